@@ -1,0 +1,79 @@
+package snapshot
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+)
+
+// GatewayMarks are the marks that gateways leave on a call, gathered from every breakout policy, since a
+// call that left under one policy may come back under another.
+type GatewayMarks struct {
+	Headers         []HeaderMatch
+	RouteParameters []Parameter
+	CallingPrefixes []string
+}
+
+type breakoutIndex struct {
+	marks           GatewayMarks
+	routingPrefixes map[string]bool
+}
+
+func indexBreakout(config *Config) breakoutIndex {
+	index := breakoutIndex{routingPrefixes: map[string]bool{}}
+	for _, policy := range config.Breakouts {
+		index.routingPrefixes[policy.InhibitReturnPrefix] = true
+		index.routingPrefixes[policy.AllowReturnPrefix] = true
+		signs, marks := policy.AlreadyInCS, &index.marks
+		if signs.Header != nil {
+			marks.Headers = appendNew(marks.Headers, *signs.Header)
+		}
+		if signs.RouteParameter != nil {
+			marks.RouteParameters = appendNew(marks.RouteParameters, *signs.RouteParameter)
+		}
+		if signs.CallingPrefix != "" {
+			marks.CallingPrefixes = appendNew(marks.CallingPrefixes, signs.CallingPrefix)
+		}
+	}
+	for _, policy := range config.Selections {
+		index.routingPrefixes[policy.CSPrefix] = true
+	}
+	return index
+}
+
+// GatewayMarks returns the marks of an earlier pass through a gateway.
+func (s *Snapshot) GatewayMarks() *GatewayMarks { return &s.breakout.marks }
+
+// HasRoutingPrefix reports whether dialled digits start with a prefix that a policy uses to reach CS.
+func (s *Snapshot) HasRoutingPrefix(dialled string) bool {
+	for length := 1; length < len(dialled); length++ {
+		if s.breakout.routingPrefixes[dialled[:length]] {
+			return true
+		}
+	}
+	return false
+}
+
+// Pattern returns the compiled form of a HeaderMatch's pattern.
+func (s *Snapshot) Pattern(pattern string) *regexp.Regexp { return s.patterns[pattern] }
+
+func compilePatterns(policies []BreakoutPolicy) (map[string]*regexp.Regexp, error) {
+	patterns := map[string]*regexp.Regexp{}
+	for _, policy := range policies {
+		var matches []HeaderMatch
+		if policy.AlreadyInCS.Header != nil {
+			matches = append(matches, *policy.AlreadyInCS.Header)
+		}
+		for _, rule := range policy.Rules {
+			matches = append(matches, rule.Headers...)
+		}
+		for _, match := range slices.DeleteFunc(matches, func(m HeaderMatch) bool { return m.Pattern == "" }) {
+			compiled, err := regexp.Compile(match.Pattern)
+			if err != nil {
+				return nil, fmt.Errorf("breakout policy %q: %w", policy.Name, err)
+			}
+			patterns[match.Pattern] = compiled
+		}
+	}
+	return patterns, nil
+}
