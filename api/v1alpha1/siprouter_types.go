@@ -1,0 +1,89 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// RotateKeysAnnotation on a SIPRouter rotates its signing keys once each time it takes a new value.
+const RotateKeysAnnotation = "tandem-ims.io/rotate-keys"
+
+// SIPRouter is a set of router processes and the roles that they play. The operator publishes a snapshot
+// of the namespace for each SIPRouter, and keeps its signing keys in a Secret.
+// +kubebuilder:object:root=true
+// +kubebuilder:subresource:status
+// +kubebuilder:resource:shortName=siprt,categories=tandem
+// +kubebuilder:validation:XValidation:rule="self.metadata.name.matches('^[a-z]([-a-z0-9]{0,46}[a-z0-9])?$')",message="the name goes into the names of other objects: use at most 48 lower-case letters, digits and hyphens, starting with a letter"
+// +kubebuilder:printcolumn:name=Roles,type=string,JSONPath=`.spec.roles`
+// +kubebuilder:printcolumn:name=Running,type=integer,JSONPath=`.status.processes`
+// +kubebuilder:printcolumn:name=Up-To-Date,type=integer,JSONPath=`.status.updatedProcesses`
+// +kubebuilder:printcolumn:name=Revision,type=string,JSONPath=`.status.revision`
+// +kubebuilder:printcolumn:name=Ready,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name=Reason,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name=Message,type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+// +kubebuilder:printcolumn:name=Age,type=date,JSONPath=`.metadata.creationTimestamp`
+type SIPRouter struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitempty"`
+
+	Spec SIPRouterSpec `json:"spec"`
+	// +optional
+	// +kubebuilder:default={"observedGeneration":-1}
+	Status SIPRouterStatus `json:"status,omitzero"`
+}
+
+// CommonStatus implements Resource.
+func (r *SIPRouter) CommonStatus() *Status { return &r.Status.Status }
+
+// SIPRouterList is a list of SIPRouter resources.
+// +kubebuilder:object:root=true
+type SIPRouterList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitempty"`
+
+	Items []SIPRouter `json:"items"`
+}
+
+// Role is a function that a router can play. VCSCF routes partners' looped-back calls, IBAS breaks calls
+// out to the circuit-switched network, and NeDS selects the domain in which a subscriber is called.
+// +kubebuilder:validation:Enum=VCSCF;IBAS;NeDS
+type Role string
+
+// SIPRouterSpec describes a router.
+type SIPRouterSpec struct {
+	// Roles are the functions that the router plays. A request picks one by the user part of our Route
+	// entry, in lower case, as in sip:ibas@router;lr.
+	// +listType=set
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=16
+	Roles []Role `json:"roles"`
+
+	// AdvertisedAddress is the host, with an optional port, that the router writes in Via and
+	// Record-Route, such as sip.example.com, 192.0.2.1:5060 or "[2001:db8::1]:5060". The default is the
+	// listening address.
+	// +optional
+	// +kubebuilder:validation:MaxLength=259
+	// +kubebuilder:validation:Pattern=`^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`
+	AdvertisedAddress string `json:"advertisedAddress,omitempty"`
+
+	// Aliases are other hosts by which neighbours address this router in Route entries and Request-URIs.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=64
+	Aliases []Host `json:"aliases,omitempty"`
+}
+
+// SIPRouterStatus is what the operator last found, and how far the router's processes have got.
+type SIPRouterStatus struct {
+	Status `json:",inline"`
+
+	// Revision names the published snapshot by its content.
+	// +optional
+	// +kubebuilder:validation:MaxLength=64
+	Revision string `json:"revision,omitempty"`
+
+	// Processes is how many processes are running as this router.
+	// +optional
+	Processes int32 `json:"processes"`
+
+	// UpdatedProcesses is how many of them route by the published revision.
+	// +optional
+	UpdatedProcesses int32 `json:"updatedProcesses"`
+}

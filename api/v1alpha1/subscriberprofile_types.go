@@ -1,0 +1,77 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// SubscriberProfile names a set of our own subscribers, so that policies can match them together.
+// +kubebuilder:object:root=true
+// +kubebuilder:subresource:status
+// +kubebuilder:resource:shortName=subprof,categories=tandem
+// +kubebuilder:printcolumn:name=Ready,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name=Reason,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name=Message,type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+// +kubebuilder:printcolumn:name=Age,type=date,JSONPath=`.metadata.creationTimestamp`
+type SubscriberProfile struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitempty"`
+
+	Spec SubscriberProfileSpec `json:"spec"`
+	// +optional
+	// +kubebuilder:default={"observedGeneration":-1}
+	Status Status `json:"status,omitzero"`
+}
+
+// CommonStatus implements Resource.
+func (r *SubscriberProfile) CommonStatus() *Status { return &r.Status }
+
+// SubscriberProfileList is a list of SubscriberProfile resources.
+// +kubebuilder:object:root=true
+type SubscriberProfileList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitempty"`
+
+	Items []SubscriberProfile `json:"items"`
+}
+
+// SubscriberProfileSpec lists subscribers. A number or alias is listed once in a namespace, and no two
+// ranges overlap. A listed number may lie in a range, and overrides it.
+type SubscriberProfileSpec struct {
+	// Subscribers are listed one by one. Spread very many over several profiles, since the API server
+	// limits the size of a resource.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=50000
+	Subscribers []Subscriber `json:"subscribers,omitempty"`
+
+	// Ranges are blocks of consecutive numbers.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=5000
+	Ranges []NumberRange `json:"ranges,omitempty"`
+}
+
+// Subscriber is one subscriber.
+type Subscriber struct {
+	// Number is the subscriber's E.164 number with its plus and no separators, such as "+447700900101".
+	Number Number `json:"number"`
+
+	// Aliases are SIP identities that stand for the number.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=16
+	Aliases []Alias `json:"aliases,omitempty"`
+}
+
+// Alias is a SIP URI with a user, a domain and nothing else, such as sip:alice@ims.example.com.
+// +kubebuilder:validation:MaxLength=320
+// +kubebuilder:validation:Pattern=`^sips?:([-A-Za-z0-9_.!~*'()&=+$,/]|%[2-9A-Fa-f][0-9A-Fa-f])+@[A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?$`
+type Alias string
+
+// NumberRange is a block of consecutive numbers, both ends included.
+// +kubebuilder:validation:XValidation:rule="size(self.first) == size(self.last) && self.first <= self.last",message="last must have as many digits as first, and not be lower",fieldPath=".last"
+type NumberRange struct {
+	// First is the lowest E.164 number, such as "+447700900300".
+	First Number `json:"first"`
+
+	// Last is the highest E.164 number, such as "+447700900399".
+	Last Number `json:"last"`
+}
