@@ -1,0 +1,121 @@
+package compile
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+)
+
+func (c *compiler) compileBreakouts(resources []*v1alpha1.BreakoutPolicy) []snapshot.BreakoutPolicy {
+	byPriority(resources, func(policy *v1alpha1.BreakoutPolicy) *int32 { return policy.Spec.Priority })
+	var policies []snapshot.BreakoutPolicy
+	earlier := matchIndex{}
+	for _, resource := range resources {
+		s := c.subject(resource)
+		policy := compileBreakout(s, &resource.Spec)
+		c.claimPrefixes(s,
+			routingPrefix{s.at("spec.prefixes.inhibitReturn"), policy.InhibitReturnPrefix},
+			routingPrefix{s.at("spec.prefixes.allowReturn"), policy.AllowReturnPrefix},
+			routingPrefix{s.at("spec.alreadyInCS.callingPrefix"), policy.AlreadyInCS.CallingPrefix})
+		if !s.valid() {
+			continue
+		}
+		for i, rule := range policy.Rules {
+			earlier.check(&match{rule, s.at("spec.rules[%d]", i), fmt.Sprintf("rule %q of %s", rule.Name, s.Ref)})
+		}
+		policies = append(policies, policy)
+	}
+	return policies
+}
+
+func compileBreakout(s subject, spec *v1alpha1.BreakoutPolicySpec) snapshot.BreakoutPolicy {
+	s.at("spec.gatewayRef").gateway(spec.GatewayRef)
+	policy := snapshot.BreakoutPolicy{
+		Name:                s.Name,
+		Gateway:             string(spec.GatewayRef),
+		InhibitReturnPrefix: string(spec.Prefixes.InhibitReturn),
+		AllowReturnPrefix:   string(spec.Prefixes.AllowReturn),
+		AlreadyInCS:         compileSigns(s, valueOr(spec.AlreadyInCS, v1alpha1.AlreadyInCS{})),
+		LeaveDialog:         spec.LeaveDialog,
+	}
+	for i, rule := range spec.Rules {
+		policy.Rules = append(policy.Rules, compileRule(s.at("spec.rules[%d].match", i), rule))
+	}
+	checkMethods(s, &policy)
+	return policy
+}
+
+func checkMethods(s subject, policy *snapshot.BreakoutPolicy) {
+	uses := func(method snapshot.BreakoutMethod) bool {
+		return slices.ContainsFunc(policy.Rules, func(rule snapshot.BreakoutRule) bool { return rule.Method == method })
+	}
+	signs := policy.AlreadyInCS
+	if policy.InhibitReturnPrefix == "" && (signs.InhibitReturn || uses(snapshot.InhibitReturn)) {
+		s.invalid("spec.prefixes.inhibitReturn", "InhibitReturn is used and has no prefix", "set one")
+	}
+	if !uses(snapshot.AllowReturn) {
+		return
+	}
+	if policy.AllowReturnPrefix == "" {
+		s.invalid("spec.prefixes.allowReturn", "AllowReturn is used and has no prefix", "set one")
+	}
+	if signs == (snapshot.AlreadyInCS{InhibitReturn: signs.InhibitReturn}) {
+		s.invalid("spec.alreadyInCS", "with every sign off, a call that returns after AllowReturn would break out for ever",
+			"turn on a sign, or use InhibitReturn")
+	}
+}
+
+func compileSigns(s subject, spec v1alpha1.AlreadyInCS) snapshot.AlreadyInCS {
+	signs := snapshot.AlreadyInCS{
+		GatewayAddress: valueOr(spec.GatewayAddress, true),
+		MediaAddress:   valueOr(spec.MediaAddress, true),
+		RouteParameter: parameterOf(spec.RouteParameter),
+		CallingPrefix:  string(spec.CallingPrefix),
+		InhibitReturn:  spec.Action == v1alpha1.ActionInhibitReturn,
+	}
+	if spec.Header != nil {
+		signs.Header = new(s.at("spec.alreadyInCS.header").headerMatch(*spec.Header))
+	}
+	return signs
+}
+
+func compileRule(p place, spec v1alpha1.BreakoutRule) snapshot.BreakoutRule {
+	match := valueOr(spec.Match, v1alpha1.BreakoutMatch{})
+	rule := p.callMatch(match.CallMatch)
+	rule.Name, rule.Method = spec.Name, snapshot.BreakoutMethod(spec.Method)
+	rule.Leg = snapshot.Leg(match.Leg)
+	rule.CallingPrefixes = sortedSet[string](match.CallingPrefixes)
+	rule.AccessNetworks = lowerSet(match.AccessNetworks)
+	rule.RouteParameter = parameterOf(match.RouteParameter)
+	rule.Capabilities = lowerSet(match.Capabilities)
+	for i, header := range match.Headers {
+		rule.Headers = append(rule.Headers, p.at("%s.headers[%d]", p.field, i).headerMatch(header))
+	}
+	return rule
+}
+
+// callMatch compiles the conditions that both kinds of policy have.
+func (p place) callMatch(spec v1alpha1.CallMatch) snapshot.BreakoutRule {
+	return snapshot.BreakoutRule{
+		CalledPrefixes: sortedSet[string](spec.CalledPrefixes),
+		Profiles:       p.at("%s.profileRefs", p.field).profileNames(spec.ProfileRefs),
+		Services:       sortedSet[snapshot.Service](spec.Services),
+	}
+}
+
+func (p place) headerMatch(spec v1alpha1.HeaderMatch) snapshot.HeaderMatch {
+	if _, err := regexp.Compile(spec.Pattern); err != nil {
+		p.invalid(p.field+".pattern", err.Error(), "write an RE2 regular expression")
+	}
+	return snapshot.HeaderMatch{Name: string(spec.Name), Value: spec.Value, Pattern: spec.Pattern}
+}
+
+func parameterOf(spec *v1alpha1.ParameterMatch) *snapshot.Parameter {
+	if spec == nil {
+		return nil
+	}
+	return &snapshot.Parameter{Name: string(spec.Name), Value: string(spec.Value)}
+}

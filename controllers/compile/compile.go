@@ -1,0 +1,70 @@
+// Package compile turns the resources of one namespace into a snapshot for each router, and the faults of
+// each resource. It is a pure function: the same resources, in any order, give the same result.
+package compile
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+)
+
+// Result is a compiled namespace.
+type Result struct {
+	// Configs has one entry for each valid router, in order of name. They share their lists.
+	Configs []snapshot.Config
+	// Faults has an entry for each resource that has any.
+	Faults map[Ref]Faults
+}
+
+// compiler holds what later steps need to know of earlier ones.
+type compiler struct {
+	faults   map[Ref]Faults
+	leftOut  map[Ref]bool
+	network  snapshot.Network
+	peers    map[string]*snapshot.Peer
+	profiles map[string]*snapshot.Profile
+	prefixes prefixClaims
+}
+
+// Compile compiles resources that share a namespace. It does not change them.
+func Compile(resources []v1alpha1.Resource) Result {
+	c := &compiler{faults: map[Ref]Faults{}, leftOut: map[Ref]bool{}, prefixes: newPrefixClaims()}
+	hasNetwork := c.compileNetwork(resources)
+	shared := snapshot.Config{Network: c.network}
+	shared.Peers = c.compilePeers(ofKind[*v1alpha1.SIPPeer](resources))
+	shared.Profiles = c.compileProfiles(ofKind[*v1alpha1.SubscriberProfile](resources))
+	shared.Agreements = c.compileAgreements(ofKind[*v1alpha1.RoamingAgreement](resources))
+	shared.Breakouts = c.compileBreakouts(ofKind[*v1alpha1.BreakoutPolicy](resources))
+	shared.Selections = c.compileSelections(ofKind[*v1alpha1.DomainSelectionPolicy](resources))
+
+	result := Result{Faults: c.faults}
+	for _, resource := range ofKind[*v1alpha1.SIPRouter](resources) {
+		subject := c.subject(resource)
+		config := shared
+		config.Router = compileRouter(subject, resource)
+		if hasNetwork && subject.valid() {
+			result.Configs = append(result.Configs, config)
+		}
+	}
+	return result
+}
+
+// ofKind returns the resources of one kind in order of name.
+func ofKind[R v1alpha1.Resource](resources []v1alpha1.Resource) []R {
+	var found []R
+	for _, resource := range resources {
+		if typed, ok := resource.(R); ok {
+			found = append(found, typed)
+		}
+	}
+	slices.SortFunc(found, func(a, b R) int { return cmp.Compare(a.GetName(), b.GetName()) })
+	return found
+}
+
+// byPriority sorts policies that are in order of name into the order in which they are tried.
+func byPriority[R any](policies []R, priority func(R) *int32) {
+	value := func(policy R) int32 { return valueOr(priority(policy), v1alpha1.DefaultPriority) }
+	slices.SortStableFunc(policies, func(a, b R) int { return cmp.Compare(value(a), value(b)) })
+}

@@ -1,0 +1,79 @@
+package compile
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+)
+
+// compileNetwork reports whether the namespace has exactly one network.
+func (c *compiler) compileNetwork(resources []v1alpha1.Resource) bool {
+	networks := ofKind[*v1alpha1.IMSNetwork](resources)
+	switch len(networks) {
+	case 1:
+		c.network = networkOf(networks[0].Spec)
+		return true
+	case 0:
+		c.awaitNetwork(needingNetwork(resources), "the namespace has no IMSNetwork", "create one")
+	default:
+		for i, network := range networks {
+			other := RefTo(networks[(i+1)%len(networks)])
+			c.subject(network).at("metadata.namespace").conflict(
+				fmt.Sprintf("%s is in the same namespace", other), "keep one IMSNetwork in each namespace")
+		}
+		c.awaitNetwork(routersOf(resources), "the namespace has more than one IMSNetwork", "keep one")
+	}
+	return false
+}
+
+func routersOf(resources []v1alpha1.Resource) []v1alpha1.Resource {
+	return slices.DeleteFunc(slices.Clone(resources), func(resource v1alpha1.Resource) bool {
+		_, isRouter := resource.(*v1alpha1.SIPRouter)
+		return !isRouter
+	})
+}
+
+// needingNetwork picks who reports a missing network: the routers, or everything when there are none.
+func needingNetwork(resources []v1alpha1.Resource) []v1alpha1.Resource {
+	if routers := routersOf(resources); len(routers) > 0 {
+		return routers
+	}
+	return resources
+}
+
+// awaitNetwork does not mark the resources as left out, which would spread faults along every reference.
+func (c *compiler) awaitNetwork(resources []v1alpha1.Resource, cause, remedy string) {
+	for _, resource := range resources {
+		c.faults[RefTo(resource)] = Faults{{
+			Field: "metadata.namespace", Reason: MissingReference, Missing: Ref{Kind: "IMSNetwork"},
+			Cause: cause, Effect: effects["IMSNetwork"], Remedy: remedy,
+		}}
+	}
+}
+
+func networkOf(spec v1alpha1.IMSNetworkSpec) snapshot.Network {
+	return snapshot.Network{
+		Domain: lower(spec.Domain),
+		DialPlan: snapshot.DialPlan{
+			CountryCode:         string(spec.Numbering.CountryCode),
+			NationalPrefix:      string(spec.Numbering.NationalPrefix),
+			InternationalPrefix: string(spec.Numbering.InternationalPrefix),
+			HomePrefixes:        sortedSet[string](spec.Numbering.HomePrefixes),
+			EmergencyNumbers:    sortedSet[string](spec.Numbering.EmergencyNumbers),
+		},
+	}
+}
+
+func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
+	router := snapshot.Router{Name: resource.Name, Roles: sortedSet[snapshot.Role](resource.Spec.Roles)}
+	if address := resource.Spec.AdvertisedAddress; address != "" {
+		router.AdvertisedHost, router.AdvertisedPort = s.at("spec.advertisedAddress").hostPort(address)
+	}
+	for i, alias := range resource.Spec.Aliases {
+		router.Aliases = append(router.Aliases, s.at("spec.aliases[%d]", i).host(string(alias)))
+	}
+	router.Aliases = sortedSet[string](router.Aliases)
+	return router
+}

@@ -1,0 +1,107 @@
+package compile
+
+import "math"
+
+// matchIndex holds the matches that are tried earlier. Each is filed under one of its conditions, so a new
+// match is compared only with those that could cover it, rather than with all.
+type matchIndex map[matchKey][]*match
+
+// matchKey is one value of one condition. The zero key files matches that have no indexed condition.
+type matchKey struct{ condition, value string }
+
+// check reports a match that can never apply, and otherwise adds it. The fault is tolerated: a dead rule
+// harms no call, and leaving out its policy would.
+func (index matchIndex) check(m *match) {
+	fault := Fault{Field: m.place.field, Reason: NeverMatches, Effect: "it never applies"}
+	if m.contradictory() {
+		fault.Cause = "no subscriber of its profiles has a number with its prefixes"
+		fault.Remedy = "correct the prefixes or profileRefs"
+	} else if wider := index.covering(m); wider != nil {
+		fault.Cause = wider.title + " comes first and takes every call that this would"
+		fault.Remedy = "put the narrower one first, or remove this one"
+	} else {
+		index.add(m)
+		return
+	}
+	m.place.tolerate(fault)
+}
+
+func (index matchIndex) covering(m *match) *match {
+	for _, key := range lookupKeys(m) {
+		for _, earlier := range index[key] {
+			if earlier.covers(m) {
+				return earlier
+			}
+		}
+	}
+	return nil
+}
+
+// add files a match under whichever of its conditions is the least crowded.
+func (index matchIndex) add(m *match) {
+	best, fewest := []matchKey{{}}, math.MaxInt
+	for _, keys := range filingKeys(m) {
+		crowd := 0
+		for _, key := range keys {
+			crowd += len(index[key])
+		}
+		if len(keys) > 0 && crowd < fewest {
+			best, fewest = keys, crowd
+		}
+	}
+	for _, key := range best {
+		index[key] = append(index[key], m)
+	}
+}
+
+// filingKeys returns, for each indexed condition, all the values that meet it.
+func filingKeys(m *match) [][]matchKey {
+	choices := [][]matchKey{keysOf("called", m.CalledPrefixes), keysOf("calling", m.CallingPrefixes), keysOf("profile", m.Profiles)}
+	for _, key := range namedKeys(m) {
+		choices = append(choices, []matchKey{key})
+	}
+	return choices
+}
+
+// lookupKeys returns every key that a match which covers m could be filed under. Such a match covers every
+// item of m's lists, so the first of each is enough.
+func lookupKeys(m *match) []matchKey {
+	keys := []matchKey{{}}
+	keys = append(keys, keysOf("called", startsOfFirst(m.CalledPrefixes))...)
+	keys = append(keys, keysOf("calling", startsOfFirst(m.CallingPrefixes))...)
+	keys = append(keys, keysOf("profile", m.Profiles[:min(1, len(m.Profiles))])...)
+	for _, key := range namedKeys(m) {
+		keys = append(keys, key, matchKey{condition: key.condition})
+	}
+	return keys
+}
+
+func namedKeys(m *match) []matchKey {
+	var keys []matchKey
+	for _, header := range m.Headers {
+		keys = append(keys, matchKey{"header " + lower(header.Name), header.Value + header.Pattern})
+	}
+	if parameter := m.RouteParameter; parameter != nil {
+		keys = append(keys, matchKey{"parameter " + lower(parameter.Name), parameter.Value})
+	}
+	return keys
+}
+
+func keysOf(condition string, values []string) []matchKey {
+	keys := make([]matchKey, len(values))
+	for i, value := range values {
+		keys[i] = matchKey{condition, value}
+	}
+	return keys
+}
+
+func startsOfFirst(prefixes []string) []string {
+	if len(prefixes) == 0 {
+		return nil
+	}
+	starts := make([]string, len(prefixes[0]))
+	for i := range starts {
+		starts[i] = prefixes[0][:i+1]
+	}
+	return starts
+}
