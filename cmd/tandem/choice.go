@@ -1,0 +1,33 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// choice is a flag with a fixed set of values, of which the first is the default.
+type choice struct {
+	value   string
+	allowed []string
+}
+
+func (c *choice) register(command *cobra.Command, name, shorthand, help string, allowed ...string) {
+	c.value, c.allowed = allowed[0], allowed
+	command.Flags().VarP(c, name, shorthand, help)
+	cobra.CheckErr(command.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func (c *choice) String() string { return c.value }
+
+func (c *choice) Type() string { return strings.Join(c.allowed, "|") }
+
+func (c *choice) Set(value string) error {
+	if !slices.Contains(c.allowed, value) {
+		return fmt.Errorf("use %s", strings.Join(c.allowed, " or "))
+	}
+	c.value = value
+	return nil
+}

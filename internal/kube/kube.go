@@ -1,0 +1,53 @@
+// Package kube has what the operator, the router and the CLI share in talking to an API server.
+package kube
+
+import (
+	"context"
+	"fmt"
+
+	coordinationv1 "k8s.io/api/coordination/v1"
+	corev1 "k8s.io/api/core/v1"
+	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/runtime"
+	utilruntime "k8s.io/apimachinery/pkg/util/runtime"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+)
+
+// Scheme returns a scheme with every kind that Tandem reads or writes.
+func Scheme() *runtime.Scheme {
+	scheme := runtime.NewScheme()
+	builder := runtime.NewSchemeBuilder(corev1.AddToScheme, coordinationv1.AddToScheme, v1alpha1.AddToScheme)
+	utilruntime.Must(builder.AddToScheme(scheme))
+	return scheme
+}
+
+// ListResources lists the resources of all of Tandem's kinds.
+func ListResources(ctx context.Context, reader client.Reader, options ...client.ListOption) ([]v1alpha1.Resource, error) {
+	var resources []v1alpha1.Resource
+	for _, kind := range v1alpha1.Kinds() {
+		list := kind.NewList()
+		if err := reader.List(ctx, list, options...); err != nil {
+			return nil, ExplainMissingCRDs(fmt.Errorf("listing %s: %w", kind.Plural, err))
+		}
+		items, err := meta.ExtractList(list)
+		if err != nil {
+			return nil, err
+		}
+		for _, item := range items {
+			if resource, ok := item.(v1alpha1.Resource); ok {
+				resources = append(resources, resource)
+			}
+		}
+	}
+	return resources, nil
+}
+
+// ExplainMissingCRDs adds the remedy to an error that means the cluster does not know Tandem's kinds.
+func ExplainMissingCRDs(err error) error {
+	if meta.IsNoMatchError(err) {
+		return fmt.Errorf("%w: install the CRDs with kubectl apply -f config/crd/bases", err)
+	}
+	return err
+}

@@ -1,0 +1,114 @@
+package manifest
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"go.yaml.in/yaml/v3"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+)
+
+// lineError is a fault that stops a file, or a document, from being read any further.
+type lineError struct {
+	line            int
+	problem, remedy string
+}
+
+// parse returns a file's documents up to its first syntax error.
+func parse(data []byte) ([]*yaml.Node, *lineError) {
+	text, fault := toUTF8(data)
+	if fault != nil {
+		return nil, fault
+	}
+	var documents []*yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(separateJSON(text)))
+	for {
+		var document yaml.Node
+		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+			return documents, nil
+		} else if err != nil {
+			return documents, syntaxError(err)
+		}
+		documents = append(documents, document.Content...)
+	}
+}
+
+var yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
+
+func syntaxError(err error) *lineError {
+	fault := &lineError{line: 1, remedy: "check the indentation (spaces, not tabs), quotes and brackets here and just after"}
+	problem := err.Error()
+	if found := yamlError.FindStringSubmatch(problem); found != nil {
+		problem = strings.TrimPrefix(problem, found[0])
+		if line, err := strconv.Atoi(found[1]); err == nil {
+			fault.line = line
+		}
+	}
+	fault.problem = "this is not valid YAML (" + problem + ")"
+	return fault
+}
+
+func toUTF8(data []byte) ([]byte, *lineError) {
+	const remedy = "save the file as UTF-8"
+	if wide := utf16Of(data); wide != nil {
+		var err error
+		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+			return nil, &lineError{1, "the file is not valid UTF-16", remedy}
+		}
+	}
+	number := 0
+	for line := range bytes.Lines(data) {
+		number++
+		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+			return nil, &lineError{number, "this line is neither UTF-8 nor UTF-16", remedy}
+		}
+	}
+	// Joining files with cat leaves byte-order marks in the middle.
+	return bytes.ReplaceAll(data, []byte("\uFEFF"), nil), nil
+}
+
+// utf16Of recognises UTF-16 by its byte-order mark, or by the zero half of a first ASCII character.
+func utf16Of(data []byte) encoding.Encoding {
+	switch {
+	case len(data) < 2:
+		return nil
+	case data[0] == 0xFF && data[1] == 0xFE, data[0] != 0 && data[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+	case data[0] == 0xFE && data[1] == 0xFF, data[0] == 0 && data[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+	}
+	return nil
+}
+
+// separateJSON turns a stream of JSON objects, as jq writes, into YAML documents on the same lines.
+func separateJSON(text []byte) []byte {
+	if !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
+		return text
+	}
+	var separated []byte
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	for start := int64(0); decoder.More(); start = decoder.InputOffset() {
+		var value json.RawMessage
+		if decoder.Decode(&value) != nil {
+			return text
+		}
+		gap := text[start : decoder.InputOffset()-int64(len(value))]
+		newlines := bytes.Count(gap, []byte("\n"))
+		if start > 0 {
+			newlines = max(newlines, 1)
+		}
+		separated = append(separated, strings.Repeat("\n", newlines)+"--- "...)
+		separated = append(separated, value...)
+	}
+	if len(bytes.TrimSpace(text[decoder.InputOffset():])) > 0 {
+		return text
+	}
+	return separated
+}
