@@ -1,0 +1,60 @@
+package ims
+
+import (
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// FeatureCaps lists what the proxies on a request's path can do (RFC 6809).
+const FeatureCaps = "Feature-Caps"
+
+// LoopbackIndicator marks a call that home has sent back, and confirms it in responses (3GPP TS 24.229 I.4).
+const LoopbackIndicator = "+g.3gpp.loopback"
+
+var (
+	// loopbackIndicators are the mark and the offers that lead to it.
+	loopbackIndicators = []string{LoopbackIndicator, "+g.3gpp.trf", "+g.3gpp.home-visited"}
+	// Sources differ on how the charging vector spells its flag.
+	loopbackFlags = []string{"loopback", "loopback-indication"}
+)
+
+// LoopbackIndicators counts the times that a request has been marked as looped back in Feature-Caps.
+func LoopbackIndicators(request *message.Message) (count int) {
+	for value := range request.Values(FeatureCaps) {
+		if _, params := message.SplitParams(value); params.Has(LoopbackIndicator) {
+			count++
+		}
+	}
+	return count
+}
+
+// IsMarkedLoopback reports whether a request has any of 3GPP's signs of the leg from home to the visited
+// network. The entry is the URI by which it addressed us.
+func IsMarkedLoopback(request *message.Message, entry message.URI) bool {
+	charging := message.Params(request.Get(ChargingVector))
+	return LoopbackIndicators(request) > 0 || strings.Contains(strings.ToLower(entry.Params.Get("iotl")), "homea-visiteda") ||
+		charging.Has(loopbackFlags[0]) || charging.Has(loopbackFlags[1])
+}
+
+// RemoveLoopbackMarks removes the offers and marks of both dialects.
+func RemoveLoopbackMarks(m *message.Message, routing *snapshot.Snapshot) {
+	m.Edit(FeatureCaps, func(value string) string {
+		head, params := message.SplitParams(value)
+		switch kept := params.Without(loopbackIndicators...); kept {
+		case params:
+			return value
+		case "":
+			return ""
+		default:
+			return head + kept.Suffix()
+		}
+	})
+	if charging := message.Params(m.Get(ChargingVector)); charging.Without(loopbackFlags...) != charging {
+		m.Set(ChargingVector, string(charging.Without(loopbackFlags...)))
+	}
+	for _, header := range routing.SwapHeaders() {
+		m.Remove(header)
+	}
+}

@@ -1,0 +1,152 @@
+// Package ims reads what IMS puts in SIP messages: numbers, identities, services, media and marks.
+package ims
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+const (
+	maxE164Digits = 15
+	// minNationalDigits separates subscribers' numbers from short codes.
+	minNationalDigits = 7
+	// minBareInternationalDigits is more than most national numbers have.
+	minBareInternationalDigits = 11
+)
+
+// Number is a telephone number as it was written.
+type Number struct {
+	// Dialled has no separators or escapes, and keeps any plus. It is empty when there is no number.
+	Dialled string
+	// Params are the number's own, such as phone-context, npdi and rn.
+	Params message.Params
+}
+
+// ReadNumber returns the number in a URI, if it has one.
+func ReadNumber(uri message.URI) Number {
+	// A GRUU names one device, whatever its user part looks like (RFC 5627).
+	if uri.Scheme != message.Tel && !uri.IsSIP() || uri.Params.Has("gr") {
+		return Number{}
+	}
+	written, params, _ := strings.Cut(message.Unescape(uri.User), ";")
+	number := Number{Dialled: dialledDigits(written), Params: message.Params(params)}
+	if params == "" {
+		number.Params = uri.Params // where some handsets put phone-context
+	}
+	return number
+}
+
+// dialledDigits drops visual separators (RFC 3966 §5.1.1), and returns "" for what is not a number.
+func dialledDigits(written string) string {
+	digits := strings.Map(func(r rune) rune {
+		if r == '-' || r == '.' || r == '(' || r == ')' || r == ' ' {
+			return -1
+		}
+		return r
+	}, written)
+	keys := strings.TrimPrefix(digits, "+")
+	if keys == "" || strings.Trim(keys, "0123456789*#") != "" {
+		return ""
+	}
+	return digits
+}
+
+// IsGlobal reports whether the number means the same in every network.
+func (n Number) IsGlobal() bool { return strings.HasPrefix(n.Dialled, "+") }
+
+// Context returns the phone-context in lower case.
+func (n Number) Context() string { return strings.ToLower(n.Params.Get("phone-context")) }
+
+// Ported returns the global routing number that a portability lookup has added (RFC 4694), or "".
+func (n Number) Ported() string {
+	routing := dialledDigits(n.Params.Get("rn"))
+	if routing != "" && !strings.HasPrefix(routing, "+") {
+		routing = dialledDigits(n.Params.Get("rn-context")) + routing
+	}
+	if !strings.HasPrefix(routing, "+") {
+		return ""
+	}
+	return routing
+}
+
+// E164 returns the number with its plus and country code, or "" for a short code or a service code.
+func (n Number) E164(routing *snapshot.Snapshot) string {
+	number := n.Dialled
+	if number != "" && !n.IsGlobal() {
+		number = n.globalise(routing)
+	}
+	if len(number) < 2 || len(number) > 1+maxE164Digits || number[1] == '0' || strings.ContainsAny(number, "*#") {
+		return ""
+	}
+	return number
+}
+
+func (n Number) globalise(routing *snapshot.Snapshot) string {
+	plan, digits := &routing.Network.DialPlan, n.Dialled
+	if rest, found := cutPrefix(digits, plan.InternationalPrefix); found {
+		return "+" + rest
+	}
+	ours := "+" + plan.CountryCode
+	// A context that is not a global prefix is a domain, or is malformed. Either way our own plan applies.
+	area := dialledDigits(n.Context())
+	national, hasTrunk := cutPrefix(digits, plan.NationalPrefix)
+	switch {
+	case strings.HasPrefix(area, "+") && !strings.HasPrefix(area, ours):
+		return foreignNumber(area, digits)
+	case len(area) > len(ours) && strings.HasPrefix(area, ours) && !hasTrunk:
+		return area + digits
+	case len(digits) < minNationalDigits:
+		return ""
+	case !hasTrunk && len(digits) >= minBareInternationalDigits && !routing.IsHomeNumber(ours+digits) &&
+		strings.HasPrefix(digits, plan.CountryCode):
+		// Gateways often drop the plus.
+		return "+" + digits
+	default:
+		return ours + national
+	}
+}
+
+// foreignNumber reads a number in another country's plan, which we can only assume to be the usual one.
+func foreignNumber(area, digits string) string {
+	if rest, found := strings.CutPrefix(digits, "00"); found {
+		return "+" + rest
+	}
+	if len(digits) < minNationalDigits {
+		return ""
+	}
+	if area == "+39" {
+		return area + digits // Italian numbers keep their zero
+	}
+	return area + strings.TrimPrefix(digits, "0")
+}
+
+// cutPrefix is strings.CutPrefix for a prefix that may not be configured.
+func cutPrefix(digits, prefix string) (string, bool) {
+	rest, found := strings.CutPrefix(digits, prefix)
+	return rest, found && prefix != ""
+}
+
+// IsEmergency reports whether a URI calls for help. Every mobile network takes 112 and 911 (3GPP TS 22.101).
+func IsEmergency(uri message.URI, plan *snapshot.DialPlan) bool {
+	if uri.Scheme == message.URN {
+		service := strings.ToLower(uri.User)
+		return service == "service:sos" || strings.HasPrefix(service, "service:sos.")
+	}
+	dialled, _ := strings.CutPrefix(ReadNumber(uri).Dialled, "+"+plan.CountryCode)
+	return dialled == "112" || dialled == "911" || slices.Contains(plan.EmergencyNumbers, dialled)
+}
+
+// PhoneURI returns the SIP URI of a global number in a domain.
+func PhoneURI(number, domain string) string { return "sip:" + number + "@" + domain + ";user=phone" }
+
+// PrefixedURI returns the URI that routes an E.164 number by a prefix.
+func PrefixedURI(prefix, number, domain string) string {
+	user := prefix + strings.TrimPrefix(number, "+")
+	if !strings.HasPrefix(prefix, "+") {
+		user += ";phone-context=" + domain
+	}
+	return PhoneURI(user, domain)
+}

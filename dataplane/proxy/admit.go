@@ -1,0 +1,122 @@
+package proxy
+
+import (
+	"hash/maphash"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// begin takes a peer's new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
+func (c *Core) begin(in arrival, key serverKey) {
+	peers := c.directory()
+	call := &Call{Request: in.Message, Routing: peers.routing, Senders: in.senders, core: c, peers: peers, link: in.link}
+	call.near, c.current = in.link.Listener, call
+	if in.Method != message.Ack {
+		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call}
+		c.servers[key] = call.server
+		c.unanswered++
+	}
+	if in.link.untrusted {
+		c.policy.Entering(call.Routing, in.Message)
+	}
+	call.loopMark = c.loopMark(in.Message)
+	signed := call.takeOwnRoutes()
+	if !call.passesChecks() {
+		return
+	}
+	switch {
+	case in.ToTag == "" && in.Method != message.Ack:
+		call.routeByRole()
+	case signed:
+		call.Forward(call.Request, Target{LeaveDialog: in.Method != message.Notify})
+	default:
+		call.refuse(BadToken, 403, "Forbidden")
+	}
+	// The 100 comes second because the next hop's delay is the one that the caller hears.
+	if in.Method == message.Invite && !call.answered {
+		call.server.respond(call.Request.Response(100, "Trying", ""))
+	}
+}
+
+// loopMark sums up what decides a request's route (RFC 5393 §4.2.1). It goes in our branch, so finding it
+// in a Via means that this very request has been here. Its seed keeps other proxies from having the same.
+func (c *Core) loopMark(request *message.Message) string {
+	sum := strconv.AppendUint(c.buffer[:0], uint64(request.Sequence), 10)
+	for _, part := range [...]string{request.URI, request.CallID, request.FromTag, request.ToTag} {
+		sum = append(append(sum, part...), '\n')
+	}
+	for _, names := range [...][]string{{message.Route}, c.policy.RoutingHeaders} {
+		for _, name := range names {
+			for value := range request.Values(name) {
+				sum = append(append(sum, value...), '\n')
+			}
+		}
+	}
+	c.buffer = sum
+	return string(strconv.AppendUint(append(make([]byte, 0, 16), '.'), maphash.Bytes(c.seeds[0], sum)|1<<63, 36))
+}
+
+func (call *Call) hasLooped() bool {
+	for line := range call.Request.Lines(message.Via) {
+		if strings.Contains(line, call.loopMark) {
+			return true
+		}
+	}
+	return false
+}
+
+var knownSchemes = []string{message.SIP, message.SIPS, message.Tel, message.URN}
+
+// passesChecks answers the requests that must go no further.
+func (call *Call) passesChecks() bool {
+	request := call.Request
+	target, _ := message.ParseURI(request.URI)
+	hops, _ := request.HopsLeft()
+	switch {
+	case !slices.Contains(knownSchemes, target.Scheme):
+		call.refuse(Unsupported, 416, "Unsupported URI Scheme")
+	case call.isPing(target):
+		call.Reject(200, "OK")
+	case hops == 0:
+		call.refuse(TooManyHops, 483, "Too Many Hops")
+	case call.hasLooped():
+		call.refuse(Loop, 482, "Loop Detected")
+	case request.First(message.ProxyRequire) != "" && request.Method != message.Ack:
+		call.core.env.Observer.Refused(Unsupported)
+		response := call.ownResponse(420, "Bad Extension")
+		response.Append("Unsupported", strings.Join(slices.Collect(request.Values(message.ProxyRequire)), ", "))
+		call.answer(response)
+	default:
+		request.Set(message.MaxForwards, strconv.Itoa(hops-1))
+		return true
+	}
+	return false
+}
+
+// isPing reports whether a request only asks if the router is there, and not after a number.
+func (call *Call) isPing(target message.URI) bool {
+	c, request := call.core, call.Request
+	return request.Method == message.Options && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
+		!strings.ContainsAny(target.User, "0123456789")
+}
+
+func (call *Call) routeByRole() {
+	c := call.core
+	if target, _ := message.ParseURI(call.Request.URI); !call.hasEntry && c.self.owns(target) {
+		call.Entry = target
+	}
+	call.role = c.policy.ChooseRole(call, strings.ToLower(call.Entry.User))
+	if role := c.policy.Roles[call.role]; role != nil {
+		role.Route(call)
+	} else {
+		call.refuse(NoRole, 404, "No Such Role Here")
+	}
+}
+
+func (call *Call) refuse(refusal Refusal, status int, reason string) {
+	call.core.refuse(arrival{Message: call.Request, link: call.link}, refusal)
+	call.Reject(status, reason)
+}

@@ -1,0 +1,198 @@
+package proxy
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Branch is one target of a call. It tries that target's addresses in turn, until one of them responds.
+type Branch struct {
+	call    *Call
+	request *message.Message
+	target  Target
+	// hops are the addresses not yet tried.
+	hops []hop
+	// attempt is the transaction that speaks for the branch. Earlier ones may still bring a 2xx.
+	attempt *client
+	final   *message.Message
+
+	strict, ended, abandoned, cancelled bool
+}
+
+// Abandon cancels the branch and stops waiting for it. The caller will hear nothing more from it, a failure
+// that it already has included, unless it answers with a 2xx.
+func (b *Branch) Abandon() {
+	b.abandoned = true
+	b.cancel(timedOutReason)
+}
+
+func (b *Branch) cancel(reason string) {
+	if b.ended || b.cancelled {
+		return
+	}
+	if b.cancelled = true; b.attempt == nil {
+		b.end(nil)
+	} else {
+		b.attempt.cancel(reason)
+	}
+}
+
+func (b *Branch) end(final *message.Message) { b.ended, b.final, b.attempt = true, final, nil }
+
+// locate finds the branch's addresses, waiting for DNS if it must, and tries the first.
+func (b *Branch) locate() {
+	call, c := b.call, b.call.core
+	if b.ended {
+		return
+	}
+	c.current = call
+	var wait *name
+	permitted := true
+	if len(b.target.Peers) > 0 {
+		b.hops, wait = c.hopsOfPeers(b.target.Peers, call.near)
+	} else {
+		wait, permitted = b.followRoute()
+	}
+	if target, _ := message.ParseURI(b.request.URI); target.Scheme == message.SIPS {
+		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && h.ServerName == "" }) // RFC 5630 §5.3
+	}
+	switch {
+	case wait != nil:
+		wait.waiting = append(wait.waiting, b.locate)
+	case !permitted:
+		c.env.Observer.Refused(NextHopDenied)
+		b.cannotStart(403, "Next Hop Is Not a Peer")
+	case len(b.hops) == 0:
+		b.cannotStart(503, "Next Hop Has No Reachable Address")
+	default:
+		b.hops = c.healthyFirst(b.hops)
+		b.tryNext()
+	}
+}
+
+func (b *Branch) cannotStart(status int, reason string) {
+	c := b.call.core
+	next, _ := nextHop(b.request)
+	c.env.Log.V(1).Info("a request could not be forwarded", "reason", reason, "host", next.Host, "callID", b.request.CallID)
+	c.later(func() { b.giveUp(status, reason) })
+}
+
+func (b *Branch) followRoute() (wait *name, permitted bool) {
+	call, c := b.call, b.call.core
+	next, strict := nextHop(b.request)
+	if c.self.owns(next) {
+		b.hops = []hop{{link: link{Flow: transport.Flow{Listener: call.link.Listener}, internal: true}}}
+		return nil, b.request.ToTag == ""
+	}
+	b.strict = strict
+	query, routable := queryFor(next)
+	if !routable {
+		return nil, false
+	}
+	if wait = c.pending(query); wait != nil {
+		return wait, true
+	}
+	hops := c.appendHops(nil, query, nil, call.near)
+	b.hops = call.peers.keepPeers(hops, b.target.Accept)
+	return nil, len(b.hops) > 0 || len(hops) == 0
+}
+
+func (b *Branch) tryNext() {
+	call, c := b.call, b.call.core
+	to := b.hops[0]
+	b.hops = b.hops[1:]
+	request := b.request.Clone()
+	if b.strict {
+		applyStrictRouting(request)
+	}
+	if !b.target.LeaveDialog {
+		call.recordRoute(request, to.link)
+	}
+	if to.untrusted {
+		c.policy.Leaving(call.Routing, request)
+	}
+	b.attempt = c.newClient(b, request, to)
+	b.attempt.senders = call.Senders
+	b.attempt.start(call.loopMark, to.patience(request.Method))
+}
+
+// failOver moves to the next address, if there is one and the branch is still wanted.
+func (b *Branch) failOver() bool {
+	if len(b.hops) == 0 || b.cancelled {
+		return false
+	}
+	b.tryNext()
+	return true
+}
+
+// giveUp ends the branch with a response of our own.
+func (b *Branch) giveUp(status int, reason string) {
+	call := b.call
+	if !b.ended && !call.answered {
+		call.core.current = call
+		call.responded(b, call.ownResponse(status, reason))
+	}
+}
+
+func (b *Branch) received(t *client, response *message.Message) {
+	call, c := b.call, b.call.core
+	c.current = call
+	accepted := response.Status/100 == 2 && t.method == message.Invite
+	if response.Status == 100 || !accepted && (t != b.attempt || call.answered) {
+		return
+	}
+	if response.Status == 503 {
+		if c.endpointFailed(t.hop, Unavailable, retryAfter(response)); b.failOver() {
+			return
+		}
+	}
+	if !call.restoreVia(response) {
+		return
+	}
+	if t.link.untrusted {
+		c.policy.Entering(call.Routing, response)
+	}
+	if t != b.attempt {
+		b.cancel(answeredReason)
+	}
+	call.responded(b, response)
+}
+
+// restoreVia removes our Via. Some phones answer a cancelled INVITE with only that one, and then the
+// request's are put back.
+func (call *Call) restoreVia(response *message.Message) bool {
+	response.ReplaceFirst(message.Via, "")
+	if !response.Has(message.Via) && call.Request != nil {
+		for line := range call.Request.Lines(message.Via) {
+			response.Append(message.Via, line)
+		}
+	}
+	return response.Has(message.Via)
+}
+
+func (b *Branch) stalled(t *client) {
+	b.call.core.current = b.call
+	b.call.core.endpointFailed(t.hop, Silent, failurePenalty)
+	if t != b.attempt || !b.failOver() {
+		return
+	}
+	// An INVITE may have arrived with only its responses lost, so it lives on until it can be cancelled.
+	if t.cancel(timedOutReason); t.method != message.Invite {
+		t.terminate()
+	}
+}
+
+func (b *Branch) failed(t *client, failure Failure) {
+	if t != b.attempt {
+		return
+	}
+	if b.call.core.current = b.call; failure == Silent {
+		b.giveUp(408, "Request Timeout")
+		return
+	}
+	if b.call.core.endpointFailed(t.hop, failure, failurePenalty); !b.failOver() {
+		b.giveUp(503, "Next Hop Unreachable")
+	}
+}

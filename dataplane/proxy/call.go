@@ -1,0 +1,160 @@
+package proxy
+
+import (
+	"slices"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// The reasons that our CANCELs give (RFC 3326).
+const (
+	answeredReason = `SIP;cause=200;text="Call completed elsewhere"`
+	timedOutReason = `SIP;cause=408;text="Request Timeout"`
+)
+
+// cancelPatience is how long a caller who has hung up waits for the branches to confirm it.
+const cancelPatience = t2
+
+// Call is one request on its way through the proxy, with its branches: RFC 3261's response context.
+type Call struct {
+	// Request has lost our Route entry and one from Max-Forwards. A role clones it to change it. It is nil
+	// once the call has a final response.
+	Request *message.Message
+	// Routing is the snapshot that the call began with.
+	Routing *snapshot.Snapshot
+	// Senders are the peers that the request may be from.
+	Senders []*snapshot.Peer
+	// Entry is the URI by which the request addressed this router, if it did.
+	Entry message.URI
+	// Watcher, if a role sets it, follows the call.
+	Watcher Watcher
+	// EditResponse, if a role sets it, edits each response that is forwarded, repeated ones too.
+	EditResponse func(*message.Message)
+
+	core     *Core
+	timer    clock.Timer
+	peers    *directory
+	link     link
+	server   *server // nil for an ACK
+	branches []*Branch
+	// near is the listener that requests leave by where they can.
+	near                  int
+	role, token, loopMark string
+
+	hasEntry bool
+	// closed means that no more branches may start.
+	closed              bool
+	cancelled, answered bool
+}
+
+// Target says where a branch goes.
+type Target struct {
+	// Peers are tried in order. With none, the request follows its Route set, or else its Request-URI.
+	Peers []*snapshot.Peer
+	// Accept narrows the peers that such a route may lead to. It never leads to a stranger.
+	Accept func(*snapshot.Peer) bool
+	// LeaveDialog keeps the router out of the Record-Route set.
+	LeaveDialog bool
+}
+
+// Forward starts a branch. Several at once fork in parallel, and one from a Watcher forks in series. The
+// request must not be changed afterwards.
+func (call *Call) Forward(request *message.Message, to Target) *Branch {
+	b := &Branch{call: call, request: request, target: to, ended: call.closed}
+	if !call.closed {
+		call.branches = append(call.branches, b)
+		b.locate()
+	}
+	return b
+}
+
+// Reject gives the final response, and cancels any branches.
+func (call *Call) Reject(status int, reason string) {
+	if !call.answered {
+		call.answer(call.ownResponse(status, reason))
+	}
+}
+
+// Report records a role's decision.
+func (call *Call) Report(decision Decision) {
+	call.core.env.Observer.Decided(call.role, call.Request.CallID, decision)
+}
+
+// Now returns the time on the core's clock.
+func (call *Call) Now() clock.Time { return call.core.now }
+
+// SetTimer has the Watcher told once the delay has passed. It replaces any earlier timer.
+func (call *Call) SetTimer(delay time.Duration) {
+	if !call.closed {
+		call.core.timers.Set(&call.timer, call.core.now+delay, (*callTimer)(call))
+	}
+}
+
+// StopTimer stops the timer.
+func (call *Call) StopTimer() {
+	if !call.cancelled {
+		call.core.timers.Stop(&call.timer)
+	}
+}
+
+// IsFrom reports whether the request may be from a peer of this type.
+func (call *Call) IsFrom(peerType snapshot.PeerType) bool {
+	return slices.ContainsFunc(call.Senders, func(peer *snapshot.Peer) bool { return peer.Type == peerType })
+}
+
+// PeersAt returns the peers that a host and port in a header stand for.
+func (call *Call) PeersAt(host string, port uint16) []*snapshot.Peer {
+	return call.peers.peersAt(host, port)
+}
+
+// IsOurs reports whether a URI names this router.
+func (call *Call) IsOurs(uri message.URI) bool { return call.core.self.owns(uri) }
+
+type callTimer Call
+
+func (t *callTimer) Expire() {
+	call := (*Call)(t)
+	call.core.current = call
+	if call.cancelled {
+		call.Reject(487, "Request Terminated")
+	} else if call.Watcher != nil {
+		call.Watcher.TimedOut()
+		call.conclude()
+	}
+}
+
+// cancel handles the caller's CANCEL (RFC 3261 §16.10).
+func (call *Call) cancel(reason string) {
+	if call.cancelled {
+		return
+	}
+	call.core.current, call.cancelled = call, true
+	call.close(reason)
+	call.core.timers.Set(&call.timer, call.core.now+cancelPatience, (*callTimer)(call))
+	call.conclude()
+}
+
+// close ends the role's part in the call, and cancels the branches that are still open.
+func (call *Call) close(reason string) {
+	call.core.timers.Stop(&call.timer)
+	if call.closed {
+		return
+	}
+	call.closed = true
+	for _, b := range call.branches {
+		b.cancel(reason)
+	}
+	if watcher := call.Watcher; watcher != nil {
+		call.Watcher = nil
+		watcher.Ended()
+	}
+}
+
+// abort fails a call whose handling has panicked.
+func (call *Call) abort() {
+	call.EditResponse = nil
+	call.Reject(500, "Server Internal Error")
+}

@@ -1,0 +1,274 @@
+package proxy
+
+import (
+	"bytes"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+const (
+	magicCookie = "z9hG4bK"
+	// udpLimit is the size above which a request should leave UDP (RFC 3261 §18.1.1).
+	udpLimit = 1300
+)
+
+// clientKey identifies a client transaction. A CANCEL has its INVITE's id.
+type clientKey struct {
+	id     uint64
+	cancel bool
+}
+
+func clientKeyOf(top message.Hop, method string) clientKey {
+	digits, _, _ := strings.Cut(strings.TrimPrefix(top.Params.Get("branch"), magicCookie), ".")
+	id, _ := strconv.ParseUint(digits, 16, 64) // no transaction has the id of a branch that is not ours
+	return clientKey{id, method == message.Cancel}
+}
+
+// clientOwner is told how a client transaction fares.
+type clientOwner interface {
+	received(*client, *message.Message)
+	// stalled means that nothing has come within the owner's patience. The transaction goes on.
+	stalled(*client)
+	// failed means that the transaction is over, with no final response.
+	failed(*client, Failure)
+}
+
+type clientState uint8
+
+const (
+	clientCalling clientState = iota
+	clientProceeding
+	clientCancelling // an INVITE whose CANCEL has gone
+	clientCompleted
+	clientAccepted
+	clientTerminated
+)
+
+// client is a client transaction (RFC 3261 §17.1, RFC 6026 §7.2). An ACK for a 2xx is sent as one too, so
+// that it chooses its transport as any request does, but nothing waits for it.
+type client struct {
+	core  *Core
+	timer clock.Timer
+	key   clientKey
+	owner clientOwner // nil for a CANCEL
+	hop   hop
+	// link is the hop's, unless size has moved the request to TCP.
+	link   link
+	method string
+	state  clientState
+	// request and senders are dropped at the final response.
+	request *message.Message
+	senders []*snapshot.Peer
+	// repeat is what a retransmission sends: the request, or later the ACK of its failure.
+	repeat []byte
+
+	wantsCancel  bool
+	cancelReason string
+
+	interval                    time.Duration
+	repeatAt, stallAt, deadline clock.Time // zero where they do not apply
+}
+
+func (c *Core) newClient(owner clientOwner, request *message.Message, to hop) *client {
+	// The top bit keeps every id the same length, and none zero.
+	key := clientKey{id: c.env.Random.Uint64() | 1<<63}
+	return &client{core: c, key: key, owner: owner, hop: to, link: to.link, method: request.Method, request: request}
+}
+
+// start adds our Via and sends. The mark follows the id in the branch.
+func (t *client) start(mark string, patience time.Duration) {
+	c := t.core
+	t.request.Prepend(message.Via, c.self.faces[t.link.Listener].via(t.key.id, mark))
+	data := c.encode(t.request)
+	if len(data) > udpLimit {
+		if stream, available := c.streamFor(t.hop); available {
+			t.moveTo(stream)
+			data = c.encode(t.request)
+		}
+	}
+	if patience > 0 && !t.link.internal {
+		t.stallAt = c.now + patience
+	}
+	t.transmit(data)
+}
+
+// moveTo changes the link of a request that nobody has received yet.
+func (t *client) moveTo(l link) {
+	faces := t.core.self.faces
+	branch := strings.TrimPrefix(t.request.First(message.Via), faces[t.link.Listener].viaPrefix)
+	t.request.ReplaceFirst(message.Via, faces[l.Listener].viaPrefix+branch)
+	t.link = l
+}
+
+func (t *client) transmit(data []byte) {
+	c := t.core
+	if t.link.internal {
+		c.passInternally(t.link, data, t.senders)
+	} else {
+		packet := transport.Packet{Flow: t.link.Flow, Data: data, Tentative: t.link != t.hop.link}
+		if !t.key.cancel {
+			packet.Ticket = t.key.id
+		}
+		if err := c.env.Network.Send(packet); err != nil {
+			c.later(func() { t.undelivered(err) })
+		}
+	}
+	if t.method == message.Ack && t.link == t.hop.link {
+		t.terminate()
+		return
+	}
+	c.clients[t.key], t.deadline = t, c.now+transactionTimeout
+	if !c.reliable(t.link) {
+		t.repeat, t.interval, t.repeatAt = bytes.Clone(data), t1, c.now+t1
+	}
+	t.schedule()
+}
+
+func (t *client) undelivered(cause error) {
+	c := t.core
+	switch {
+	case t.state != clientCalling:
+	case t.link != t.hop.link:
+		c.penalise(t.link, noStreamPenalty)
+		t.moveTo(t.hop.link)
+		t.transmit(c.encode(t.request))
+	default:
+		if !c.isPenalised(t.link) {
+			c.env.Log.Info("a neighbour cannot be reached", "remote", t.link.Remote, "cause", cause.Error())
+		}
+		t.fail(Unreachable)
+	}
+}
+
+func (t *client) schedule() {
+	next := t.deadline
+	for _, at := range [...]clock.Time{t.repeatAt, t.stallAt} {
+		if at != 0 {
+			next = min(next, at)
+		}
+	}
+	t.core.timers.Set(&t.timer, next, t)
+}
+
+// Expire does whichever of retransmitting, stalling and giving up is due.
+func (t *client) Expire() {
+	c := t.core
+	switch {
+	case t.state >= clientCompleted || t.method == message.Ack:
+		t.terminate()
+	case c.now >= t.deadline && t.state == clientProceeding && t.method == message.Invite:
+		t.cancel(timedOutReason) // Timer C
+		t.owner.failed(t, Silent)
+	case c.now >= t.deadline:
+		t.fail(Silent)
+	case t.stallAt != 0 && c.now >= t.stallAt:
+		t.stallAt = 0
+		t.schedule()
+		t.owner.stalled(t)
+	default:
+		c.send(t.link, t.repeat)
+		if t.interval *= 2; t.method != message.Invite {
+			t.interval = min(t.interval, t2)
+		}
+		t.repeatAt = c.now + t.interval
+		t.schedule()
+	}
+}
+
+func (t *client) receive(response *message.Message) {
+	switch waiting := t.state < clientCompleted; {
+	case t.method == message.Ack:
+		return
+	case t.method == message.Invite && response.Status/100 == 2:
+		if waiting {
+			t.settle(clientAccepted, nil)
+		}
+	case !waiting:
+		if t.state == clientCompleted && response.Status >= 300 {
+			t.core.send(t.link, t.repeat)
+		}
+		return
+	case response.Status < 200:
+		t.proceed(response.Status)
+	case t.method == message.Invite:
+		t.acknowledge(response)
+	default:
+		// Timer K would only soak up repeated responses, and those are dropped anyway.
+		t.terminate()
+	}
+	if t.owner != nil {
+		t.owner.received(t, response)
+	}
+}
+
+func (t *client) proceed(status int) {
+	if t.state == clientCancelling {
+		return
+	}
+	first := t.state == clientCalling
+	t.state, t.stallAt, t.interval = clientProceeding, 0, t2
+	if t.method == message.Invite && (first || status > 100) {
+		t.repeat, t.repeatAt, t.deadline = nil, 0, t.core.now+timerC
+	}
+	t.schedule()
+	if t.wantsCancel {
+		t.cancel(t.cancelReason)
+	}
+}
+
+func (t *client) acknowledge(failure *message.Message) {
+	ack := t.request.Companion(message.Ack)
+	ack.Set(message.To, failure.Get(message.To))
+	data := t.core.encode(ack)
+	t.core.send(t.link, data)
+	if t.core.reliable(t.link) {
+		t.terminate()
+	} else {
+		t.settle(clientCompleted, bytes.Clone(data))
+	}
+}
+
+// settle enters a state that only deals with further final responses.
+func (t *client) settle(state clientState, ack []byte) {
+	t.state, t.request, t.senders, t.repeat = state, nil, nil, ack
+	t.core.linger(&t.timer, transactionTimeout, t)
+}
+
+// cancel cancels an INVITE, as soon as a provisional response allows it (RFC 3261 §9.1).
+func (t *client) cancel(reason string) {
+	if t.method != message.Invite || t.state > clientProceeding {
+		return
+	}
+	if t.wantsCancel, t.cancelReason = true, reason; t.state == clientCalling {
+		return
+	}
+	c := t.core
+	t.state, t.deadline = clientCancelling, c.now+transactionTimeout
+	t.schedule()
+	request := t.request.Companion(message.Cancel)
+	if reason != "" {
+		request.Append(message.Reason, reason)
+	}
+	cancel := c.newClient(nil, request, hop{link: t.link})
+	cancel.key = clientKey{id: t.key.id, cancel: true}
+	cancel.transmit(c.encode(request))
+}
+
+func (t *client) fail(failure Failure) {
+	t.terminate()
+	if t.owner != nil && t.method != message.Ack {
+		t.owner.failed(t, failure)
+	}
+}
+
+func (t *client) terminate() {
+	t.state, t.request, t.senders, t.repeat = clientTerminated, nil, nil, nil
+	t.core.timers.Stop(&t.timer)
+	delete(t.core.clients, t.key)
+}

@@ -1,0 +1,152 @@
+package proxy
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// maxHops bounds the addresses that one branch tries.
+const maxHops = 8
+
+// hop is one address that a request can be sent to.
+type hop struct {
+	link
+	// peer is nil on an internal link.
+	peer *snapshot.Peer
+	// pinned keeps a large request on UDP.
+	pinned bool
+}
+
+// appendHops adds the addresses of a query that one of our listeners can reach, in the order to try them.
+func (c *Core) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer, near int) []hop {
+	rank := func(s transport.Server) (int, int) { return s.Priority, s.Weight }
+	for _, server := range inSRVOrder(c.names.known(query), rank, c.env.Random) {
+		for _, address := range server.Addresses {
+			listener, reachable := c.self.listenerFor(server.Protocol, address.Addr(), near)
+			if !reachable {
+				continue
+			}
+			next := hop{peer: peer, pinned: query.Protocol == snapshot.UDP}
+			next.Flow = transport.Flow{Listener: listener, Remote: address}
+			if server.Protocol == snapshot.TLS {
+				next.ServerName = query.Host // RFC 5922 §4: the name asked for, not the one that SRV gave
+			}
+			next.untrusted = peer != nil && peer.Untrusted
+			hops = append(hops, next)
+		}
+	}
+	return hops
+}
+
+// hopsOfPeers returns the peers' addresses. With none yet, it may return a name to wait for.
+func (c *Core) hopsOfPeers(peers []*snapshot.Peer, near int) (hops []hop, wait *name) {
+	rank := func(e snapshot.Endpoint) (int, int) { return e.Priority, e.Weight }
+	for _, peer := range peers {
+		for _, endpoint := range inSRVOrder(peer.Endpoints, rank, c.env.Random) {
+			wait = cmp.Or(wait, c.pending(queryOf(endpoint)))
+			hops = c.appendHops(hops, queryOf(endpoint), peer, near)
+		}
+	}
+	if len(hops) > 0 {
+		return hops, nil
+	}
+	return nil, wait
+}
+
+// queryFor returns what RFC 3263 §4 looks up for a URI.
+func queryFor(uri message.URI) (transport.Query, bool) {
+	protocol, known := protocolOf(uri)
+	host := cmp.Or(uri.Params.Get("maddr"), uri.Host)
+	return transport.Query{Host: canonicalHost(host), Port: uri.Port, Protocol: protocol}, known && uri.IsSIP() && host != ""
+}
+
+// keepPeers drops the hops that lead to no acceptable peer, and says who is behind the others.
+func (d *directory) keepPeers(hops []hop, accept func(*snapshot.Peer) bool) []hop {
+	kept := hops[:0]
+	for _, next := range hops {
+		peers := d.byCertificate[next.ServerName]
+		if peers == nil {
+			peers = d.destinations.find(next.Remote)
+		}
+		found := slices.IndexFunc(peers, func(peer *snapshot.Peer) bool { return accept == nil || accept(peer) })
+		if found < 0 {
+			continue
+		}
+		next.peer, next.untrusted = peers[found], anyUntrusted(peers)
+		next.pinned = next.pinned || slices.ContainsFunc(next.peer.Endpoints, func(e snapshot.Endpoint) bool {
+			return e.Protocol == snapshot.UDP
+		})
+		kept = append(kept, next)
+	}
+	return kept
+}
+
+// healthyFirst moves the addresses that failed lately to the end. They are still tried, since a call that
+// might fail is better than one that must.
+func (c *Core) healthyFirst(hops []hop) []hop {
+	if len(hops) > 1 && len(c.health) > 0 {
+		rank := func(h hop) int {
+			if c.isPenalised(h.link) {
+				return 1
+			}
+			return 0
+		}
+		slices.SortStableFunc(hops, func(a, b hop) int { return rank(a) - rank(b) })
+	}
+	return hops[:min(len(hops), maxHops)]
+}
+
+// streamFor returns the TCP link that a large request should try in place of a UDP hop.
+func (c *Core) streamFor(to hop) (link, bool) {
+	if to.pinned || c.reliable(to.link) {
+		return link{}, false
+	}
+	stream, available := to.link, false
+	stream.Listener, available = c.self.listenerFor(snapshot.TCP, to.Remote.Addr(), to.Listener)
+	return stream, available && !c.isPenalised(stream)
+}
+
+// inSRVOrder orders by priority, and within one priority at random in proportion to weight (RFC 2782).
+func inSRVOrder[T any](items []T, rank func(T) (priority, weight int), random *rand.Rand) []T {
+	if len(items) < 2 {
+		return items
+	}
+	type entrant struct {
+		item     T
+		priority int
+		arrival  float64
+	}
+	// In a race of exponential delays, each entrant comes first in proportion to its rate.
+	race := make([]entrant, len(items))
+	for i, item := range items {
+		priority, weight := rank(item)
+		race[i] = entrant{item, priority, random.ExpFloat64() / (float64(weight) + 1e-3)}
+	}
+	slices.SortFunc(race, func(a, b entrant) int {
+		return cmp.Or(cmp.Compare(a.priority, b.priority), cmp.Compare(a.arrival, b.arrival))
+	})
+	ordered := make([]T, len(items))
+	for i := range race {
+		ordered[i] = race[i].item
+	}
+	return ordered
+}
+
+// patience returns how long a hop may stay silent before the next is tried.
+func (h hop) patience(method string) time.Duration {
+	switch {
+	case h.peer == nil || method == message.Ack:
+		return 0
+	case method == message.Invite:
+		return h.peer.FailoverTimeout
+	default:
+		// Other requests get no 100 until T2 has nearly passed (RFC 4320 §4.1).
+		return h.peer.FailoverTimeout + t2
+	}
+}

@@ -1,0 +1,56 @@
+package proxy
+
+import (
+	"bytes"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// link is the way to a neighbour, or to another role of this router.
+type link struct {
+	transport.Flow
+	// reconnectPort is where responses go if the request's connection closes (RFC 3261 §18.2.2).
+	reconnectPort uint16
+	// internal passes messages in memory.
+	internal  bool
+	untrusted bool
+}
+
+// arrival is a message with the link that it came by and the peers that may have sent it.
+type arrival struct {
+	*message.Message
+	link    link
+	senders []*snapshot.Peer
+}
+
+func (c *Core) protocol(l link) snapshot.Protocol { return c.self.faces[l.Listener].Protocol }
+
+// reliable reports whether a link does without retransmissions.
+func (c *Core) reliable(l link) bool { return l.internal || c.protocol(l) != snapshot.UDP }
+
+// encode returns a message's wire form, which is valid until the next call.
+func (c *Core) encode(m *message.Message) []byte {
+	c.buffer = m.AppendTo(c.buffer[:0])
+	return c.buffer
+}
+
+// send sends what no transaction waits on. If it is lost, the neighbour's retransmission recovers it.
+func (c *Core) send(l link, data []byte) {
+	if l.internal {
+		c.passInternally(l, data, nil)
+	} else if err := c.env.Network.Send(transport.Packet{Flow: l.Flow, Data: data, ReconnectPort: l.reconnectPort}); err != nil {
+		c.env.Log.V(1).Info("a message could not be sent", "remote", l.Remote, "cause", err)
+	}
+}
+
+// passInternally goes through the wire form, so that the next role sees what it would in a router of its
+// own. The senders are those of the first role's request: the hop grants nothing.
+func (c *Core) passInternally(l link, data []byte, senders []*snapshot.Peer) {
+	data = bytes.Clone(data)
+	c.later(func() {
+		m, fault := message.Parse(data)
+		c.handle(arrival{m, l, senders}, fault)
+	})
+}

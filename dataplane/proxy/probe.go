@@ -1,0 +1,73 @@
+package proxy
+
+import (
+	"net"
+	"strconv"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// prober sends OPTIONS to each address of one peer, so that calls need not find out which are down.
+type prober struct {
+	core  *Core
+	timer clock.Timer
+	peer  *snapshot.Peer
+}
+
+// scheduleProbes follows a new snapshot. A prober that stays keeps its rhythm, however often that happens.
+func (c *Core) scheduleProbes(routing *snapshot.Snapshot) {
+	previous := c.probers
+	c.probers = map[string]*prober{}
+	for i := range routing.Peers {
+		peer := &routing.Peers[i]
+		if peer.ProbeInterval == 0 || peer.Excluded {
+			continue
+		}
+		p := previous[peer.Name]
+		if p != nil && p.peer.ProbeInterval == peer.ProbeInterval {
+			delete(previous, peer.Name)
+		} else {
+			p = &prober{core: c}
+			c.timers.Set(&p.timer, c.now+t1, p)
+		}
+		p.peer, c.probers[peer.Name] = peer, p
+	}
+	for _, p := range previous {
+		c.timers.Stop(&p.timer)
+	}
+}
+
+// Expire sends one round of probes.
+func (p *prober) Expire() {
+	c := p.core
+	c.timers.Set(&p.timer, c.now+p.peer.ProbeInterval, p)
+	hops, _ := c.hopsOfPeers([]*snapshot.Peer{p.peer}, 0)
+	for _, to := range hops {
+		id := strconv.FormatUint(c.env.Random.Uint64(), 36)
+		uri := "sip:" + net.JoinHostPort(to.Remote.Addr().String(), strconv.Itoa(int(to.Remote.Port())))
+		probe := &message.Message{Method: message.Options, URI: uri}
+		probe.Append(message.MaxForwards, "1")
+		probe.Append(message.From, "<sip:tandem@"+c.peers.routing.Network.Domain+">;tag="+id)
+		probe.Append(message.To, "<"+uri+">")
+		probe.Append(message.CallID, id)
+		probe.Append(message.CSeq, "1 OPTIONS")
+		c.newClient(p, probe, to).start("", p.peer.FailoverTimeout)
+	}
+}
+
+func (p *prober) received(t *client, response *message.Message) {
+	if response.Status == 503 {
+		p.failed(t, Unavailable)
+	} else {
+		p.core.pardon(t.link)
+	}
+}
+
+func (p *prober) stalled(t *client) { t.fail(Silent) }
+
+func (p *prober) failed(t *client, failure Failure) {
+	// The penalty lasts until the next probe has had its chance to lift it.
+	p.core.endpointFailed(t.hop, failure, p.peer.ProbeInterval+p.peer.FailoverTimeout)
+}

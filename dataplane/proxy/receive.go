@@ -1,0 +1,119 @@
+package proxy
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// maxTransactions bounds memory. It is some 15,000 calls a second, sustained.
+const maxTransactions = 1_000_000
+
+// Receive implements transport.Receiver.
+func (c *Core) Receive(source transport.Source, data []byte) {
+	// Parsing is outside the event, so that sockets can do it side by side.
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.reportPanic(cause)
+		}
+	}()
+	m, fault := message.Parse(data)
+	fault = cmp.Or(source.Fault, fault)
+	c.event(func() {
+		in := arrival{Message: m, link: link{Flow: source.Flow}}
+		if m.IsRequest() {
+			in.senders = c.directory().senders(source)
+			in.link.untrusted = anyUntrusted(in.senders)
+		}
+		c.handle(in, fault)
+	})
+}
+
+// Undelivered implements transport.Receiver.
+func (c *Core) Undelivered(ticket uint64, cause error) {
+	c.event(func() {
+		if t := c.clients[clientKey{id: ticket}]; t != nil {
+			t.undelivered(cause)
+		}
+	})
+}
+
+func anyUntrusted(peers []*snapshot.Peer) bool {
+	return slices.ContainsFunc(peers, func(peer *snapshot.Peer) bool { return peer.Untrusted })
+}
+
+func (c *Core) handle(in arrival, fault *message.Fault) {
+	top, answerable := in.TopVia()
+	switch {
+	case fault != nil && !(answerable && in.IsRequest()):
+		c.refuse(in, Malformed)
+	case in.IsRequest():
+		c.handleRequest(in, top, fault)
+	default:
+		// RFC 6026 §7.3: a response that matches no transaction is never forwarded.
+		if t := c.clients[clientKeyOf(top, in.Method)]; t != nil && t.method == in.Method {
+			t.receive(in.Message)
+		} else {
+			c.refuse(in, Stray)
+		}
+	}
+}
+
+func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) {
+	key := c.serverKeyOf(in.Message, top)
+	if !in.link.internal {
+		in.StampSource(top, in.link.Remote)
+		in.link = c.returnLink(in.link, top)
+	}
+	s := c.servers[key]
+	if s != nil && len(in.senders) == 0 && s.link.Remote.Addr() != in.link.Remote.Addr() {
+		s = nil
+	}
+	switch {
+	case fault != nil:
+		c.refuseStatelessly(in, key, Malformed, fault.Status, fault.Reason)
+	case s != nil && s.absorb(in):
+	case in.Method == message.Ack && in.ToTag == key.tag():
+		// It acknowledges a refusal that kept no state.
+	case len(in.senders) == 0 && !in.link.internal:
+		c.refuseStatelessly(in, key, Stranger, 403, "Forbidden")
+	case in.Method == message.Cancel:
+		c.refuseStatelessly(in, key, Stray, 481, "Call/Transaction Does Not Exist")
+	case len(c.servers) >= maxTransactions && in.ToTag == "":
+		c.refuseStatelessly(in, key, Overload, 503, "Service Unavailable")
+	default:
+		c.begin(in, key)
+	}
+}
+
+// returnLink picks the port that responses go to. Their address is always the request's source, whatever
+// its Via says, so that nobody can aim them at a third party.
+func (c *Core) returnLink(l link, top message.Hop) link {
+	protocol := c.protocol(l)
+	port := cmp.Or(top.Port, transport.DefaultPort(protocol))
+	if protocol != snapshot.UDP {
+		l.reconnectPort = port
+	} else if !top.Params.Has("rport") {
+		l.Remote = netip.AddrPortFrom(l.Remote.Addr(), port)
+	}
+	return l
+}
+
+func (c *Core) refuse(in arrival, refusal Refusal) {
+	c.env.Observer.Refused(refusal)
+	if log := c.env.Log.V(1); log.Enabled() {
+		log.Info("refused a message", "reason", refusal, "remote", in.link.Remote, "callID", in.CallID)
+	}
+}
+
+// refuseStatelessly answers once and remembers nothing, so a flood costs no memory and gets no echo.
+func (c *Core) refuseStatelessly(in arrival, key serverKey, refusal Refusal, status int, reason string) {
+	c.refuse(in, refusal)
+	if in.Method != message.Ack {
+		c.send(in.link, c.encode(in.Response(status, reason, key.tag())))
+	}
+}

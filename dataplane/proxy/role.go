@@ -1,0 +1,80 @@
+package proxy
+
+import (
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Role routes the requests that begin a dialog or stand alone. Later requests follow their Route set
+// without it.
+type Role interface {
+	// Route must Forward or Reject the call. It must not block.
+	Route(*Call)
+}
+
+// Watcher follows a call for a role that does more than forward it once.
+type Watcher interface {
+	// Responded sees each response but 100 on a branch that the role has not abandoned, before the core
+	// acts on it. A branch that cannot be sent, or is never answered, gets a 503 or a 408 of our own.
+	Responded(*Branch, *message.Message)
+	// TimedOut is called when the timer from Call.SetTimer runs out.
+	TimedOut()
+	// Ended is the last call. The caller has a final response, or has given up.
+	Ended()
+}
+
+// Policy is all that the core is told about the network that it serves.
+type Policy struct {
+	// Roles are keyed by their lower-case names, by which a request asks for them.
+	Roles map[string]Role
+	// ChooseRole returns the role for a call that may have asked for one, or "" if it cannot be served.
+	ChooseRole func(call *Call, asked string) string
+	// Entering and Leaving edit a message as it comes from, or goes to, an untrusted peer.
+	Entering, Leaving func(*snapshot.Snapshot, *message.Message)
+	// RoutingHeaders are read by roles in such a way that a request which comes back with another value
+	// is a spiral and not a loop.
+	RoutingHeaders []string
+}
+
+// Decision records a routing choice. Outcome and Reason come from small fixed sets.
+type Decision struct {
+	Outcome, Reason string
+	// Resource is the name of what decided it, if anything did.
+	Resource string
+}
+
+// Refusal is why the core turned a message away before any role saw it.
+type Refusal string
+
+// The refusals.
+const (
+	Malformed     Refusal = "malformed"
+	Stranger      Refusal = "stranger"
+	Stray         Refusal = "stray"
+	BadToken      Refusal = "bad_token"
+	NextHopDenied Refusal = "next_hop_denied"
+	Loop          Refusal = "loop"
+	TooManyHops   Refusal = "too_many_hops"
+	Unsupported   Refusal = "unsupported"
+	NoRole        Refusal = "no_role"
+	Overload      Refusal = "overload"
+	InternalError Refusal = "internal_error"
+)
+
+// Failure is how an endpoint failed a request.
+type Failure string
+
+// The failures.
+const (
+	Unreachable Failure = "transport_error"
+	Silent      Failure = "silence"
+	Unavailable Failure = "unavailable"
+)
+
+// Observer is told what the core does. It must not block.
+type Observer interface {
+	Decided(role, callID string, decision Decision)
+	// Refused may be called from several goroutines at once.
+	Refused(Refusal)
+	EndpointFailed(peer string, failure Failure)
+}

@@ -1,0 +1,146 @@
+package proxy
+
+import (
+	"bytes"
+	"encoding/binary"
+	"hash/maphash"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// serverKey is a keyed 128-bit hash of what identifies a server transaction.
+type serverKey [2]uint64
+
+// serverKeyOf goes beyond RFC 3261 §17.2.3 by adding Call-ID, CSeq and the From tag. That costs a
+// compliant client nothing, and tells apart the requests of one whose branches are missing or not unique.
+func (c *Core) serverKeyOf(request *message.Message, top message.Hop) serverKey {
+	method := request.Method
+	if method == message.Ack || method == message.Cancel {
+		method = message.Invite
+	}
+	key := binary.BigEndian.AppendUint32(c.buffer[:0], request.Sequence)
+	key = binary.BigEndian.AppendUint16(key, top.Port)
+	for _, part := range [...]string{method, strings.ToLower(top.Host), top.Params.Get("branch"), request.CallID, request.FromTag} {
+		key = append(append(key, part...), '\n')
+	}
+	c.buffer = key
+	return serverKey{maphash.Bytes(c.seeds[0], key), maphash.Bytes(c.seeds[1], key)}
+}
+
+// tag is the To tag of the responses that we make ourselves.
+func (k serverKey) tag() string { return strconv.FormatUint(k[0], 36) }
+
+type serverState uint8
+
+const (
+	serverProceeding serverState = iota
+	serverCompleted
+	serverConfirmed
+	serverAccepted
+	serverTerminated
+)
+
+// server is a server transaction (RFC 3261 §17.2, RFC 6026 §7.1).
+type server struct {
+	core   *Core
+	timer  clock.Timer
+	key    serverKey
+	link   link
+	invite bool
+	state  serverState
+	// last is the response that a retransmitted request gets.
+	last []byte
+	// call is nil after the final response.
+	call     *Call
+	interval time.Duration
+	deadline clock.Time
+}
+
+// absorb handles a request that matches the transaction. It returns false for the ACK of a 2xx, which an
+// RFC 2543 client sends under the INVITE's branch.
+func (s *server) absorb(in arrival) bool {
+	c := s.core
+	switch {
+	case in.Method == message.Cancel:
+		c.send(in.link, c.encode(in.Response(200, "OK", s.key.tag())))
+		if s.call != nil {
+			s.call.cancel(in.Get(message.Reason))
+		}
+	case in.Method != message.Ack:
+		if s.last != nil {
+			c.send(in.link, s.last)
+		}
+	case s.state == serverAccepted:
+		return false
+	case s.state == serverCompleted:
+		s.settle(serverConfirmed, t4)
+	}
+	return true
+}
+
+// respond sends a response. After the final one, only further 2xx responses to an INVITE pass.
+func (s *server) respond(response *message.Message) {
+	c := s.core
+	accepts := s.invite && response.Status/100 == 2
+	if s.state != serverProceeding && !accepts {
+		return
+	}
+	if s.link.untrusted {
+		c.policy.Leaving(c.peers.routing, response)
+	}
+	data := c.encode(response)
+	c.send(s.link, data)
+	switch {
+	case s.state != serverProceeding:
+	case accepts:
+		s.settle(serverAccepted, transactionTimeout)
+	case response.Status < 200:
+		s.last = append(s.last[:0], data...)
+	default:
+		s.complete(data)
+	}
+}
+
+func (s *server) complete(response []byte) {
+	c := s.core
+	s.state, s.call, s.last = serverCompleted, nil, bytes.Clone(response)
+	switch reliable := c.reliable(s.link); {
+	case s.invite && !reliable:
+		s.interval, s.deadline = t1, c.now+transactionTimeout
+		c.timers.Set(&s.timer, c.now+t1, s)
+	case s.invite || !reliable:
+		c.linger(&s.timer, transactionTimeout, s)
+	default:
+		s.terminate()
+	}
+}
+
+// settle enters a state that only soaks up retransmissions.
+func (s *server) settle(state serverState, stay time.Duration) {
+	s.state, s.call, s.last, s.deadline = state, nil, nil, 0
+	s.core.linger(&s.timer, stay, s)
+}
+
+// ignore gives up on a request without answering it.
+func (s *server) ignore() { s.settle(serverCompleted, t4) }
+
+// Expire retransmits a failure that has not been acknowledged, or ends the transaction.
+func (s *server) Expire() {
+	c := s.core
+	if c.now >= s.deadline {
+		s.terminate()
+		return
+	}
+	c.send(s.link, s.last)
+	s.interval = min(2*s.interval, t2)
+	c.timers.Set(&s.timer, min(c.now+s.interval, s.deadline), s)
+}
+
+func (s *server) terminate() {
+	s.state, s.last = serverTerminated, nil
+	delete(s.core.servers, s.key)
+}

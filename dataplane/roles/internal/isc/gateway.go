@@ -1,0 +1,83 @@
+package isc
+
+import (
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Signs are the ways in which a call shows that it has come through the circuit-switched gateway.
+type Signs struct {
+	GatewayAddress, MediaAddress, Header, RouteParameter, CallingPrefix bool
+}
+
+// Directory tells which peers a host stands for.
+type Directory interface {
+	PeersAt(host string, port uint16) []*snapshot.Peer
+}
+
+// ReadSigns looks for every sign. Any MGCF counts, since a call may return by another than it left by.
+func ReadSigns(facts *Facts, peers Directory, routing *snapshot.Snapshot) Signs {
+	marks := routing.GatewayMarks()
+	return Signs{
+		GatewayAddress: namesGateway(facts.Request, peers),
+		MediaAddress:   hasGatewayMedia(facts.Offer, peers, routing),
+		Header: slices.ContainsFunc(marks.Headers, func(match snapshot.HeaderMatch) bool {
+			return HasHeader(facts.Request, match, routing)
+		}),
+		RouteParameter: slices.ContainsFunc(marks.RouteParameters, func(parameter snapshot.Parameter) bool {
+			return HasParameter(facts.Entry, parameter)
+		}),
+		CallingPrefix: facts.Request.Has(ims.CSTransit),
+	}
+}
+
+func isGateway(peer *snapshot.Peer) bool { return peer.Type == snapshot.MGCF }
+
+func namesGateway(request *message.Message, peers Directory) bool {
+	gatewayAt := func(host string, port uint16) bool {
+		return host != "" && slices.ContainsFunc(peers.PeersAt(host, port), isGateway)
+	}
+	for value := range request.Values(message.Via) {
+		hop, _ := message.ParseVia(value)
+		if gatewayAt(hop.Host, hop.Port) || gatewayAt(hop.Params.Get("received"), hop.Port) {
+			return true
+		}
+	}
+	contact, _ := message.ParseAddress(request.First(message.Contact))
+	return gatewayAt(contact.URI.Host, contact.URI.Port)
+}
+
+func hasGatewayMedia(offer ims.Offer, peers Directory, routing *snapshot.Snapshot) bool {
+	for address := range offer.Addresses() {
+		for _, gateway := range routing.PeersOfType(snapshot.MGCF) {
+			if slices.ContainsFunc(gateway.MediaRanges, func(media netip.Prefix) bool { return media.Contains(address) }) ||
+				len(gateway.MediaRanges) == 0 && slices.Contains(peers.PeersAt(address.String(), 0), gateway) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// HasHeader reports whether a request has a header that matches.
+func HasHeader(request *message.Message, match snapshot.HeaderMatch, routing *snapshot.Snapshot) bool {
+	name := message.PlainName(match.Name)
+	for line := range request.Lines(name) {
+		if match.Pattern == "" && (match.Value == "" || strings.EqualFold(line, match.Value)) ||
+			match.Pattern != "" && routing.Pattern(match.Pattern).MatchString(line) {
+			return true
+		}
+	}
+	return match.Value != "" && request.HasValue(name, match.Value)
+}
+
+// HasParameter reports whether a URI has a parameter that matches.
+func HasParameter(uri message.URI, parameter snapshot.Parameter) bool {
+	value, found := uri.Params.Lookup(parameter.Name)
+	return found && (parameter.Value == "" || strings.EqualFold(message.Unescape(value), parameter.Value))
+}

@@ -1,0 +1,93 @@
+// Package isc holds what the application-server roles share: reading how an S-CSCF has invoked them, and
+// handing the request back.
+package isc
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Facts are what an application server decides by. Numbers are E.164, or empty where there is none.
+type Facts struct {
+	Request *message.Message
+	// Entry is the URI by which the S-CSCF addressed us.
+	Entry           message.URI
+	Leg             snapshot.Leg
+	Calling, Called string
+	// Profile holds the served user.
+	Profile string
+	Offer   ims.Offer
+	Service snapshot.Service
+	// Emergency and Prefixed calls are already where they should be going.
+	Emergency, Prefixed bool
+}
+
+// Admit refuses a request that is not from an S-CSCF, and reports whether it may go on.
+func Admit(call *proxy.Call) bool {
+	if call.IsFrom(snapshot.SCSCF) {
+		return true
+	}
+	call.Report(proxy.Decision{Outcome: "refused", Reason: "not_from_scscf"})
+	call.Reject(403, "Only an S-CSCF May Invoke This Server")
+	return false
+}
+
+// Read gathers the facts of a request.
+func Read(request *message.Message, entry message.URI, routing *snapshot.Snapshot) Facts {
+	target, _ := message.ParseURI(request.URI)
+	facts := Facts{
+		Request: request, Entry: entry, Leg: ims.LegOf(request, entry),
+		Calling: ims.Caller(request, routing), Called: ims.NumberOf(target, routing), Offer: ims.OfferIn(request),
+		Emergency: ims.IsEmergency(target, &routing.Network.DialPlan),
+		Prefixed:  routing.HasRoutingPrefix(ims.ReadNumber(target).Dialled),
+	}
+	facts.Service = ims.ServiceOf(request, facts.Offer)
+	served := ims.NumberIn(request, ims.ServedUser, routing)
+	if facts.Leg == snapshot.Terminating && facts.Called == "" && !target.Params.Has("gr") {
+		facts.Called = served
+	}
+	switch {
+	case served != "":
+	case facts.Leg == snapshot.Originating:
+		served = facts.Calling
+	default:
+		served = facts.Called
+	}
+	facts.Profile = routing.ProfileOf(served)
+	return facts
+}
+
+// Selects reports whether the call meets the conditions that every kind of policy has.
+func (f *Facts) Selects(calledPrefixes, profiles []string, services []snapshot.Service) bool {
+	return HasPrefix(f.Called, calledPrefixes) && (len(profiles) == 0 || slices.Contains(profiles, f.Profile)) &&
+		f.Service.In(services)
+}
+
+// HasPrefix reports whether a number meets a condition on its prefix. An empty one always holds.
+func HasPrefix(number string, prefixes []string) bool {
+	return len(prefixes) == 0 || snapshot.HasAnyPrefix(number, prefixes)
+}
+
+// FitsCS reports whether the circuit-switched network can carry the call: it has sound, or no offer yet.
+func (f *Facts) FitsCS() bool {
+	return f.Service == snapshot.Voice || f.Service == snapshot.Video && f.Offer.HasAudio()
+}
+
+// Back returns the target that hands a request back along its Route set, or to its sender if it has none.
+// The route may lead only into our own core, so that it gives no transit to a gateway or a partner.
+func Back(call *proxy.Call) proxy.Target {
+	if call.Request.Has(message.Route) {
+		return proxy.Target{Accept: isInCore}
+	}
+	return proxy.Target{Peers: slices.DeleteFunc(slices.Clone(call.Senders), func(peer *snapshot.Peer) bool {
+		return peer.Type != snapshot.SCSCF
+	})}
+}
+
+func isInCore(peer *snapshot.Peer) bool {
+	return peer.Type == snapshot.SCSCF || peer.Type == snapshot.ICSCF || peer.Type == snapshot.AS
+}

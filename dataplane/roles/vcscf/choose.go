@@ -1,0 +1,86 @@
+package vcscf
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// destination is where a looped-back call goes.
+type destination struct {
+	uri       string
+	peers     []*snapshot.Peer
+	reason    string
+	emergency bool
+}
+
+// choose decides where a call to a URI goes.
+func choose(request *message.Message, called string, agreement *snapshot.Agreement, routing *snapshot.Snapshot) (destination, *refusal) {
+	target, _ := message.ParseURI(called)
+	service := ims.ServiceOf(request, ims.OfferIn(request))
+	route := destination{uri: called}
+	switch written := ims.ReadNumber(target); {
+	case ims.IsEmergency(target, &routing.Network.DialPlan):
+		route.peers, route.reason, route.emergency = routing.EmergencyPeers(), "emergency", true
+	case written.Dialled != "":
+		if refused := route.byNumber(written, service, agreement, routing); refused != nil {
+			return route, refused
+		}
+		if peers := routing.PeersForDomain(target.Host, service); peers != nil && !target.IsPhone() && route.reason == "prefix" {
+			route.peers, route.reason = peers, "domain"
+		}
+	case snapshot.HasAnyPrefix(cmp.Or(ims.NumberOf(target, routing), message.Unescape(target.User)), agreement.BarredPrefixes):
+		return route, barred
+	case target.IsPhone():
+		// The next hop might read a number in what we cannot, and so dial past the bars.
+		return route, &refusal{"bad_number", 484, "Address Incomplete"}
+	case strings.EqualFold(target.Host, routing.Network.Domain) || ims.NumberOf(target, routing) != "":
+		route.peers, route.reason = homePeers(routing), "home_subscriber"
+	default:
+		route.peers, route.reason = routing.PeersForDomain(target.Host, service), "domain"
+	}
+	if len(route.peers) == 0 {
+		return route, &refusal{"no_route", 404, "No Route"}
+	}
+	return route, nil
+}
+
+var barred = forbid("barred", "Destination Is Barred")
+
+func (d *destination) byNumber(written ims.Number, service snapshot.Service, agreement *snapshot.Agreement, routing *snapshot.Snapshot) *refusal {
+	number, ported := written.E164(routing), written.Ported()
+	switch {
+	case routing.HasRoutingPrefix(written.Dialled) || routing.HasRoutingPrefix(number):
+		return forbid("internal_prefix", "Routing Prefixes Cannot Be Dialled")
+	case number == "" || !written.IsGlobal() && isInHomePlan(written, agreement):
+		return &refusal{"bad_number", 484, "Address Incomplete"}
+	case snapshot.HasAnyPrefix(number, agreement.BarredPrefixes) || snapshot.HasAnyPrefix(ported, agreement.BarredPrefixes):
+		return barred
+	}
+	if !written.IsGlobal() {
+		// The next hop must dial the number that we checked, whatever its own plan would make of it.
+		d.uri = ims.PhoneURI(number, routing.Network.Domain)
+	}
+	if routed := cmp.Or(ported, number); routing.IsHomeNumber(routed) {
+		d.peers, d.reason = homePeers(routing), "home_subscriber"
+	} else {
+		d.peers, d.reason = routing.PeersForNumber(routed, service), "prefix"
+	}
+	return nil
+}
+
+// isInHomePlan reports whether a local number belongs to the partner's dial plan, which we do not know.
+func isInHomePlan(written ims.Number, agreement *snapshot.Agreement) bool {
+	context := written.Context()
+	return !strings.HasPrefix(context, "geo-local.") && (context == agreement.Domain || strings.HasSuffix(context, "."+agreement.Domain))
+}
+
+func homePeers(routing *snapshot.Snapshot) []*snapshot.Peer {
+	if peers := routing.PeersOfType(snapshot.ICSCF); len(peers) > 0 {
+		return peers
+	}
+	return routing.PeersOfType(snapshot.SCSCF)
+}

@@ -1,0 +1,205 @@
+package transport
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"errors"
+	"io"
+	"net"
+	"slices"
+	"time"
+
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+const (
+	// maxQueued is how many bytes may wait for one slow neighbour.
+	maxQueued    = 4 << 20
+	writeTimeout = 10 * time.Second
+	// messageTimeout is how long a message may take to arrive once it has begun.
+	messageTimeout = 32 * time.Second
+	// idleTimeout outlasts Timer C, so a ringing call keeps its connection.
+	idleTimeout = 10 * time.Minute
+	readChunk   = 4096
+)
+
+var errBacklog = errors.New("the neighbour is not reading from its connection")
+
+// connection is one stream. Senders only add to its queue, so a slow neighbour stalls nobody else.
+type connection struct {
+	sockets *Sockets
+	flow    Flow
+	wake    chan struct{}
+	// The sockets' mutex guards these.
+	queued  []byte
+	tickets []uint64
+}
+
+func (c *connection) enqueue(data []byte, ticket uint64) error {
+	if len(c.queued)+len(data) > maxQueued {
+		return errBacklog
+	}
+	c.queued = append(c.queued, data...)
+	if ticket != 0 {
+		c.tickets = append(c.tickets, ticket)
+	}
+	select {
+	case c.wake <- struct{}{}:
+	default:
+	}
+	return nil
+}
+
+// run serves the connection until it ends, and then reports what was never written.
+func (c *connection) run(connect func(context.Context) (net.Conn, error)) {
+	s := c.sockets
+	unwritten, err := c.serve(connect)
+	s.mutex.Lock()
+	c.leavePool()
+	unwritten = append(unwritten, c.tickets...)
+	s.mutex.Unlock()
+	if s.open.Err() != nil {
+		return
+	}
+	s.log.V(1).Info("a connection ended", "remote", c.flow.Remote, "cause", err)
+	for _, ticket := range unwritten {
+		s.receiver.Undelivered(ticket, err)
+	}
+}
+
+// leavePool needs the sockets' mutex.
+func (c *connection) leavePool() {
+	if c.sockets.connections[c.flow] == c {
+		delete(c.sockets.connections, c.flow)
+	}
+}
+
+func (c *connection) serve(connect func(context.Context) (net.Conn, error)) (unwritten []uint64, err error) {
+	s := c.sockets
+	conn, err := connect(s.open)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = conn.Close() }()
+	defer context.AfterFunc(s.open, func() { _ = conn.Close() })()
+	source := Source{Flow: c.flow}
+	if source.Certified, err = handshake(s.open, conn); err != nil {
+		return nil, err
+	}
+	readEnded := make(chan error, 1)
+	s.running.Go(func() {
+		err := c.read(conn, source)
+		s.mutex.Lock()
+		c.leavePool()
+		s.mutex.Unlock()
+		readEnded <- err
+	})
+	for {
+		select {
+		case <-c.wake:
+			if unwritten, err = c.flush(conn); err != nil {
+				return unwritten, err
+			}
+		case err = <-readEnded:
+			// A refusal of what broke the stream may still be queued. Requests count as lost, since
+			// their answers could not be read.
+			unwritten, _ = c.flush(conn)
+			return unwritten, err
+		}
+	}
+}
+
+func handshake(ctx context.Context, conn net.Conn) (certified []string, err error) {
+	secure, isTLS := conn.(*tls.Conn)
+	if !isTLS {
+		return nil, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
+	defer cancel()
+	if err := secure.HandshakeContext(ctx); err != nil {
+		return nil, err
+	}
+	return certifiedNames(secure.ConnectionState()), nil
+}
+
+// flush writes the queue, and returns the tickets that were in it.
+func (c *connection) flush(conn net.Conn) ([]uint64, error) {
+	c.sockets.mutex.Lock()
+	data, tickets := c.queued, c.tickets
+	c.queued, c.tickets = nil, nil
+	c.sockets.mutex.Unlock()
+	if len(data) == 0 {
+		return nil, nil
+	}
+	if err := conn.SetWriteDeadline(time.Now().Add(writeTimeout)); err != nil {
+		return tickets, err
+	}
+	_, err := conn.Write(data)
+	return tickets, err
+}
+
+func (c *connection) read(conn net.Conn, source Source) error {
+	reader := streamReader{connection: c, source: source}
+	var pending []byte
+	deadline := time.Now().Add(idleTimeout)
+	for {
+		if err := conn.SetReadDeadline(deadline); err != nil {
+			return err
+		}
+		midMessage := len(pending) > len(pong)
+		pending = slices.Grow(pending, readChunk)
+		length, err := conn.Read(pending[len(pending):cap(pending)])
+		pending = pending[:len(pending)+length]
+		rest, intact := reader.consume(pending)
+		if !intact {
+			return errors.New("the stream could not be split into messages")
+		}
+		if err != nil {
+			return errors.Join(io.ErrClosedPipe, err)
+		}
+		// The deadline stands still while one message trickles in.
+		if len(rest) <= len(pong) {
+			deadline = time.Now().Add(idleTimeout)
+		} else if !midMessage || len(rest) < len(pending) {
+			deadline = time.Now().Add(messageTimeout)
+		}
+		pending = append(pending[:0], rest...)
+	}
+}
+
+// The keep-alives of RFC 5626 §4.4.1.
+var ping, pong = []byte("\r\n\r\n"), []byte("\r\n")
+
+type streamReader struct {
+	*connection
+	source Source
+	framer message.Framer
+}
+
+// consume delivers the whole messages in the data, answers keep-alives, and returns what is left.
+func (r *streamReader) consume(data []byte) (rest []byte, intact bool) {
+	for {
+		switch {
+		case bytes.HasPrefix(ping, data) && len(data) < len(ping):
+			return data, true
+		case bytes.HasPrefix(data, ping):
+			data = data[len(ping):]
+			r.sockets.mutex.Lock()
+			_ = r.enqueue(pong, 0) // with a full queue, the neighbour has stopped reading
+			r.sockets.mutex.Unlock()
+			continue
+		case data[0] == '\r' || data[0] == '\n':
+			data = data[1:]
+			continue
+		}
+		var length int
+		if length, r.source.Fault = r.framer.Next(data); length == 0 {
+			return data, true
+		}
+		r.sockets.receiver.Receive(r.source, data[:length])
+		if data = data[length:]; r.source.Fault != nil {
+			return nil, false
+		}
+	}
+}

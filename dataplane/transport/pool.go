@@ -1,0 +1,112 @@
+package transport
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"net"
+	"net/netip"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+)
+
+// Limits on connections, far above real use.
+const (
+	maxConnections          = 20000
+	maxConnectionsPerSource = 1000
+)
+
+const (
+	connectTimeout = 5 * time.Second
+	// tentativeTimeout is under T1, so that the caller does not notice a firewall that drops TCP.
+	tentativeTimeout = 400 * time.Millisecond
+)
+
+var errTooManyConnections = errors.New("too many connections are open")
+
+func (s *Sockets) accept(listener int, socket *net.TCPListener) {
+	for {
+		conn, err := socket.Accept()
+		if err != nil && !s.survives(listener, err) {
+			return
+		}
+		if err == nil && !s.admit(Flow{Listener: listener, Remote: addressOf(conn.RemoteAddr())}, conn) {
+			_ = conn.Close()
+		}
+	}
+}
+
+func (s *Sockets) admit(flow Flow, conn net.Conn) bool {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	source := flow.Remote.Addr()
+	// Half of the room is kept for the connections that we open, which strangers must not crowd out.
+	if s.open.Err() != nil || len(s.connections) >= maxConnections/2 || s.accepted[source] >= maxConnectionsPerSource {
+		return false
+	}
+	s.accepted[source]++
+	if s.listeners[flow.Listener].Protocol == snapshot.TLS {
+		conn = tls.Server(conn, s.credentials.serverConfig())
+	}
+	c := s.add(flow)
+	s.running.Go(func() {
+		c.run(func(context.Context) (net.Conn, error) { return conn, nil })
+		s.mutex.Lock()
+		defer s.mutex.Unlock()
+		if s.accepted[source]--; s.accepted[source] == 0 {
+			delete(s.accepted, source)
+		}
+	})
+	return true
+}
+
+func (s *Sockets) add(flow Flow) *connection {
+	c := &connection{sockets: s, flow: flow, wake: make(chan struct{}, 1)}
+	s.connections[flow] = c
+	return c
+}
+
+func (s *Sockets) sendOnStream(packet Packet) error {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.open.Err() != nil {
+		return net.ErrClosed
+	}
+	flow := packet.Flow
+	if s.connections[flow] == nil && packet.ReconnectPort != 0 {
+		flow.Remote = netip.AddrPortFrom(flow.Remote.Addr(), packet.ReconnectPort)
+	}
+	c := s.connections[flow]
+	if c == nil {
+		if len(s.connections) >= maxConnections {
+			return errTooManyConnections
+		}
+		c = s.add(flow)
+		s.running.Go(func() {
+			c.run(func(ctx context.Context) (net.Conn, error) { return s.dial(ctx, flow, packet.Tentative) })
+		})
+	}
+	return c.enqueue(packet.Data, packet.Ticket)
+}
+
+func (s *Sockets) dial(ctx context.Context, flow Flow, tentative bool) (net.Conn, error) {
+	listener := s.listeners[flow.Listener]
+	dialer := net.Dialer{Timeout: connectTimeout}
+	if tentative {
+		dialer.Timeout = tentativeTimeout
+	}
+	// Neighbours trust us by address, so a connection leaves from the one that we listen on.
+	conn, err := dialer.DialTCP(ctx, "tcp", netip.AddrPortFrom(listener.Address.Addr(), 0), flow.Remote)
+	if err != nil {
+		return nil, err
+	}
+	if listener.Protocol != snapshot.TLS {
+		return conn, nil
+	}
+	serverName := flow.ServerName
+	if serverName == "" {
+		serverName = flow.Remote.Addr().String()
+	}
+	return tls.Client(conn, s.credentials.clientConfig(serverName)), nil
+}

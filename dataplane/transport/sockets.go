@@ -1,0 +1,170 @@
+package transport
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"sync"
+	"syscall"
+	"time"
+
+	"github.com/go-logr/logr"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+const (
+	// socketBuffer rides out a garbage collection or a burst. The kernel caps it at net.core.rmem_max.
+	socketBuffer = 4 << 20
+	// errorPause keeps a lasting error, such as having no file descriptors, from spinning a core.
+	errorPause = 20 * time.Millisecond
+)
+
+// Sockets is the real network.
+type Sockets struct {
+	listeners   []Listener
+	sockets     []socket // beside listeners
+	credentials *Credentials
+	log         logr.Logger
+	receiver    Receiver
+
+	open    context.Context //nolint:containedctx // it is the sockets' own lifetime
+	close   context.CancelFunc
+	running sync.WaitGroup
+
+	mutex       sync.Mutex
+	connections map[Flow]*connection
+	accepted    map[netip.Addr]int
+}
+
+type socket struct {
+	datagrams *net.UDPConn
+	streams   *net.TCPListener
+}
+
+// Listen binds the listeners. Credentials may be nil unless one of them is TLS.
+func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
+	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}}
+	s.open, s.close = context.WithCancel(context.Background())
+	for i, listener := range listeners {
+		// UDP and TCP that both ask for any port share the one that UDP got.
+		if i > 0 && listener.Protocol == snapshot.TCP && listeners[i-1] == (Listener{snapshot.UDP, listener.Address}) {
+			listener.Address = s.listeners[i-1].Address
+		}
+		if err := s.bind(listener); err != nil {
+			s.Close()
+			return nil, fmt.Errorf("cannot listen on %s: %w", listener, err)
+		}
+	}
+	return s, nil
+}
+
+func (s *Sockets) bind(listener Listener) error {
+	family := "6"
+	if listener.Address.Addr().Is4() {
+		family = "4"
+	}
+	var bound socket
+	var local net.Addr
+	var err error
+	switch {
+	case listener.Protocol == snapshot.TLS && s.credentials == nil:
+		return errors.New("TLS needs a certificate and its key")
+	case listener.Protocol == snapshot.UDP:
+		if bound.datagrams, err = net.ListenUDP("udp"+family, net.UDPAddrFromAddrPort(listener.Address)); err != nil {
+			return err
+		}
+		local = bound.datagrams.LocalAddr()
+		err = errors.Join(bound.datagrams.SetReadBuffer(socketBuffer), bound.datagrams.SetWriteBuffer(socketBuffer))
+		if err != nil {
+			s.log.Info("the socket keeps its default buffers, so a burst may lose messages", "listener", listener, "cause", err)
+		}
+	default:
+		if bound.streams, err = net.ListenTCP("tcp"+family, net.TCPAddrFromAddrPort(listener.Address)); err != nil {
+			return err
+		}
+		local = bound.streams.Addr()
+	}
+	listener.Address = netip.AddrPortFrom(listener.Address.Addr(), addressOf(local).Port())
+	s.listeners, s.sockets = append(s.listeners, listener), append(s.sockets, bound)
+	return nil
+}
+
+func addressOf(address net.Addr) netip.AddrPort {
+	if ip, ok := address.(interface{ AddrPort() netip.AddrPort }); ok {
+		return unmap(ip.AddrPort())
+	}
+	return netip.AddrPort{}
+}
+
+// Listeners returns the listeners, with the ports that they were given.
+func (s *Sockets) Listeners() []Listener { return s.listeners }
+
+// Serve starts delivering. It must be called once, before any Send.
+func (s *Sockets) Serve(receiver Receiver) {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	s.receiver = receiver
+	for i, bound := range s.sockets {
+		if bound.datagrams != nil {
+			s.running.Go(func() { s.readDatagrams(i, bound.datagrams) })
+		} else {
+			s.running.Go(func() { s.accept(i, bound.streams) })
+		}
+	}
+}
+
+func (s *Sockets) readDatagrams(listener int, socket *net.UDPConn) {
+	buffer := make([]byte, message.MaxSize)
+	for {
+		length, remote, err := socket.ReadFromUDPAddrPort(buffer)
+		if err != nil && !s.survives(listener, err) {
+			return
+		}
+		// Blank datagrams only keep a NAT binding open.
+		if err == nil && len(bytes.TrimLeft(buffer[:length], "\r\n\x00")) > 0 {
+			s.receiver.Receive(Source{Flow: Flow{Listener: listener, Remote: unmap(remote)}}, buffer[:length])
+		}
+	}
+}
+
+// survives reports whether a listener should go on after an error.
+func (s *Sockets) survives(listener int, err error) bool {
+	if errors.Is(err, net.ErrClosed) {
+		return false
+	}
+	// Some systems report here that an earlier datagram was refused.
+	if !errors.Is(err, syscall.ECONNRESET) {
+		s.log.Error(err, "a listener failed to receive, and will try again", "listener", s.listeners[listener])
+		time.Sleep(errorPause)
+	}
+	return true
+}
+
+// Send writes a datagram at once, or queues a message on a connection.
+func (s *Sockets) Send(packet Packet) error {
+	if datagrams := s.sockets[packet.Listener].datagrams; datagrams != nil {
+		_, err := datagrams.WriteToUDPAddrPort(packet.Data, packet.Remote)
+		return err
+	}
+	return s.sendOnStream(packet)
+}
+
+// Close closes every socket, and waits until nothing more will be delivered.
+func (s *Sockets) Close() {
+	s.mutex.Lock()
+	s.close()
+	s.mutex.Unlock()
+	for _, bound := range s.sockets {
+		if bound.datagrams != nil {
+			_ = bound.datagrams.Close()
+		} else {
+			_ = bound.streams.Close()
+		}
+	}
+	s.running.Wait()
+}

@@ -1,0 +1,121 @@
+// Package message reads, edits and writes SIP messages. Whatever is not edited is written back byte for byte.
+package message
+
+import (
+	"slices"
+	"strconv"
+)
+
+// The methods that a proxy treats specially.
+const (
+	Invite    = "INVITE"
+	Ack       = "ACK"
+	Cancel    = "CANCEL"
+	Bye       = "BYE"
+	Options   = "OPTIONS"
+	Notify    = "NOTIFY"
+	Refer     = "REFER"
+	Subscribe = "SUBSCRIBE"
+)
+
+// Message is a request or a response.
+type Message struct {
+	// Method is a request's, or that of the request which a response answers.
+	Method string
+	// URI is the Request-URI as written.
+	URI string
+	// Status is zero in a request.
+	Status int
+	Reason string
+
+	// These are read once, by Parse. Changing them does not change the headers.
+	CallID         string
+	Sequence       uint32
+	FromTag, ToTag string
+
+	fields []field
+	// Body is shared between clones, so it is replaced and never changed in place.
+	Body []byte
+}
+
+// spareFields is room for what a proxy adds, so that adding it does not allocate.
+const spareFields = 4
+
+// IsRequest reports whether the message is a request.
+func (m *Message) IsRequest() bool { return m.Status == 0 }
+
+// Clone returns a copy whose headers can be edited on their own.
+func (m *Message) Clone() *Message {
+	clone := *m
+	clone.fields = append(make([]field, 0, len(m.fields)+spareFields), m.fields...)
+	return &clone
+}
+
+// AppendTo appends the message's wire form to a buffer.
+func (m *Message) AppendTo(buffer []byte) []byte {
+	if m.IsRequest() {
+		buffer = appendAll(buffer, m.Method, " ", m.URI, " SIP/2.0\r\n")
+	} else {
+		buffer = strconv.AppendInt(append(buffer, "SIP/2.0 "...), int64(m.Status), 10)
+		buffer = appendAll(buffer, " ", m.Reason, "\r\n")
+	}
+	for i := range m.fields {
+		if f := &m.fields[i]; f.written != "" {
+			buffer = appendAll(buffer, f.written, "\r\n")
+		} else {
+			buffer = appendAll(buffer, f.name, ": ", f.value, "\r\n")
+		}
+	}
+	// A datagram may come without a length, and leave on a stream.
+	if !m.Has(ContentLength) {
+		buffer = strconv.AppendInt(append(buffer, "Content-Length: "...), int64(len(m.Body)), 10)
+		buffer = append(buffer, "\r\n"...)
+	}
+	return append(append(buffer, "\r\n"...), m.Body...)
+}
+
+// String returns the wire form.
+func (m *Message) String() string { return string(m.AppendTo(nil)) }
+
+// Response builds a response to a request (RFC 3261 §8.2.6). The tag goes on To unless that has one.
+func (m *Message) Response(status int, reason, tag string) *Message {
+	response := m.derive(Via, From, To, CallID, CSeq)
+	response.URI, response.Status, response.Reason = "", status, reason
+	if to := m.Get(To); tag != "" && m.ToTag == "" && to != "" {
+		response.ToTag = tag
+		response.Set(To, to+";tag="+tag)
+	}
+	if stamp := m.Get("Timestamp"); status == 100 && stamp != "" {
+		response.Append("Timestamp", stamp)
+	}
+	return response
+}
+
+// Companion builds the CANCEL or ACK that shares an INVITE's transaction (RFC 3261 §9.1, §17.1.1.3).
+func (m *Message) Companion(method string) *Message {
+	request := m.derive(Route, From, To, CallID)
+	request.Method = method
+	request.fields = slices.Insert(request.fields, 0, field{name: Via, value: m.First(Via)})
+	request.Append(CSeq, strconv.FormatUint(uint64(m.Sequence), 10)+" "+method)
+	request.Append(MaxForwards, "70")
+	return request
+}
+
+// derive copies the message with no body and only the named headers.
+func (m *Message) derive(names ...string) *Message {
+	derived := *m
+	derived.Body, derived.fields = nil, make([]field, 0, len(names)+spareFields)
+	for i := range m.fields {
+		if slices.ContainsFunc(names, m.fields[i].is) {
+			derived.fields = append(derived.fields, m.fields[i])
+		}
+	}
+	return &derived
+}
+
+func appendAll(buffer []byte, parts ...string) []byte {
+	for _, part := range parts {
+		buffer = append(buffer, part...)
+	}
+	return buffer
+}

@@ -1,0 +1,71 @@
+package message
+
+import (
+	"bytes"
+	"strconv"
+	"strings"
+)
+
+// Framer finds where messages end in a stream that may be split at any byte. sipgo's own stream parser
+// misreads a folded header that is split before its continuation.
+type Framer struct {
+	searched int // bytes known not to hold the end of the headers
+	length   int // of the current message, once its headers are in
+}
+
+var endOfHeaders = []byte("\r\n\r\n")
+
+// Next returns the length of the message that starts the data, or zero until all of it has come. After a
+// fault the stream is lost, and the length covers what can be used to answer.
+func (f *Framer) Next(data []byte) (int, *Fault) {
+	if f.length == 0 {
+		end := bytes.Index(data[f.searched:], endOfHeaders)
+		if end < 0 && len(data) >= MaxSize {
+			return len(data), tooLarge
+		}
+		if end < 0 {
+			f.searched = max(len(data)-len(endOfHeaders)+1, 0)
+			return 0, nil
+		}
+		end += f.searched + len(endOfHeaders)
+		body, fault := declaredLength(data[:end])
+		if fault == nil && body > MaxSize-end {
+			fault = tooLarge
+		}
+		if fault != nil {
+			return end, fault
+		}
+		f.length = end + body
+	}
+	length := f.length
+	if len(data) < length {
+		return 0, nil
+	}
+	*f = Framer{}
+	return length, nil
+}
+
+var tooLarge = &Fault{513, "Message Too Large"}
+
+func declaredLength(lines []byte) (int, *Fault) {
+	var length uint64
+	found := 0
+	for len(lines) > 0 {
+		var line []byte
+		line, lines = cutField(lines)
+		name, value, _ := bytes.Cut(line, []byte(":"))
+		if len(name) == 0 || name[0]|0x20 != 'c' && name[0]|0x20 != 'l' ||
+			!strings.EqualFold(PlainName(trim(string(name))), ContentLength) {
+			continue
+		}
+		var err error
+		if length, err = strconv.ParseUint(string(bytes.TrimSpace(value)), 10, 31); err != nil {
+			return 0, badRequest("Wrong Content-Length")
+		}
+		found++
+	}
+	if found != 1 {
+		return 0, badRequest("A Stream Needs One Content-Length")
+	}
+	return int(length), nil
+}

@@ -1,0 +1,162 @@
+package message
+
+import (
+	"iter"
+	"strings"
+)
+
+// cutItem splits at the first separator that is outside quotes and angle brackets, and trims both parts.
+func cutItem(list string, separator byte) (item, rest string) {
+	if strings.IndexByte(list, separator) < 0 {
+		return trim(list), ""
+	}
+	for i := 0; i < len(list); i++ {
+		switch list[i] {
+		case separator:
+			return trim(list[:i]), trim(list[i+1:])
+		case '"':
+			i += quotedLength(list[i:]) - 1
+		case '<':
+			i += max(strings.IndexByte(list[i:], '>'), 0)
+		}
+	}
+	return trim(list), ""
+}
+
+// quotedLength returns the length of the quoted string that starts the text. When that is never closed,
+// the result is beyond the text's end.
+func quotedLength(text string) int {
+	for i := 1; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case '"':
+			return i + 1
+		}
+	}
+	return len(text) + 1
+}
+
+func editItems(list, separator string, edit func(string) string) (edited string, changed bool) {
+	kept := make([]string, 0, 4)
+	for item, rest := "", list; rest != ""; {
+		if item, rest = cutItem(rest, separator[0]); item == "" {
+			continue
+		}
+		replacement := edit(item)
+		changed = changed || replacement != item
+		if replacement != "" {
+			kept = append(kept, replacement)
+		}
+	}
+	if !changed {
+		return list, false
+	}
+	return strings.Join(kept, separator), true
+}
+
+func isSpace(c byte) bool { return c == ' ' || c == '\t' }
+
+func trim(text string) string {
+	for text != "" && isSpace(text[0]) {
+		text = text[1:]
+	}
+	for text != "" && isSpace(text[len(text)-1]) {
+		text = text[:len(text)-1]
+	}
+	return text
+}
+
+// alphabet is a set of bytes.
+type alphabet [256]bool
+
+func alphanumericsAnd(others string) (set alphabet) {
+	for _, c := range []byte("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789" + others) {
+		set[c] = true
+	}
+	return set
+}
+
+// spells reports whether a text is not empty and has only this alphabet's bytes.
+func (a *alphabet) spells(text string) bool {
+	for i := range len(text) {
+		if !a[text[i]] {
+			return false
+		}
+	}
+	return text != ""
+}
+
+var (
+	tokenAlphabet  = alphanumericsAnd("-.!%*_+`'~")
+	schemeAlphabet = alphanumericsAnd("+-.")
+	hostAlphabet   = alphanumericsAnd("-._")
+	ipv6Alphabet   = alphanumericsAnd(":.")
+	// The number sign is not legal in a URI, but handsets send it unescaped in service codes.
+	uriAlphabet = alphanumericsAnd("-_.!~*'()%;/?:@&=+$,[]#`|^{}")
+)
+
+// Params is a list of parameters separated by semicolons, without the leading one.
+type Params string
+
+// SplitParams splits a header value into its leading part and its parameters.
+func SplitParams(value string) (string, Params) {
+	head, rest := cutItem(value, ';')
+	return head, Params(rest)
+}
+
+// All yields each parameter's name and value. A quoted value keeps its quotes.
+func (p Params) All() iter.Seq2[string, string] {
+	return func(yield func(string, string) bool) {
+		for item, rest := "", string(p); rest != ""; {
+			item, rest = cutItem(rest, ';')
+			name, value, _ := strings.Cut(item, "=")
+			if !yield(trim(name), trim(value)) {
+				return
+			}
+		}
+	}
+}
+
+// Lookup finds a parameter by its name, in any case.
+func (p Params) Lookup(wanted string) (string, bool) {
+	for name, value := range p.All() {
+		if len(name) == len(wanted) && strings.EqualFold(name, wanted) {
+			return value, true
+		}
+	}
+	return "", false
+}
+
+// Get returns a parameter's value, or "".
+func (p Params) Get(name string) string {
+	value, _ := p.Lookup(name)
+	return value
+}
+
+// Has reports whether a parameter is present.
+func (p Params) Has(name string) bool {
+	_, found := p.Lookup(name)
+	return found
+}
+
+// Without returns the list less the named parameters.
+func (p Params) Without(names ...string) Params {
+	kept, _ := editItems(string(p), ";", func(item string) string {
+		for _, name := range names {
+			if Params(item).Has(name) {
+				return ""
+			}
+		}
+		return item
+	})
+	return Params(kept)
+}
+
+// Suffix returns the list as it follows a URI or a header value.
+func (p Params) Suffix() string {
+	if p == "" {
+		return ""
+	}
+	return ";" + string(p)
+}
