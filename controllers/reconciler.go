@@ -1,0 +1,131 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"time"
+
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/types"
+	"k8s.io/client-go/tools/events"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/controllers/compile"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/internal/kube"
+)
+
+// A failed reconcile is retried after a delay between these.
+const (
+	retryMin = 20 * time.Millisecond
+	retryMax = 10 * time.Second
+)
+
+// reconciler handles one namespace at a time. What it lists is the cache's own, and must not be changed.
+type reconciler struct {
+	client   client.Client
+	live     client.Reader // past the cache
+	events   events.EventRecorder
+	memories map[string]*memory
+}
+
+// memory saves work between the reconciles of one namespace. Losing it does no harm.
+type memory struct {
+	generations map[types.UID]int64
+	faults      map[compile.Ref]compile.Faults
+	parcels     map[string]*publication // by router
+	renewals    map[types.UID]renewal
+}
+
+func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (reconcile.Result, error) {
+	resources, err := kube.ListResources(ctx, r.client, client.InNamespace(request.Namespace), client.UnsafeDisableDeepCopy)
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	known := r.recall(request.Namespace)
+	if err := known.compile(resources); err != nil {
+		return reconcile.Result{}, err
+	}
+	processes, nextExpiry, err := r.liveProcesses(ctx, request.Namespace, known)
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	routers, deliveryErr := r.deliver(ctx, resources, known, processes)
+	if apierrors.IsConflict(deliveryErr) {
+		// The cache is behind our own last write, which is not worth a line in anyone's status.
+		return reconcile.Result{RequeueAfter: retryMin}, nil
+	}
+	finished, err := r.report(ctx, resources, known.faults, routers)
+	if err = errors.Join(deliveryErr, err); err != nil {
+		return reconcile.Result{}, err
+	}
+	if len(resources) == 0 && len(processes) == 0 {
+		delete(r.memories, request.Namespace)
+	}
+	if !finished {
+		return reconcile.Result{RequeueAfter: time.Millisecond}, nil
+	}
+	return reconcile.Result{RequeueAfter: nextExpiry}, nil
+}
+
+func (r *reconciler) recall(namespace string) *memory {
+	if r.memories[namespace] == nil {
+		r.memories[namespace] = &memory{}
+	}
+	return r.memories[namespace]
+}
+
+// compile does nothing unless a spec has changed, which most reconciles are not about.
+func (m *memory) compile(resources []v1alpha1.Resource) error {
+	generations := make(map[types.UID]int64, len(resources))
+	for _, resource := range resources {
+		generations[resource.GetUID()] = resource.GetGeneration()
+	}
+	if maps.Equal(generations, m.generations) {
+		return nil
+	}
+	result := compile.Compile(resources)
+	parcels := map[string]*publication{}
+	for _, config := range result.Configs {
+		encoded, err := snapshot.Encode(config)
+		if err != nil {
+			return err
+		}
+		parcel, err := delivery.Pack(encoded)
+		if err != nil {
+			return err
+		}
+		parcels[config.Router.Name] = &publication{Parcel: parcel}
+	}
+	m.generations, m.faults, m.parcels = generations, result.Faults, parcels
+	return nil
+}
+
+// deliver gives each router its keys and snapshot. An invalid router keeps the last snapshot it was given.
+func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *memory, processes map[string][]process) (fleet, error) {
+	routers := fleet{}
+	var errs []error
+	for _, resource := range resources {
+		router, isRouter := resource.(*v1alpha1.SIPRouter)
+		if !isRouter || router.DeletionTimestamp != nil {
+			continue
+		}
+		state := routerState{processes: processes[router.Name], err: r.ensureKeys(ctx, router)}
+		if parcel := known.parcels[router.Name]; parcel != nil {
+			state.wanted = parcel.Head.Revision
+			state.err = errors.Join(state.err, r.publish(ctx, router, parcel))
+		}
+		if parcel := known.parcels[router.Name]; parcel != nil && parcel.stored {
+			state.published = state.wanted
+		} else {
+			state.published = r.publishedRevision(ctx, router)
+		}
+		routers[router.Name] = state
+		errs = append(errs, state.err)
+	}
+	return routers, errors.Join(errs...)
+}
