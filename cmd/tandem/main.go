@@ -46,7 +46,7 @@ func newRootCommand(program string) *cobra.Command {
 	if strings.HasPrefix(filepath.Base(program), "kubectl-") {
 		root.Annotations = map[string]string{cobra.CommandDisplayNameAnnotation: "kubectl tandem"}
 	}
-	root.AddCommand(newCheckCommand(), newVersionCommand())
+	root.AddCommand(newRunCommand(), newCheckCommand(), newOperatorCommand(), newVersionCommand())
 	return root
 }
 
@@ -54,7 +54,11 @@ func newRootCommand(program string) *cobra.Command {
 func execute(ctx context.Context, root *cobra.Command) int {
 	// Whatever fails before a command starts is a wrong flag, argument or command name.
 	started := false
-	root.PersistentPreRun = func(*cobra.Command, []string) { started = true }
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
+		err := errors.Join(command.ValidateRequiredFlags(), command.ValidateFlagGroups())
+		started = err == nil
+		return err
+	}
 	command, err := root.ExecuteContextC(ctx)
 	switch {
 	case err == nil:
