@@ -1,0 +1,84 @@
+package main
+
+import (
+	"encoding/json"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/tandem-ims/tandem/internal/manifest"
+)
+
+const misspeltRouter = `apiVersion: tandem-ims.io/v1alpha1
+kind: SIPRouter
+metadata: {name: core}
+spec:
+  role: [NeDS]
+`
+
+// invoke runs a command line, with a faulty resource on its standard input and no cluster to find.
+func invoke(t *testing.T, line string) (code int, output string) {
+	t.Setenv("KUBECONFIG", filepath.Join(t.TempDir(), "absent"))
+	t.Setenv("KUBERNETES_SERVICE_HOST", "")
+	t.Setenv("XDG_STATE_HOME", t.TempDir())
+	words := strings.Fields(strings.ReplaceAll(line, "SAMPLES", "../../config/samples"))
+	var text strings.Builder
+	root := newRootCommand(words[0])
+	root.SetArgs(words[1:])
+	root.SetIn(strings.NewReader(misspeltRouter))
+	root.SetOut(&text)
+	root.SetErr(&text)
+	return execute(t.Context(), root), text.String()
+}
+
+func TestExitCodes(t *testing.T) {
+	for _, c := range []struct {
+		line string
+		code int
+		says string
+	}{
+		{"tandem version", exitOK, "tandem "},
+		{"tandem completion bash", exitOK, "__start_tandem"},
+		{"tandem __complete check -o j", exitOK, "json"},
+		{"/bin/kubectl-tandem check --help", exitOK, "kubectl tandem check [flags]"},
+		{"tandem check -f SAMPLES", exitOK, " 0 findings"},
+		{"tandem check -f SAMPLES/neds.yaml -o json", exitOK, `"findings": []`},
+
+		{"tandem check -f SAMPLES -f -", exitFinding, `stdin:5: SIPRouter "core": spec.role: there is no such field: did you mean roles?`},
+		{"tandem check -f SAMPLES -n absent", exitFinding, "there are no resources"},
+		{"tandem run -f -", exitFinding, "stdin:5"},
+
+		{"tandem chekc", exitMisuse, "Did you mean"},
+		{"tandem check network.yaml", exitMisuse, "--help"},
+		{"tandem check -o xml", exitMisuse, "use text or json"},
+		{"tandem check -f absent.yaml", exitMisuse, "no such file"},
+		{"tandem check", exitMisuse, "give -f"},
+		{"tandem operator", exitMisuse, "no cluster is configured"},
+		{"tandem run", exitMisuse, "give -f"},
+		{"tandem run -f absent.yaml", exitMisuse, "no such file"},
+		{"tandem run -f SAMPLES", exitMisuse, "ibas/core, neds/core, vcscf/core"},
+		{"tandem run -f - --listen sctp://127.0.0.1:1", exitMisuse, "sctp"},
+		{"tandem run -f - --tls-cert cert.pem", exitMisuse, "tls-key"},
+		{"tandem run -f - --log-level loud", exitMisuse, "loud"},
+	} {
+		if code, output := invoke(t, c.line); code != c.code || !strings.Contains(output, c.says) {
+			t.Errorf("%s: want %d and %q, got %d and:\n%s", c.line, c.code, c.says, code, output)
+		}
+	}
+}
+
+func TestCheckWritesJSON(t *testing.T) {
+	_, output := invoke(t, "tandem check -f - -o json")
+	var report struct {
+		Format, Resources int
+		Findings          []manifest.Finding
+	}
+	want := manifest.Finding{
+		File: "stdin", Line: 5, Namespace: "default", Kind: "SIPRouter", Name: "core", Field: "spec.role",
+		Impact: manifest.Refused, Problem: "there is no such field", Remedy: "did you mean roles?",
+	}
+	err := json.Unmarshal([]byte(output), &report)
+	if err != nil || report.Format != 1 || report.Resources != 1 || len(report.Findings) != 1 || report.Findings[0] != want {
+		t.Errorf("%v:\n%s", err, output)
+	}
+}
