@@ -13,7 +13,6 @@ type metrics struct {
 	decisions, refusals, failures *prometheus.CounterVec
 	revision                      *prometheus.GaugeVec
 	log                           logr.Logger
-	onDecision                    func(role, callID string, decision proxy.Decision)
 }
 
 func newMetrics(options Options) *metrics {
@@ -27,8 +26,7 @@ func newMetrics(options Options) *metrics {
 		revision: prometheus.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "tandem_snapshot_info", Help: "The revision that new calls are routed by.",
 		}, []string{"revision"}),
-		log:        options.Log.V(1),
-		onDecision: options.OnDecision,
+		log: options.Log.V(1),
 	}
 }
 
@@ -56,9 +54,6 @@ func (m *metrics) Decided(role, callID string, decision proxy.Decision) {
 	m.decisions.WithLabelValues(role, decision.Outcome, decision.Reason).Inc()
 	if m.log.Enabled() {
 		m.log.Info("decided", "role", role, "outcome", decision.Outcome, "reason", decision.Reason, "resource", decision.Resource, "callID", callID)
-	}
-	if m.onDecision != nil {
-		m.onDecision(role, callID, decision)
 	}
 }
 

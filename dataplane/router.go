@@ -32,8 +32,6 @@ type Options struct {
 	Log logr.Logger
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
-	// OnDecision, if set, hears each routing decision. It must not block.
-	OnDecision func(role, callID string, decision proxy.Decision)
 }
 
 // Router is a running router.

@@ -24,7 +24,8 @@ func ParseAddress(value string) (Address, bool) {
 	}
 	if open := strings.IndexByte(head[nameEnd:], '<'); open >= 0 {
 		inside, closed := strings.CutSuffix(head[nameEnd+open+1:], ">")
-		if !closed {
+		// A comma outside quotes would make two addresses of one (RFC 4475 §3.1.2.15).
+		if !closed || strings.Contains(head[nameEnd:nameEnd+open], ",") {
 			return Address{}, false
 		}
 		address.Display, address.Text = trim(head[:nameEnd+open]), trim(inside)

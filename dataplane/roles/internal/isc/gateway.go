@@ -36,11 +36,14 @@ func ReadSigns(facts *Facts, peers Directory, routing *snapshot.Snapshot) Signs 
 	}
 }
 
-func isGateway(peer *snapshot.Peer) bool { return peer.Type == snapshot.MGCF }
+// areGateways is false for an address that a gateway shares with another kind of peer, which proves nothing.
+func areGateways(peers []*snapshot.Peer) bool {
+	return len(peers) > 0 && !slices.ContainsFunc(peers, func(peer *snapshot.Peer) bool { return peer.Type != snapshot.MGCF })
+}
 
 func namesGateway(request *message.Message, peers Directory) bool {
 	gatewayAt := func(host string, port uint16) bool {
-		return host != "" && slices.ContainsFunc(peers.PeersAt(host, port), isGateway)
+		return host != "" && areGateways(peers.PeersAt(host, port))
 	}
 	for value := range request.Values(message.Via) {
 		hop, _ := message.ParseVia(value)
@@ -54,9 +57,10 @@ func namesGateway(request *message.Message, peers Directory) bool {
 
 func hasGatewayMedia(offer ims.Offer, peers Directory, routing *snapshot.Snapshot) bool {
 	for address := range offer.Addresses() {
+		signalling := peers.PeersAt(address.String(), 0)
 		for _, gateway := range routing.PeersOfType(snapshot.MGCF) {
 			if slices.ContainsFunc(gateway.MediaRanges, func(media netip.Prefix) bool { return media.Contains(address) }) ||
-				len(gateway.MediaRanges) == 0 && slices.Contains(peers.PeersAt(address.String(), 0), gateway) {
+				len(gateway.MediaRanges) == 0 && slices.Contains(signalling, gateway) && areGateways(signalling) {
 				return true
 			}
 		}

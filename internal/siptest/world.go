@@ -1,0 +1,200 @@
+// Package siptest runs call flows as SIP text against the real routing code, in memory and on a fake clock.
+package siptest
+
+import (
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/go-logr/logr/funcr"
+
+	"github.com/tandem-ims/tandem/dataplane"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/sim"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/manifest"
+	"github.com/tandem-ims/tandem/internal/token"
+)
+
+// RouterAddress is where a world's first router listens, on UDP and TCP.
+const RouterAddress = "10.0.0.1:5060"
+
+// T is what a world needs of a test, so that property tests can use one too.
+type T interface {
+	Helper()
+	Logf(format string, args ...any)
+	Errorf(format string, args ...any)
+	Fatalf(format string, args ...any)
+	Failed() bool
+	Cleanup(func())
+}
+
+// World is a network with a router in it.
+type World struct {
+	*sim.Network
+	*Router
+	T    T
+	Keys token.Keys
+	// Decisions are those made so far, each as "role outcome reason".
+	Decisions []string
+	// Refusals count what the cores refused, and Failures list each "peer failure".
+	Refusals map[proxy.Refusal]int
+	Failures []string
+
+	routers []*Router
+	ids     int
+}
+
+// Router is one router process.
+type Router struct {
+	*proxy.Core
+	Host *sim.Host
+}
+
+// Builder makes a router's core.
+type Builder func(proxy.Environment, *snapshot.Snapshot, token.Keys) *proxy.Core
+
+// New returns a world whose router runs a network, given as YAML.
+func New(t T, network string) *World {
+	t.Helper()
+	w := Empty(t)
+	w.AddRouter(dataplane.NewCore, Compile(t, network), RouterAddress)
+	return w
+}
+
+// Empty returns a world with no router yet. When the test ends, it checks that no router has panicked or
+// been left holding a transaction.
+func Empty(t T) *World {
+	w := &World{Network: &sim.Network{}, T: t, Keys: token.NewKeys(), Refusals: map[proxy.Refusal]int{}}
+	t.Cleanup(w.checkNothingLeft)
+	return w
+}
+
+// AddRouter starts a router. The first is the one that parties send to.
+func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...string) *Router {
+	w.T.Helper()
+	router := &Router{Host: w.attach(listen...)}
+	router.Core = build(proxy.Environment{
+		Clock: &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
+		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))), //nolint:gosec // tests must repeat
+		Log:    funcr.New(func(_, line string) { w.T.Logf("%s", line) }, funcr.Options{Verbosity: 1}),
+	}, routing, w.Keys)
+	router.Host.Serve(router.Core)
+	if w.routers = append(w.routers, router); w.Router == nil {
+		w.Router = router
+	}
+	return router
+}
+
+func (w *World) attach(addresses ...string) *sim.Host {
+	w.T.Helper()
+	var listeners []transport.Listener
+	for _, address := range addresses {
+		parsed, err := transport.ParseListeners(address)
+		if err != nil {
+			w.T.Fatalf("%v", err)
+		}
+		listeners = append(listeners, parsed...)
+	}
+	return w.Attach(listeners...)
+}
+
+// compiled saves checking the same YAML for each of a table's cases.
+var compiled sync.Map
+
+// Compile returns the snapshot of a network's first router. Documents may leave out apiVersion.
+func Compile(t T, network string) *snapshot.Snapshot {
+	t.Helper()
+	if known, found := compiled.Load(network); found {
+		routing, _ := known.(*snapshot.Snapshot)
+		return routing
+	}
+	configs, err := manifest.Configs([]byte(strings.ReplaceAll("\n"+network, "\nkind:", "\napiVersion: tandem-ims.io/v1alpha1\nkind:")))
+	if err != nil || len(configs) == 0 {
+		t.Fatalf("the network does not compile to a router: %v", err)
+	}
+	routing, err := snapshot.New(configs[0])
+	if err != nil {
+		t.Fatalf("%v", err)
+	}
+	compiled.Store(network, routing)
+	return routing
+}
+
+// Resource returns one YAML document.
+func Resource(kind, name, spec string) string {
+	return "\n---\nkind: " + kind + "\nmetadata: {name: " + name + "}\nspec: {" + strings.ReplaceAll(spec, "\t", " ") + "}\n"
+}
+
+// Peer returns the YAML of a peer with one endpoint, and any other fields of its spec.
+func Peer(name, peerType, address string, fields ...string) string {
+	return Resource("SIPPeer", name, strings.Join(append(fields, "type: "+peerType, `endpoints: [{uri: "sip:`+address+`"}]`), ", "))
+}
+
+// Home returns the YAML of a British network whose router has these roles.
+func Home(roles string, routerFields ...string) string {
+	return Resource("IMSNetwork", "home", `domain: ims.home.example, numbering: {countryCode: "44", nationalPrefix: "0",
+		internationalPrefix: "00", homePrefixes: ["+447700900"], emergencyNumbers: ["999"]}`) +
+		Resource("SIPRouter", "core", strings.Join(append(routerFields, "roles: ["+roles+"]"), ", "))
+}
+
+// Wait lets time pass.
+func (w *World) Wait(duration time.Duration) { w.Clock.Advance(duration) }
+
+// Name makes a query resolve to UDP addresses.
+func (w *World) Name(query transport.Query, ttl time.Duration, addresses ...string) {
+	server := transport.Server{Protocol: snapshot.UDP}
+	for _, address := range addresses {
+		server.Addresses = append(server.Addresses, netip.MustParseAddrPort(address))
+	}
+	if w.Names == nil {
+		w.Names = map[transport.Query]transport.Answer{}
+	}
+	w.Names[query] = transport.Answer{Servers: []transport.Server{server}, TTL: ttl}
+}
+
+// ExpectDecisions checks the decisions made since the last check.
+func (w *World) ExpectDecisions(want ...string) {
+	w.T.Helper()
+	if !slices.Equal(w.Decisions, want) {
+		w.T.Errorf("decisions are %q, want %q", w.Decisions, want)
+	}
+	w.Decisions = nil
+}
+
+// ExpectRefusals checks how often the core has refused a message for a reason.
+func (w *World) ExpectRefusals(reason proxy.Refusal, want int) {
+	w.T.Helper()
+	if w.Refusals[reason] != want {
+		w.T.Errorf("refusals are %v, want %d of %s", w.Refusals, want, reason)
+	}
+}
+
+func (w *World) checkNothingLeft() {
+	if w.T.Failed() {
+		return
+	}
+	w.Wait(5 * time.Minute)
+	w.ExpectRefusals(proxy.InternalError, 0)
+	for _, router := range w.routers {
+		if load := router.Load(); load != (proxy.Load{}) {
+			w.T.Errorf("five minutes after the test, a router still holds %+v", load)
+		}
+	}
+}
+
+type observer World
+
+func (o *observer) Decided(role, _ string, decision proxy.Decision) {
+	o.Decisions = append(o.Decisions, role+" "+decision.Outcome+" "+decision.Reason)
+}
+
+func (o *observer) Refused(refusal proxy.Refusal) { o.Refusals[refusal]++ }
+
+func (o *observer) EndpointFailed(peer string, failure proxy.Failure) {
+	o.Failures = append(o.Failures, peer+" "+string(failure))
+}
