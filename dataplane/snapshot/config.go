@@ -17,12 +17,16 @@ type Config struct {
 	Agreements []Agreement       `json:"agreements,omitempty"`
 	Breakouts  []BreakoutPolicy  `json:"breakouts,omitempty"`  // in the order they are tried
 	Selections []SelectionPolicy `json:"selections,omitempty"` // in the order they are tried
+	// Secrets names the Secrets that this router needs.
+	Secrets []string `json:"secrets,omitempty"`
 }
 
 // Network says who we are.
 type Network struct {
 	Domain   string   `json:"domain"`
 	DialPlan DialPlan `json:"dialPlan"`
+	// Store is nil where each router keeps its state in its own memory.
+	Store *StateStore `json:"store,omitempty"`
 }
 
 // DialPlan says how numbers are written in a network.
