@@ -114,7 +114,7 @@ func watch(ctx context.Context, mgr manager.Manager) error {
 		watched = append(watched, kind.New())
 	}
 	namespaces := builder.ControllerManagedBy(mgr).Named("namespace").WithOptions(controller.Options{
-		RateLimiter:        workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](retryMin, retryMax),
+		RateLimiter:        workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](firstRetry, longestRetry),
 		SkipNameValidation: new(true), // so that one process can run the operator twice, as tests do
 	})
 	for _, object := range watched {

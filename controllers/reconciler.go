@@ -21,8 +21,8 @@ import (
 
 // A failed reconcile is retried after a delay between these.
 const (
-	retryMin = 20 * time.Millisecond
-	retryMax = 10 * time.Second
+	firstRetry   = 20 * time.Millisecond
+	longestRetry = 10 * time.Second
 )
 
 // reconciler handles one namespace at a time. What it lists is the cache's own, and must not be changed.
@@ -57,7 +57,7 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	routers, deliveryErr := r.deliver(ctx, resources, known, processes)
 	if apierrors.IsConflict(deliveryErr) {
 		// The cache is behind our own last write, which is not worth a line in anyone's status.
-		return reconcile.Result{RequeueAfter: retryMin}, nil
+		return reconcile.Result{RequeueAfter: firstRetry}, nil
 	}
 	finished, err := r.report(ctx, resources, known.faults, routers)
 	if err = errors.Join(deliveryErr, err); err != nil {
@@ -115,11 +115,12 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 			continue
 		}
 		state := routerState{processes: processes[router.Name], err: r.ensureKeys(ctx, router)}
-		if parcel := known.parcels[router.Name]; parcel != nil {
+		parcel := known.parcels[router.Name]
+		if parcel != nil {
 			state.wanted = parcel.Head.Revision
 			state.err = errors.Join(state.err, r.publish(ctx, router, parcel))
 		}
-		if parcel := known.parcels[router.Name]; parcel != nil && parcel.stored {
+		if parcel != nil && parcel.stored {
 			state.published = state.wanted
 		} else {
 			state.published = r.publishedRevision(ctx, router)

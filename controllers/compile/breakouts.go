@@ -24,11 +24,25 @@ func (c *compiler) compileBreakouts(resources []*v1alpha1.BreakoutPolicy) []snap
 			continue
 		}
 		for i, rule := range policy.Rules {
-			earlier.check(&match{rule, s.at("spec.rules[%d]", i), fmt.Sprintf("rule %q of %s", rule.Name, s.Ref)})
+			if field := s.at("spec.rules[%d]", i); field.admitsCalls(rule.Services) {
+				earlier.check(&match{rule, field, fmt.Sprintf("rule %q of %s", rule.Name, s.Ref)})
+			}
 		}
 		policies = append(policies, policy)
 	}
 	return policies
+}
+
+// admitsCalls reports a rule that is only for services that never break out.
+func (p place) admitsCalls(services []snapshot.Service) bool {
+	if snapshot.Voice.In(services) || snapshot.Video.In(services) {
+		return true
+	}
+	p.tolerate(Fault{
+		Field: p.field + ".match.services", Reason: NeverMatches,
+		Cause: "CS carries none of these services", Effect: "the rule never applies", Remedy: "add Voice or Video, or remove the rule",
+	})
+	return false
 }
 
 func compileBreakout(s subject, spec *v1alpha1.BreakoutPolicySpec) snapshot.BreakoutPolicy {

@@ -17,8 +17,8 @@ import (
 
 const (
 	requestTimeout = 10 * time.Second
-	retryMin       = 200 * time.Millisecond
-	retryMax       = 30 * time.Second
+	firstRetry     = 200 * time.Millisecond
+	longestRetry   = 30 * time.Second
 )
 
 // Cluster feeds what the operator publishes for one SIPRouter. It needs the operator for nothing else, and
@@ -69,9 +69,9 @@ func (c Cluster) Follow(ctx context.Context, use func(*snapshot.Snapshot) error)
 		case <-ctx.Done():
 			return nil
 		case head = <-heads:
-			retry, delay = nil, retryMin
+			retry, delay = nil, firstRetry
 		case <-retry:
-			retry, delay = nil, min(2*delay, retryMax)
+			retry, delay = nil, min(2*delay, longestRetry)
 		}
 		routing, err := c.load(ctx, head, ack.Revision)
 		switch {

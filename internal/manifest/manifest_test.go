@@ -111,6 +111,7 @@ func TestEachFindingHasItsPlaceAndRemedy(t *testing.T) {
 		{"v1alpha1\nkind: SIPRouter", "v1\nkind: SIPRouter", `f.yaml:12: apiVersion: "tandem-ims.io/v1" is not the version of SIPRouter: write tandem-ims.io/v1alpha1`},
 		{policy, router, `f.yaml:19: SIPRouter "core": metadata.name: it is also defined at f.yaml:12`},
 		{`  priority`, "\tpriority", `f.yaml:23: this is not valid YAML`},
+		{`kind: SIPRouter`, "kind:\u00A0SIPRouter", `replace the no-break space on line 13`},
 		{`ü`, "\xfc", `f.yaml:5: this line is neither UTF-8 nor UTF-16: save the file as UTF-8`},
 		{`[NeDS]`, `&a [*a]`, `f.yaml:15: the alias *a contains itself`},
 		{`[NeDS]`, strings.Repeat("[", 200) + strings.Repeat("]", 200), `f.yaml:15: this is nested too deeply`},

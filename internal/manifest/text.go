@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strconv"
@@ -34,7 +35,7 @@ func parse(data []byte) ([]*yaml.Node, *lineError) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return documents, nil
 		} else if err != nil {
-			return documents, syntaxError(err)
+			return documents, syntaxError(err, text)
 		}
 		documents = append(documents, document.Content...)
 	}
@@ -42,7 +43,7 @@ func parse(data []byte) ([]*yaml.Node, *lineError) {
 
 var yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
-func syntaxError(err error) *lineError {
+func syntaxError(err error, text []byte) *lineError {
 	fault := &lineError{line: 1, remedy: "check the indentation (spaces, not tabs), quotes and brackets here and just after"}
 	problem := err.Error()
 	if found := yamlError.FindStringSubmatch(problem); found != nil {
@@ -52,6 +53,10 @@ func syntaxError(err error) *lineError {
 		}
 	}
 	fault.problem = "this is not valid YAML (" + problem + ")"
+	// Text pasted from a web page brings these, and they look just like spaces.
+	if before, _, found := bytes.Cut(text, []byte("\u00A0")); found {
+		fault.remedy = fmt.Sprintf("replace the no-break space on line %d, then %s", bytes.Count(before, []byte("\n"))+1, fault.remedy)
+	}
 	return fault
 }
 

@@ -35,6 +35,7 @@ spec:
     - {name: contradictory, method: InhibitReturn, match: {leg: Terminating, profileRefs: [volte], calledPrefixes: ["+4477009003"]}}
     - {name: in-range, method: InhibitReturn, match: {leg: Terminating, profileRefs: [volte], calledPrefixes: ["+4477009002"]}}
     - {name: as-caller, method: InhibitReturn, match: {profileRefs: [volte], calledPrefixes: ["+1"]}}
+    - {name: texts, method: InhibitReturn, match: {services: [Messaging]}}
     - {name: any-agent, method: InhibitReturn, match: {headers: [{name: user-agent}]}}
 ---
 apiVersion: tandem-ims.io/v1alpha1

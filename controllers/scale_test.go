@@ -1,0 +1,56 @@
+package controllers_test
+
+import (
+	"context"
+	"fmt"
+	"testing"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/client-go/kubernetes"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/feed"
+	"github.com/tandem-ims/tandem/internal/kubetest"
+)
+
+// BenchmarkEditToRouter times an edit from its apply until a router has the new snapshot, in a namespace
+// with 1,000 policies and 100,000 listed subscribers.
+func BenchmarkEditToRouter(b *testing.B) {
+	f := setUp(b)
+	for p := range 20 {
+		profile := &v1alpha1.SubscriberProfile{ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: fmt.Sprint("p", p)}}
+		for n := range 5000 {
+			profile.Spec.Subscribers = append(profile.Spec.Subscribers, v1alpha1.Subscriber{Number: v1alpha1.Number(fmt.Sprintf("+447%02d%07d", p, n*997))})
+		}
+		kubetest.Must(b, cluster.Client.Create(b.Context(), profile))
+	}
+	for p := range 999 {
+		f.apply("DomainSelectionPolicy", fmt.Sprint("p", p), fmt.Sprintf(`priority: 1, order: IMSOnly, match: {calledPrefixes: ["+447%04d"]}`, p))
+	}
+	clients, err := kubernetes.NewForConfig(cluster.Router(b, f.namespace).Config())
+	kubetest.Must(b, err)
+	loaded := make(chan time.Duration, 1000)
+	kubetest.Background(b, func(ctx context.Context) error {
+		return feed.Cluster{Client: clients, Namespace: f.namespace, Router: "core"}.Follow(ctx, func(routing *snapshot.Snapshot) error {
+			loaded <- routing.Selections[len(routing.Selections)-1].Timeout
+			return nil
+		})
+	})
+	cluster.AwaitAll(b, f.namespace, kubetest.Ready)
+
+	timeout, worst := time.Second, time.Duration(0)
+	for b.Loop() {
+		timeout += time.Millisecond
+		start := time.Now()
+		f.setTimeout(timeout.String())
+		for got := range loaded {
+			if got == timeout {
+				break
+			}
+		}
+		worst = max(worst, time.Since(start))
+	}
+	b.ReportMetric(float64(worst.Milliseconds()), "worst-ms")
+}
