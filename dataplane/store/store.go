@@ -7,7 +7,7 @@ import "time"
 type Entry struct {
 	Name  string
 	Value []byte
-	// TTL is how long the entry has left.
+	// TTL is how long the entry has left. Putting an entry with none deletes it.
 	TTL time.Duration
 }
 
@@ -23,6 +23,7 @@ type Change struct {
 type Store interface {
 	// Apply never waits. It calls done, unless that is nil, exactly once and within a bounded time, perhaps
 	// before it returns. done gets the entries that the record had before the change, in order of name.
-	// Changes to one key take effect in the order in which they were made.
+	// Changes to one key take effect in the order in which they were made. After an error, the change may
+	// or may not have been made. Nobody may alter a change once it is passed, or the values that done gets.
 	Apply(change Change, done func(before []Entry, err error))
 }

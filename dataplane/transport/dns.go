@@ -215,7 +215,7 @@ func (l *lookup) ask(ctx context.Context, name string, kind uint16) []dns.RR {
 	question := new(dns.Msg).SetQuestion(dns.Fqdn(name), kind).SetEdns0(1232, false)
 	failure := errors.New("no DNS server is configured")
 	for _, server := range l.servers {
-		reply, err := exchange(ctx, question, server)
+		reply, err := Exchange(ctx, new(net.Dialer).DialContext, question, server)
 		if failure = err; err != nil {
 			continue
 		}
@@ -226,15 +226,4 @@ func (l *lookup) ask(ctx context.Context, name string, kind uint16) []dns.RR {
 	}
 	l.err = fmt.Errorf("looking up %s %s: %w", dns.TypeToString[kind], name, failure)
 	return nil
-}
-
-func exchange(ctx context.Context, question *dns.Msg, server string) (*dns.Msg, error) {
-	reply, _, err := (&dns.Client{Timeout: exchangeTimeout}).ExchangeContext(ctx, question, server)
-	if err == nil && reply.Truncated {
-		reply, _, err = (&dns.Client{Net: "tcp", Timeout: exchangeTimeout}).ExchangeContext(ctx, question, server)
-	}
-	if err == nil && reply.Rcode != dns.RcodeSuccess && reply.Rcode != dns.RcodeNameError {
-		err = fmt.Errorf("the server answered %s", dns.RcodeToString[reply.Rcode])
-	}
-	return reply, err
 }

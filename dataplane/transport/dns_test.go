@@ -24,6 +24,8 @@ var zone = []string{
 	`_sip._tcp.srv.example. 300 SRV 1 1 5065 a.example.`,
 	`a.example. 300 A 192.0.2.1`,
 	`b.example. 300 AAAA 2001:db8::2`,
+	`store.example. 300 A 127.0.0.2`, // refuses, so that the next is tried
+	`store.example. 300 A 127.0.0.1`,
 }
 
 // serveZone starts a DNS server on loopback. A broken one fails every question.
