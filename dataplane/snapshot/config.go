@@ -27,6 +27,9 @@ type Network struct {
 	DialPlan DialPlan `json:"dialPlan"`
 	// Store is nil where each router keeps its state in its own memory.
 	Store *StateStore `json:"store,omitempty"`
+	// HSS and ENUM are nil where the network has none.
+	HSS  *HSS  `json:"hss,omitempty"`
+	ENUM *ENUM `json:"enum,omitempty"`
 }
 
 // DialPlan says how numbers are written in a network.
@@ -137,12 +140,20 @@ type Route struct {
 	Priority int `json:"priority,omitempty"`
 }
 
-// Profile is a named set of subscribers. No number is listed twice in a snapshot, and no ranges overlap.
+// Profile is a named set of subscribers. Among valid ones, no number is listed twice and no ranges overlap.
 type Profile struct {
 	Name    string   `json:"name"`
 	Numbers []string `json:"numbers,omitempty"`
 	Ranges  []Range  `json:"ranges,omitempty"`
 	Aliases []Alias  `json:"aliases,omitempty"`
+	// Barred are those of Numbers that may not register, call or be called.
+	Barred   []string    `json:"barred,omitempty"`
+	Criteria []Criterion `json:"criteria,omitempty"`
+	// CredentialsSecret holds passwords, each under its subscriber's number without the plus.
+	CredentialsSecret string `json:"credentialsSecret,omitempty"`
+	// Excluded marks an invalid profile. It keeps its subscribers, so that they are refused rather than
+	// served without their criteria. It has no criteria or credentials, and yields to any valid profile.
+	Excluded bool `json:"excluded,omitempty"`
 }
 
 // Range is the numbers from First to Last, which have the same length.

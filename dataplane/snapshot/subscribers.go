@@ -4,15 +4,24 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 )
 
+// Subscriber is what the profiles say of one number.
+type Subscriber struct {
+	// Profile is nil where no profile holds the number. If it is Excluded, the subscriber must not be served.
+	Profile *Profile
+	Aliases []Alias
+	Barred  bool
+}
+
 // Numbers are kept as integers, which is safe because no E.164 number starts with a zero.
 type subscriberIndex struct {
-	listed  map[uint64]int32 // to the profile's position
-	ranges  []numberRange    // sorted
-	aliases map[identity]string
+	listed numberTable
+	// Each list of ranges is sorted, and has no overlaps.
+	ranges, excludedRanges []numberRange
+	aliases                map[identity]string
+	aliasesOf              map[uint64][]Alias
 }
 
 type numberRange struct {
@@ -23,53 +32,113 @@ type numberRange struct {
 type identity struct{ user, host string }
 
 func numberKey(number string) (uint64, bool) {
-	digits, global := strings.CutPrefix(number, "+")
-	if !global || strings.HasPrefix(digits, "0") {
+	const maxLength = len("+") + 15
+	if len(number) < 2 || len(number) > maxLength || number[0] != '+' || number[1] == '0' {
 		return 0, false
 	}
-	key, err := strconv.ParseUint(digits, 10, 64)
-	return key, err == nil
+	var key uint64
+	for i := 1; i < len(number); i++ {
+		digit := number[i] - '0'
+		if digit > 9 {
+			return 0, false
+		}
+		key = key*10 + uint64(digit)
+	}
+	return key, true
 }
 
 func indexSubscribers(profiles []Profile) (subscriberIndex, error) {
-	index := subscriberIndex{listed: map[uint64]int32{}, aliases: map[identity]string{}}
-	for i, profile := range profiles {
-		for _, number := range profile.Numbers {
-			key, ok := numberKey(number)
-			if !ok {
-				return index, fmt.Errorf("profile %q lists a number that is not E.164", profile.Name)
+	var numbers int
+	for i := range profiles {
+		numbers += len(profiles[i].Numbers)
+	}
+	index := subscriberIndex{listed: newNumberTable(numbers), aliases: map[identity]string{}, aliasesOf: map[uint64][]Alias{}}
+	// The first claim on a number or an alias wins, so the valid profiles go first.
+	for _, excluded := range []bool{false, true} {
+		for i := range profiles {
+			if profile := &profiles[i]; profile.Excluded == excluded && !index.add(profile, int32(i)) {
+				return index, fmt.Errorf("profile %q has a number that is not E.164", profile.Name)
 			}
-			index.listed[key] = int32(i)
-		}
-		for _, span := range profile.Ranges {
-			first, firstOK := numberKey(span.First)
-			last, lastOK := numberKey(span.Last)
-			if !firstOK || !lastOK {
-				return index, fmt.Errorf("profile %q has a range that is not E.164", profile.Name)
-			}
-			index.ranges = append(index.ranges, numberRange{first, last, int32(i)})
-		}
-		for _, alias := range profile.Aliases {
-			index.aliases[identity{alias.User, alias.Host}] = alias.Number
 		}
 	}
-	slices.SortFunc(index.ranges, func(a, b numberRange) int { return cmp.Compare(a.first, b.first) })
+	index.ranges, index.excludedRanges = disjoint(index.ranges), disjoint(index.excludedRanges)
 	return index, nil
 }
 
-// ProfileOf returns the name of the profile that holds a number, or "". A listed number overrides a range.
-func (s *Snapshot) ProfileOf(number string) string {
+func (x *subscriberIndex) add(profile *Profile, position int32) (valid bool) {
+	valid = true
+	keyOf := func(number string) uint64 {
+		key, ok := numberKey(number)
+		valid = valid && ok
+		return key
+	}
+	for _, number := range profile.Numbers {
+		if key := keyOf(number); x.listed.slot(key).number == 0 {
+			*x.listed.slot(key) = listing{number: key, profile: position}
+		}
+	}
+	// A bar holds even where another profile has won the number.
+	for _, number := range profile.Barred {
+		if slot := x.listed.slot(keyOf(number)); slot.number != 0 {
+			slot.barred = true
+		}
+	}
+	for _, alias := range profile.Aliases {
+		if name := (identity{alias.User, alias.Host}); x.aliases[name] == "" {
+			x.aliases[name] = alias.Number
+			if slot := x.listed.slot(keyOf(alias.Number)); slot.number != 0 && slot.profile == position {
+				slot.hasAliases, x.aliasesOf[slot.number] = true, append(x.aliasesOf[slot.number], alias)
+			}
+		}
+	}
+	ranges := &x.ranges
+	if profile.Excluded {
+		ranges = &x.excludedRanges
+	}
+	for _, span := range profile.Ranges {
+		*ranges = append(*ranges, numberRange{keyOf(span.First), keyOf(span.Last), position})
+	}
+	return valid
+}
+
+// disjoint sorts ranges, and trims each by those before it.
+func disjoint(ranges []numberRange) []numberRange {
+	slices.SortStableFunc(ranges, func(a, b numberRange) int { return cmp.Compare(a.first, b.first) })
+	kept, covered := ranges[:0], uint64(0)
+	for _, span := range ranges {
+		if span.first = max(span.first, covered+1); span.first <= span.last {
+			kept, covered = append(kept, span), span.last
+		}
+	}
+	return kept
+}
+
+// Subscriber looks up an E.164 number. A listed number overrides a range.
+func (s *Snapshot) Subscriber(number string) Subscriber {
 	key, ok := numberKey(number)
 	if !ok {
-		return ""
+		return Subscriber{}
 	}
-	if profile, listed := s.subscribers.listed[key]; listed {
-		return s.Profiles[profile].Name
+	if slot := s.subscribers.listed.slot(key); slot.number != 0 {
+		found := Subscriber{Profile: &s.Profiles[slot.profile], Barred: slot.barred}
+		if slot.hasAliases {
+			found.Aliases = s.subscribers.aliasesOf[key]
+		}
+		return found
 	}
-	ranges := s.subscribers.ranges
-	i, _ := slices.BinarySearchFunc(ranges, key, func(r numberRange, key uint64) int { return cmp.Compare(r.last, key) })
-	if i < len(ranges) && ranges[i].first <= key {
-		return s.Profiles[ranges[i].profile].Name
+	for _, ranges := range [...][]numberRange{s.subscribers.ranges, s.subscribers.excludedRanges} {
+		i, _ := slices.BinarySearchFunc(ranges, key, func(r numberRange, key uint64) int { return cmp.Compare(r.last, key) })
+		if i < len(ranges) && ranges[i].first <= key {
+			return Subscriber{Profile: &s.Profiles[ranges[i].profile]}
+		}
+	}
+	return Subscriber{}
+}
+
+// ProfileOf returns the name of the valid profile that holds a number, or "".
+func (s *Snapshot) ProfileOf(number string) string {
+	if profile := s.Subscriber(number).Profile; profile != nil && !profile.Excluded {
+		return profile.Name
 	}
 	return ""
 }
@@ -81,7 +150,7 @@ func (s *Snapshot) NumberOfAlias(user, host string) string {
 
 // IsHomeNumber reports whether a number is one of our own subscribers'.
 func (s *Snapshot) IsHomeNumber(number string) bool {
-	return HasAnyPrefix(number, s.Network.DialPlan.HomePrefixes) || s.ProfileOf(number) != ""
+	return HasAnyPrefix(number, s.Network.DialPlan.HomePrefixes) || s.Subscriber(number).Profile != nil
 }
 
 // HasAnyPrefix reports whether a number starts with one of the prefixes.
