@@ -25,6 +25,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/manager"
 	metrics "sigs.k8s.io/controller-runtime/pkg/metrics/server"
 	"sigs.k8s.io/controller-runtime/pkg/reconcile"
+	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/internal/delivery"
@@ -55,13 +56,25 @@ type Options struct {
 	Log                           logr.Logger
 }
 
+// cachedNamespaces returns nil for all.
+func (o Options) cachedNamespaces() map[string]cache.Config {
+	if len(o.Namespaces) == 0 {
+		return nil
+	}
+	namespaces := map[string]cache.Config{}
+	for _, namespace := range o.Namespaces {
+		namespaces[namespace] = cache.Config{}
+	}
+	return namespaces
+}
+
 // Run runs the operator until the context ends or it loses its leadership.
 func Run(ctx context.Context, config *rest.Config, options Options) error {
 	mgr, err := newManager(config, options)
 	if err != nil {
 		return fmt.Errorf("connecting to the cluster: %w", err)
 	}
-	if err := watch(ctx, mgr); err != nil {
+	if err := watch(ctx, mgr, options); err != nil {
 		return kube.ExplainMissingCRDs(err)
 	}
 	if err := errors.Join(mgr.AddHealthzCheck("ping", healthz.Ping), mgr.AddReadyzCheck("caches", cachesSynced(mgr))); err != nil {
@@ -85,12 +98,7 @@ func newManager(config *rest.Config, options Options) (manager.Manager, error) {
 	for _, kind := range deliveryKinds() {
 		caching.ByObject[kind] = cache.ByObject{Label: ours}
 	}
-	if len(options.Namespaces) > 0 {
-		caching.DefaultNamespaces = map[string]cache.Config{}
-		for _, namespace := range options.Namespaces {
-			caching.DefaultNamespaces[namespace] = cache.Config{}
-		}
-	}
+	caching.DefaultNamespaces = options.cachedNamespaces()
 	return manager.New(config, manager.Options{
 		Scheme:                        kube.Scheme(),
 		Logger:                        options.Log,
@@ -105,7 +113,7 @@ func newManager(config *rest.Config, options Options) (manager.Manager, error) {
 }
 
 // watch turns a change to anything into one request for its namespace, so a burst of edits compiles once.
-func watch(ctx context.Context, mgr manager.Manager) error {
+func watch(ctx context.Context, mgr manager.Manager, options Options) error {
 	wholeNamespace := handler.EnqueueRequestsFromMapFunc(func(_ context.Context, object client.Object) []reconcile.Request {
 		return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: object.GetNamespace()}}}
 	})
@@ -124,9 +132,14 @@ func watch(ctx context.Context, mgr manager.Manager) error {
 		}
 		namespaces.Watches(object, wholeNamespace)
 	}
+	secretIndex, err := newSecretIndex(mgr, options.cachedNamespaces())
+	if err != nil {
+		return err
+	}
+	namespaces.WatchesRawSource(source.Kind[client.Object](secretIndex, secretEntry(), wholeNamespace))
 	return namespaces.Complete(&reconciler{
 		client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder(operatorName),
-		memories: map[string]*memory{},
+		secretIndex: secretIndex, memories: map[string]*memory{},
 	})
 }
 

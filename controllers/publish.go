@@ -18,6 +18,8 @@ import (
 // publication is a snapshot on its way to a router.
 type publication struct {
 	delivery.Parcel
+	// secrets names the Secrets that go with it.
+	secrets []string
 	// stored is set once the head has been seen to point at this snapshot.
 	stored bool
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"time"
 
+	corev1 "k8s.io/api/core/v1"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/tools/events"
@@ -27,16 +28,19 @@ const (
 
 // reconciler handles one namespace at a time. What it lists is the cache's own, and must not be changed.
 type reconciler struct {
-	client   client.Client
-	live     client.Reader // past the cache
-	events   events.EventRecorder
-	memories map[string]*memory
+	client      client.Client
+	live        client.Reader // past the cache
+	secretIndex client.Reader
+	events      events.EventRecorder
+	memories    map[string]*memory
 }
 
 // memory saves work between the reconciles of one namespace. Losing it does no harm.
 type memory struct {
 	generations map[types.UID]int64
-	faults      map[compile.Ref]compile.Faults
+	compiled    compile.Result
+	secretNames []string
+	secrets     map[string]*corev1.Secret
 	parcels     map[string]*publication // by router
 	renewals    map[types.UID]renewal
 }
@@ -54,12 +58,16 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	if err != nil {
 		return reconcile.Result{}, err
 	}
-	routers, deliveryErr := r.deliver(ctx, resources, known, processes)
+	secrets, err := r.readSecrets(ctx, request.Namespace, known)
+	if err != nil {
+		return reconcile.Result{}, err
+	}
+	routers, deliveryErr := r.deliver(ctx, resources, known, secrets, processes)
 	if apierrors.IsConflict(deliveryErr) {
 		// The cache is behind our own last write, which is not worth a line in anyone's status.
 		return reconcile.Result{RequeueAfter: firstRetry}, nil
 	}
-	finished, err := r.report(ctx, resources, known.faults, routers)
+	finished, err := r.report(ctx, resources, known.compiled.FaultsGiven(secrets), routers)
 	if err = errors.Join(deliveryErr, err); err != nil {
 		return reconcile.Result{}, err
 	}
@@ -99,14 +107,16 @@ func (m *memory) compile(resources []v1alpha1.Resource) error {
 		if err != nil {
 			return err
 		}
-		parcels[config.Router.Name] = &publication{Parcel: parcel}
+		parcels[config.Router.Name] = &publication{Parcel: parcel, secrets: config.Secrets}
 	}
-	m.generations, m.faults, m.parcels = generations, result.Faults, parcels
+	m.secretNames = result.SecretNames()
+	result.Configs = nil // the parcels hold the same in far less memory
+	m.generations, m.compiled, m.parcels = generations, result, parcels
 	return nil
 }
 
-// deliver gives each router its keys and snapshot. An invalid router keeps the last snapshot it was given.
-func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *memory, processes map[string][]process) (fleet, error) {
+// deliver gives each router its keys, secrets and snapshot. An invalid router keeps the last snapshot it was given.
+func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *memory, secrets snapshot.Secrets, processes map[string][]process) (fleet, error) {
 	routers := fleet{}
 	var errs []error
 	for _, resource := range resources {
@@ -118,7 +128,7 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 		parcel := known.parcels[router.Name]
 		if parcel != nil {
 			state.wanted = parcel.Head.Revision
-			state.err = errors.Join(state.err, r.publish(ctx, router, parcel))
+			state.err = errors.Join(state.err, r.copySecrets(ctx, router, parcel.secrets, secrets), r.publish(ctx, router, parcel))
 		}
 		if parcel != nil && parcel.stored {
 			state.published = state.wanted

@@ -10,7 +10,6 @@ import (
 	"k8s.io/client-go/kubernetes"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 )
@@ -33,7 +32,7 @@ func BenchmarkEditToRouter(b *testing.B) {
 	kubetest.Must(b, err)
 	loaded := make(chan time.Duration, 1000)
 	kubetest.Background(b, func(ctx context.Context) error {
-		return feed.Cluster{Client: clients, Namespace: f.namespace, Router: "core"}.Follow(ctx, func(routing *snapshot.Snapshot) error {
+		return feed.Cluster{Client: clients, Namespace: f.namespace, Router: "core"}.Follow(ctx, func(routing feed.Routing) error {
 			loaded <- routing.Selections[len(routing.Selections)-1].Timeout
 			return nil
 		})

@@ -20,7 +20,7 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check",
 		Short: "Find the faults in resources before they ship",
 		Long: `Check applies the CRDs' schema and rules, and then the compiler, to resources in files or in a cluster.
-Each finding has its file, line, field and remedy. The exit code is 1 if there is any.`,
+Each finding has its file, line, field and remedy. The exit code is 1 if there is any but a warning.`,
 		Example: `  tandem check -f network.yaml
   helm template ./network | tandem check -f - -o json
   tandem check -n home`,
@@ -34,7 +34,7 @@ Each finding has its file, line, field and remedy. The exit code is 1 if there i
 			if output.value == "json" {
 				write = writeReportJSON
 			}
-			if err := write(command.OutOrStdout(), report); err != nil || len(report.Findings) == 0 {
+			if err := write(command.OutOrStdout(), report); err != nil || !report.Failed() {
 				return err
 			}
 			return errReported

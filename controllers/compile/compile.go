@@ -16,6 +16,8 @@ type Result struct {
 	Configs []snapshot.Config
 	// Faults has an entry for each resource that has any.
 	Faults map[Ref]Faults
+
+	secretUses []secretUse
 }
 
 // compiler holds what later steps need to know of earlier ones.
@@ -26,6 +28,8 @@ type compiler struct {
 	peers    map[string]*snapshot.Peer
 	profiles map[string]*snapshot.Profile
 	prefixes prefixClaims
+
+	secretUses []secretUse
 }
 
 // Compile compiles resources that share a namespace. It does not change them.
@@ -48,6 +52,7 @@ func Compile(resources []v1alpha1.Resource) Result {
 			result.Configs = append(result.Configs, config)
 		}
 	}
+	result.secretUses = c.secretUses
 	return result
 }
 

@@ -14,5 +14,8 @@ func ChunkName(router string, digest Digest) string { return HeadName(router) + 
 // KeysName names the Secret with a router's signing keys.
 func KeysName(router string) string { return "tandem-" + router + "-keys" }
 
+// SecretsName names the Secret with copies of the users' Secrets that a router needs.
+func SecretsName(router string) string { return "tandem-" + router + "-secrets" }
+
 // LeaseName names the Lease in which one process acknowledges.
 func LeaseName(router, process string) string { return "tandem-" + router + "-" + process }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-logr/logr"
 	corev1 "k8s.io/api/core/v1"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/client-go/kubernetes"
 
@@ -34,7 +35,7 @@ type Cluster struct {
 // Keys is a Feed of the router's signing keys.
 func (c Cluster) Keys(ctx context.Context, use func(token.Keys) error) error {
 	name := delivery.KeysName(c.Router)
-	secrets, stop := watchOne(ctx, c, "secrets", name, &corev1.Secret{})
+	secrets, stop := watchOne(ctx, c, "secrets", name, &corev1.Secret{}, required)
 	defer stop()
 	for {
 		select {
@@ -52,14 +53,17 @@ func (c Cluster) Keys(ctx context.Context, use func(token.Keys) error) error {
 }
 
 // Follow is a Feed of the router's snapshots. It acknowledges each once use has returned.
-func (c Cluster) Follow(ctx context.Context, use func(*snapshot.Snapshot) error) error {
-	heads, stop := watchOne(ctx, c, "configmaps", delivery.HeadName(c.Router), &corev1.ConfigMap{})
+func (c Cluster) Follow(ctx context.Context, use func(Routing) error) error {
+	heads, stop := watchOne(ctx, c, "configmaps", delivery.HeadName(c.Router), &corev1.ConfigMap{}, required)
 	defer stop()
+	copies, stopCopies := watchOne(ctx, c, "secrets", delivery.SecretsName(c.Router), &corev1.Secret{}, optional)
+	defer stopCopies()
 	acks := newLatest[delivery.Ack]()
 	defer background(ctx, func(ctx context.Context) { c.acknowledge(ctx, acks) })()
 
 	var (
 		head  *corev1.ConfigMap
+		inUse Routing
 		ack   delivery.Ack
 		retry <-chan time.Time
 		delay time.Duration
@@ -70,10 +74,14 @@ func (c Cluster) Follow(ctx context.Context, use func(*snapshot.Snapshot) error)
 			return nil
 		case head = <-heads:
 			retry, delay = nil, firstRetry
+		case <-copies:
+			if head == nil {
+				continue
+			}
 		case <-retry:
 			retry, delay = nil, min(2*delay, longestRetry)
 		}
-		routing, err := c.load(ctx, head, ack.Revision)
+		routing, err := c.load(ctx, head, inUse)
 		switch {
 		case err != nil && (len(heads) > 0 || ctx.Err() != nil):
 			continue // overtaken, and the chunks may have been collected
@@ -82,24 +90,45 @@ func (c Cluster) Follow(ctx context.Context, use func(*snapshot.Snapshot) error)
 				c.Log.Error(err, "The published snapshot was not loaded, so any earlier one stays in force", "revision", ack.Revision)
 			}
 			ack.Problem, retry = err.Error(), time.After(delay)
-		case routing == nil:
+		case routing.equal(inUse):
 			ack.Problem = ""
 		default:
 			if err := use(routing); err != nil {
 				return err
 			}
-			ack = delivery.Ack{Revision: routing.Revision}
+			inUse, ack = routing, delivery.Ack{Revision: routing.Revision}
 		}
 		acks.put(ack)
 	}
 }
 
-// load returns nil if the head points at the revision that is already in use.
-func (c Cluster) load(ctx context.Context, stored *corev1.ConfigMap, inUse string) (*snapshot.Snapshot, error) {
+func (c Cluster) load(ctx context.Context, stored *corev1.ConfigMap, inUse Routing) (Routing, error) {
+	routing := Routing{Snapshot: inUse.Snapshot}
 	head, err := delivery.ReadHead(stored)
-	if err != nil || head.Revision == inUse {
+	if err == nil && head.Revision != inUse.revision() {
+		routing.Snapshot, err = c.unpack(ctx, head)
+	}
+	if err == nil && len(routing.Config.Secrets) > 0 {
+		routing.Secrets, err = c.secrets(ctx, inUse.Secrets)
+	}
+	return routing, err
+}
+
+// secrets asks the API server, since a watch may not yet show the copies that were written just before the head.
+func (c Cluster) secrets(ctx context.Context, inUse snapshot.Secrets) (snapshot.Secrets, error) {
+	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	defer cancel()
+	stored, err := c.Client.CoreV1().Secrets(c.Namespace).Get(ctx, delivery.SecretsName(c.Router), metav1.GetOptions{})
+	switch {
+	case apierrors.IsNotFound(err):
+		return inUse, nil // the router's status says why, and routing must not wait for it
+	case err != nil:
 		return nil, err
 	}
+	return delivery.ReadSecrets(stored)
+}
+
+func (c Cluster) unpack(ctx context.Context, head delivery.Head) (*snapshot.Snapshot, error) {
 	return delivery.Unpack(head, func(digest delivery.Digest) (delivery.Chunk, error) {
 		ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 		defer cancel()

@@ -1,17 +1,40 @@
-// Package feed keeps a running router supplied with snapshots and signing keys, from files or from a
+// Package feed keeps a running router supplied with snapshots, secrets and signing keys, from files or from a
 // cluster. When a new one cannot be used, the router keeps the last and the feed says why.
 package feed
 
 import (
+	"bytes"
 	"context"
+	"maps"
 	"os"
 	"slices"
 	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
 
 // Feed calls use with each new value, from one goroutine, until the context ends. It returns an error if
 // use does, or if it can never give a first value.
 type Feed[T any] func(ctx context.Context, use func(T) error) error
+
+// Routing is a snapshot with the Secrets that it names. When only they change, Snapshot is the same pointer.
+type Routing struct {
+	*snapshot.Snapshot
+	Secrets snapshot.Secrets
+}
+
+func (r Routing) revision() string {
+	if r.Snapshot == nil {
+		return ""
+	}
+	return r.Revision
+}
+
+func (r Routing) equal(other Routing) bool {
+	return r.revision() == other.revision() && maps.EqualFunc(r.Secrets, other.Secrets, func(a, b map[string][]byte) bool {
+		return maps.EqualFunc(a, b, bytes.Equal)
+	})
+}
 
 // pollInterval is how often files are looked at. Polling sees what file notifications miss: a swapped
 // symbolic link, a replaced folder, a network or container mount.

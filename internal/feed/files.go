@@ -30,7 +30,7 @@ type Files struct {
 
 // Follow is a Feed. At the start it needs files that an API server would accept, and leaves out what the
 // operator would. After that it refuses any change that would leave out something more.
-func (f Files) Follow(ctx context.Context, use func(*snapshot.Snapshot) error) error {
+func (f Files) Follow(ctx context.Context, use func(Routing) error) error {
 	loader := &fileLoader{Files: f}
 	if slices.Contains(f.Paths, manifest.Stdin) {
 		var err error
@@ -48,57 +48,59 @@ func (f Files) Follow(ctx context.Context, use func(*snapshot.Snapshot) error) e
 type fileLoader struct {
 	Files
 	stdin []byte
-	// revision and leftOut describe the set in force. The revision is empty before the first.
-	revision string
-	leftOut  map[resourceName]bool
+	// inUse and leftOut describe the set in force.
+	inUse   Routing
+	leftOut map[resourceName]bool
 }
 
 type resourceName struct{ kind, name string }
 
-func (l *fileLoader) reload(use func(*snapshot.Snapshot) error) error {
+func (l *fileLoader) reload(use func(Routing) error) error {
 	routing, err := l.load()
 	switch {
-	case err != nil && l.revision == "":
+	case err != nil && l.inUse.Snapshot == nil:
 		return err
 	case err != nil:
-		l.Log.Error(errors.New(mask(err.Error())), "The changed files were not loaded, so the last good set stays in force", "revision", l.revision)
+		l.Log.Error(errors.New(mask(err.Error())), "The changed files were not loaded, so the last good set stays in force", "revision", l.inUse.Revision)
 		return nil
-	case routing.Revision == l.revision:
-		l.Log.Info("The changed files route as before", "revision", l.revision)
+	case routing.equal(l.inUse):
+		l.Log.Info("The changed files route as before", "revision", l.inUse.Revision)
 		return nil
+	case routing.Revision == l.inUse.revision():
+		routing.Snapshot = l.inUse.Snapshot
 	}
-	l.revision = routing.Revision
+	l.inUse = routing
 	return use(routing)
 }
 
-func (l *fileLoader) load() (*snapshot.Snapshot, error) {
+func (l *fileLoader) load() (Routing, error) {
 	files, err := manifest.Open(l.Paths, bytes.NewReader(l.stdin))
 	if err != nil {
-		return nil, err
+		return Routing{}, err
 	}
 	report := manifest.Check(files, l.Namespace)
 	if refused := only(report.Findings, func(f manifest.Finding) bool { return f.Impact == manifest.Refused }); len(refused) > 0 {
-		return nil, manifest.Join(report.Findings)
+		return Routing{}, manifest.Join(report.Findings)
 	}
 	router, err := l.pick(report)
 	if err != nil {
-		return nil, err
+		return Routing{}, err
 	}
 	findings := only(report.Findings, func(f manifest.Finding) bool { return f.Namespace == router.Namespace })
 	leftOut, err := l.admit(findings)
 	if err != nil {
-		return nil, err
+		return Routing{}, err
 	}
 	routing, err := snapshot.New(router.Config)
 	if err != nil {
-		return nil, err
+		return Routing{}, err
 	}
 	for _, finding := range findings {
 		l.Log.Error(errors.New(mask(finding.String())), "A resource has a fault")
 	}
 	// A router that is added to the files later must not make the choice ambiguous.
 	l.Router, l.leftOut = router.Config.Router.Name, leftOut
-	return routing, nil
+	return Routing{routing, router.Secrets}, nil
 }
 
 // admit returns the resources that the findings leave out, or an error for those that the running set does not leave out too.
@@ -108,7 +110,7 @@ func (l *fileLoader) admit(findings []manifest.Finding) (map[resourceName]bool, 
 	for _, finding := range only(findings, func(f manifest.Finding) bool { return f.Impact == manifest.LeftOut }) {
 		name := resourceName{finding.Kind, finding.Name}
 		leftOut[name] = true
-		if l.revision != "" && !l.leftOut[name] {
+		if l.inUse.Snapshot != nil && !l.leftOut[name] {
 			added = append(added, finding)
 		}
 	}
@@ -119,7 +121,9 @@ func (l *fileLoader) pick(report manifest.Report) (manifest.Router, error) {
 	chosen := func(name string) bool { return l.Router == "" || l.Router == name }
 	routers := only(report.Routers, func(r manifest.Router) bool { return chosen(r.Config.Router.Name) })
 	// An invalid router still counts, or its fault would hand the choice to another.
-	invalid := only(report.Findings, func(f manifest.Finding) bool { return f.Kind == "SIPRouter" && chosen(f.Name) })
+	invalid := only(report.Findings, func(f manifest.Finding) bool {
+		return f.Kind == "SIPRouter" && f.Impact == manifest.LeftOut && chosen(f.Name)
+	})
 	switch {
 	case len(invalid) > 0:
 		return manifest.Router{}, manifest.Join(report.Findings)

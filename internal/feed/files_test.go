@@ -8,7 +8,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 )
@@ -23,7 +22,7 @@ func network(domain string) string {
 
 var brokenPolicy = resource("DomainSelectionPolicy", "broken", "order: IMSOnly, match: {profileRefs: [absent]}")
 
-func domainOf(routing *snapshot.Snapshot) string { return routing.Network.Domain }
+func domainOf(routing feed.Routing) string { return routing.Network.Domain }
 
 func followFiles(t *testing.T, path string) (*follower, *kubetest.Log) {
 	log := kubetest.NewLog(t)
@@ -71,7 +70,7 @@ func TestFollowsFilesComingAndGoingInAFolder(t *testing.T) {
 	t.Parallel()
 	folder := t.TempDir()
 	write(t, filepath.Join(folder, "network.yaml"), network("first"))
-	files := follow(t, feed.Files{Paths: []string{folder}}.Follow, func(s *snapshot.Snapshot) string { return fmt.Sprint(s.Router.Name, len(s.Profiles)) })
+	files := follow(t, feed.Files{Paths: []string{folder}}.Follow, func(s feed.Routing) string { return fmt.Sprint(s.Router.Name, len(s.Profiles)) })
 	files.await("core0")
 	write(t, filepath.Join(folder, "more.yaml"), resource("SubscriberProfile", "p", "")+resource("SIPRouter", "another", "roles: [IBAS]"))
 	files.await("core1")
@@ -111,7 +110,7 @@ func TestStartsWithoutAnInvalidResource(t *testing.T) {
 }
 
 func TestChoosesARouter(t *testing.T) {
-	start := func(text, router string) (*snapshot.Snapshot, error) {
+	start := func(text, router string) (feed.Routing, error) {
 		return first(t, feed.Files{Paths: []string{"-"}, Stdin: strings.NewReader(text), Router: router}.Follow)
 	}
 	two := network("a") + resource("SIPRouter", "edge", "roles: [IBAS]")

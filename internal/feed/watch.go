@@ -22,9 +22,14 @@ func (l latest[T]) put(value T) {
 	l <- value
 }
 
+// need says whether an object's absence is worth a line in the log.
+type need bool
+
+const required, optional need = true, false
+
 // watchOne follows an object by its name, which lets a Role grant that name alone. Its deletion is not
 // passed on, so the router keeps what it has.
-func watchOne[T runtime.Object](ctx context.Context, c Cluster, resource, name string, empty T) (versions latest[T], stop func()) {
+func watchOne[T runtime.Object](ctx context.Context, c Cluster, resource, name string, empty T, need need) (versions latest[T], stop func()) {
 	versions = newLatest[T]()
 	put := func(object any) {
 		if typed, ok := object.(T); ok {
@@ -38,7 +43,7 @@ func watchOne[T runtime.Object](ctx context.Context, c Cluster, resource, name s
 	})
 	stopInformer := background(logr.NewContext(ctx, c.Log), informer.RunWithContext)
 	stopHint := background(ctx, func(ctx context.Context) {
-		if cache.WaitForCacheSync(ctx.Done(), informer.HasSynced) && len(store.ListKeys()) == 0 {
+		if need == required && cache.WaitForCacheSync(ctx.Done(), informer.HasSynced) && len(store.ListKeys()) == 0 {
 			c.Log.Info("Waiting for the operator to publish: check that it runs, and the SIPRouter's status", "object", resource+"/"+name, "namespace", c.Namespace)
 		}
 	})

@@ -27,19 +27,35 @@ type Report struct {
 type Router struct {
 	Namespace string
 	Config    snapshot.Config
+	// Secrets are those in the files that Config names.
+	Secrets snapshot.Secrets
 }
 
-// Configs compiles one file's content. Any finding is an error.
-func Configs(data []byte) ([]snapshot.Config, error) {
+// Load compiles one file's content, and returns the Secrets in it that its routers need. Any finding but a
+// warning is an error.
+func Load(data []byte) ([]snapshot.Config, snapshot.Secrets, error) {
 	report := Check([]File{{Name: "input", Data: data}}, "")
-	if len(report.Findings) > 0 {
-		return nil, Join(report.Findings)
+	if report.Failed() {
+		return nil, nil, Join(report.Findings)
 	}
 	var configs []snapshot.Config
+	secrets := snapshot.Secrets{}
 	for _, router := range report.Routers {
 		configs = append(configs, router.Config)
+		maps.Copy(secrets, router.Secrets)
 	}
-	return configs, nil
+	return configs, secrets, nil
+}
+
+// Configs is Load for those who need no Secrets.
+func Configs(data []byte) ([]snapshot.Config, error) {
+	configs, _, err := Load(data)
+	return configs, err
+}
+
+// Failed reports whether there is any finding worse than a warning.
+func (r *Report) Failed() bool {
+	return slices.ContainsFunc(r.Findings, func(f Finding) bool { return f.Impact != Warning })
 }
 
 // Check reads and compiles files. A namespace, if given, is the only one read, and holds the resources
@@ -83,8 +99,13 @@ func (r *Report) compile(resources []v1alpha1.Resource, set *resourceSet) {
 	}
 	for _, namespace := range slices.Sorted(maps.Keys(byNamespace)) {
 		result := compile.Compile(byNamespace[namespace])
+		secrets, refusals := set.readSecrets(namespace, result.SecretNames())
+		r.Findings = append(r.Findings, refusals...)
+		if set.secrets != nil {
+			result.Faults = result.FaultsGiven(secrets)
+		}
 		for _, config := range result.Configs {
-			r.Routers = append(r.Routers, Router{namespace, config})
+			r.Routers = append(r.Routers, Router{namespace, config, compile.SecretsOf(config.Secrets, secrets)})
 		}
 		for ref, faults := range result.Faults {
 			for _, fault := range faults {
@@ -111,6 +132,8 @@ const (
 	LeftOut Impact = "LeftOut"
 	// Tolerated is a resource that stays in force.
 	Tolerated Impact = "Tolerated"
+	// Warning is something that files may rightly lack, since a cluster has it from elsewhere.
+	Warning Impact = "Warning"
 )
 
 // Finding is something wrong with the input.
@@ -136,6 +159,9 @@ func (f Finding) String() string {
 		text = f.File + ": "
 	case f.Namespace != "":
 		text = "namespace " + f.Namespace + ": "
+	}
+	if f.Impact == Warning {
+		text += "warning: "
 	}
 	if f.Kind != "" {
 		text += fmt.Sprintf("%s %q: ", f.Kind, f.Name)

@@ -28,6 +28,8 @@ type resourceSet struct {
 	only      string // the only namespace to read, or ""
 	resources []v1alpha1.Resource
 	sources   map[identity]source
+	// secrets is nil where the resources came from a cluster.
+	secrets map[identity][]source
 	// refused has each resource that the schema refused, under its name and under no name.
 	refused map[identity]bool
 	// unreadable means that part of a file could not be read, so anything may be missing.
@@ -36,7 +38,7 @@ type resourceSet struct {
 }
 
 func read(files []File, namespace string) *resourceSet {
-	set := &resourceSet{only: namespace, sources: map[identity]source{}, refused: map[identity]bool{}}
+	set := &resourceSet{only: namespace, sources: map[identity]source{}, secrets: map[identity][]source{}, refused: map[identity]bool{}}
 	for _, file := range files {
 		if fault := set.readFile(file); fault != nil {
 			set.refuseText(file.Name, "", fault)
@@ -76,6 +78,8 @@ func (s *resourceSet) readDocument(from source) {
 	schema, known := schemas[kindName]
 	wanted := v1alpha1.GroupVersion.String()
 	switch {
+	case kindName == secretKind && apiVersion == "v1":
+		s.noteSecret(from)
 	case known && apiVersion == wanted:
 		s.readResource(from, schema())
 	case known && (!strings.Contains(apiVersion, "/") || strings.Contains(strings.ToLower(apiVersion), "tandem")):
@@ -100,19 +104,18 @@ func itemsOf(root *yaml.Node, kind string) *yaml.Node {
 	return root
 }
 
+func (s *resourceSet) namespaceOf(from source) string {
+	return cmp.Or(textAt(from.root, "metadata", "namespace"), s.only, metav1.NamespaceDefault)
+}
+
 func (s *resourceSet) readResource(from source, schema *kindSchema) {
-	id := identity{
-		cmp.Or(textAt(from.root, "metadata", "namespace"), s.only, metav1.NamespaceDefault),
-		compile.Ref{Kind: schema.kind.Name, Name: textAt(from.root, "metadata", "name")},
-	}
+	id := identity{s.namespaceOf(from), compile.Ref{Kind: schema.kind.Name, Name: textAt(from.root, "metadata", "name")}}
 	if s.only != "" && id.namespace != s.only {
 		return
 	}
 	resource, problems := schema.decode(from.root, id.namespace)
 	if first, repeated := s.sources[id]; repeated && id.Name != "" {
-		problems = append(problems, problem{
-			field: "metadata.name", text: fmt.Sprintf("it is also defined at %s:%d", first.file, first.root.Line), remedy: "rename or remove one",
-		})
+		problems = append(problems, first.definedAgain())
 	} else {
 		s.sources[id] = from
 	}
@@ -121,12 +124,23 @@ func (s *resourceSet) readResource(from source, schema *kindSchema) {
 		return
 	}
 	s.refused[id], s.refused[identity{id.namespace, compile.Ref{Kind: id.Kind}}] = true, true
+	s.findings = append(s.findings, from.refusals(id, problems)...)
+}
+
+// definedAgain is the problem of a later document with this one's name.
+func (from source) definedAgain() problem {
+	return problem{field: "metadata.name", text: fmt.Sprintf("it is also defined at %s:%d", from.file, from.root.Line), remedy: "rename or remove one"}
+}
+
+func (from source) refusals(id identity, problems []problem) []Finding {
+	var findings []Finding
 	for _, problem := range problems {
 		finding := from.finding(id, problem.field)
 		finding.Line = cmp.Or(problem.line, finding.Line)
 		finding.Impact, finding.Problem, finding.Remedy = Refused, problem.text, problem.remedy
-		s.findings = append(s.findings, finding)
+		findings = append(findings, finding)
 	}
+	return findings
 }
 
 func (from source) finding(id identity, field string) Finding {
@@ -146,7 +160,11 @@ func (s *resourceSet) explains(namespace string, fault compile.Fault) bool {
 func (s *resourceSet) locate(id identity, fault compile.Fault) Finding {
 	finding := s.sources[id].finding(id, fault.Field)
 	finding.Impact, finding.Problem, finding.Remedy = LeftOut, fault.Cause+", so "+fault.Effect, fault.Remedy
-	if fault.Tolerated {
+	switch {
+	case fault.Missing.Kind == secretKind:
+		finding.Impact, finding.Problem = Warning, fmt.Sprintf("%s is not in the files, and without it %s", fault.Missing, fault.Effect)
+		finding.Remedy = "see that the cluster has it, or add it to the files"
+	case fault.Tolerated:
 		finding.Impact = Tolerated
 	}
 	return finding

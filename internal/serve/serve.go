@@ -10,7 +10,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tandem-ims/tandem/dataplane"
-	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/token"
 )
@@ -18,7 +17,7 @@ import (
 // Options configure a router process.
 type Options struct {
 	Dataplane dataplane.Options
-	Snapshots feed.Feed[*snapshot.Snapshot]
+	Snapshots feed.Feed[feed.Routing]
 	Keys      feed.Feed[token.Keys]
 	// Admin is the address for /healthz, /readyz and /metrics. Empty means off.
 	Admin string
@@ -77,15 +76,15 @@ func (p *process) setKeys(keys token.Keys) error {
 	return nil
 }
 
-func (p *process) apply(routing *snapshot.Snapshot) (err error) {
+func (p *process) apply(routing feed.Routing) (err error) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	if p.router != nil {
-		p.router.Apply(routing)
+		p.router.Apply(routing.Snapshot)
 	} else {
 		// Parsing and compiling leave far more garbage than routing will ever hold.
 		debug.FreeOSMemory()
-		if p.router, err = dataplane.Start(p.options, routing, *p.keys); err != nil {
+		if p.router, err = dataplane.Start(p.options, routing.Snapshot, *p.keys); err != nil {
 			return err
 		}
 	}
