@@ -1,0 +1,109 @@
+//go:build interop
+
+package interop
+
+import (
+	"net"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/tandem-ims/tandem/internal/kubetest"
+)
+
+// sipp runs a scenario from testdata on port 5060 of an address, for a number of calls.
+func sipp(t *testing.T, scenario, ip string, calls int, args ...string) *process {
+	t.Helper()
+	return start(t, "sipp", append([]string{
+		"-sf", testdata(t, scenario+".xml"), "-i", strings.Trim(ip, "[]"), "-p", "5060", "-m", strconv.Itoa(calls),
+		"-nostdin", "-timeout", "60s", "-timeout_error", "-trace_err", "-error_file", "/dev/stderr",
+	}, args...)...)
+}
+
+func sippServer(t *testing.T, scenario, ip string, calls int, args ...string) *process {
+	t.Helper()
+	p := sipp(t, scenario, ip, calls, args...)
+	p.awaitSocket(ip+":5060")
+	return p
+}
+
+// sippCalls places calls with two headers of the test's choosing, and waits for all to succeed.
+func sippCalls(t *testing.T, ip, to, number string, calls int, first, second string, args ...string) {
+	t.Helper()
+	sipp(t, "caller", ip, calls, append(args, "-s", number, "-r", "20", "-key", "first", first, "-key", "second", second, to+":5060")...).succeeds()
+}
+
+func kamailio(t *testing.T, config, listensOn string, defines ...string) *process {
+	t.Helper()
+	args := []string{"-f", config, "-DD", "-E", "-Y", t.TempDir()}
+	for _, define := range defines {
+		args = append(args, "-A", define)
+	}
+	p := start(t, "kamailio", args...)
+	p.awaitSocket(listensOn)
+	return p
+}
+
+// capture is the packets of a test.
+type capture struct {
+	*process
+	file string
+}
+
+// startCapture records loopback. When the test ends, tshark must find nothing malformed in it.
+func startCapture(t *testing.T) *capture {
+	t.Helper()
+	c := &capture{file: filepath.Join(t.TempDir(), "capture.pcapng")}
+	c.process = start(t, "dumpcap", "-i", "lo", "-B", "32", "-f", "not port 9090", "-w", c.file)
+	c.flush()
+	t.Cleanup(func() {
+		if !t.Failed() {
+			c.expect(0, "(sip || diameter || dns) && (_ws.malformed || _ws.expert.severity == error)")
+		}
+	})
+	return c
+}
+
+// flush waits until the file has all that was sent so far, by sending one more packet.
+func (c *capture) flush() {
+	c.t.Helper()
+	marker := filepath.Base(c.t.TempDir()) + c.t.Name()
+	conn, err := net.Dial("udp", "127.0.0.1:9")
+	kubetest.Must(c.t, err)
+	defer func() { _ = conn.Close() }()
+	kubetest.Eventually(c.t, func() error {
+		_, _ = conn.Write([]byte(marker))
+		return exec.Command("grep", "-qF", marker, c.file).Run()
+	})
+}
+
+// fields ends the capture, and returns one line of fields for each packet that a display filter matches.
+func (c *capture) fields(filter string, fields ...string) []string {
+	c.t.Helper()
+	if c.running() {
+		c.flush()
+		c.stop(syscall.SIGINT)
+	}
+	args := []string{"-n", "-r", c.file, "-Y", filter, "-T", "fields"}
+	for _, field := range fields {
+		args = append(args, "-e", field)
+	}
+	output, err := exec.Command("tshark", args...).Output()
+	kubetest.Must(c.t, err)
+	return strings.FieldsFunc(string(output), func(r rune) bool { return r == '\n' })
+}
+
+// expect checks in how many calls a display filter matches a packet.
+func (c *capture) expect(want int, filter string) {
+	c.t.Helper()
+	calls := map[string]bool{}
+	for _, id := range c.fields(filter, "frame.protocols", "sip.Call-ID") {
+		calls[id] = true
+	}
+	if len(calls) != want {
+		c.t.Errorf("%d calls match %s, want %d: %v", len(calls), filter, want, calls)
+	}
+}
