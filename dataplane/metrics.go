@@ -12,6 +12,7 @@ import (
 type metrics struct {
 	decisions, refusals, failures *prometheus.CounterVec
 	revision                      *prometheus.GaugeVec
+	storeErrors                   prometheus.Counter
 	log                           logr.Logger
 }
 
@@ -23,6 +24,9 @@ func newMetrics(options Options) *metrics {
 		decisions: counter("tandem_decisions_total", "Routing decisions made by roles.", "role", "outcome", "reason"),
 		refusals:  counter("tandem_refused_messages_total", "Messages that the SIP core refused or dropped.", "reason"),
 		failures:  counter("tandem_endpoint_failures_total", "Requests and probes that a peer's endpoint failed.", "peer", "reason"),
+		storeErrors: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "tandem_store_errors_total", Help: "Reads and writes that the shared store failed.",
+		}),
 		revision: prometheus.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "tandem_snapshot_info", Help: "The revision that new calls are routed by.",
 		}, []string{"revision"}),
@@ -37,7 +41,7 @@ func (m *metrics) register(registry prometheus.Registerer, core *proxy.Core) err
 	transactions := prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "tandem_transactions", Help: "SIP transactions in memory, with those that only wait for retransmissions.",
 	}, func() float64 { return float64(core.Load().Transactions) })
-	for _, collector := range []prometheus.Collector{m.decisions, m.refusals, m.failures, m.revision, transactions} {
+	for _, collector := range []prometheus.Collector{m.decisions, m.refusals, m.failures, m.revision, m.storeErrors, transactions} {
 		if err := registry.Register(collector); err != nil {
 			return err
 		}

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/ibas"
 	"github.com/tandem-ims/tandem/dataplane/roles/neds"
@@ -14,9 +15,9 @@ import (
 
 // NewCore returns a router's routing, with every role, in any environment. Live routers and simulations
 // both get theirs here.
-func NewCore(env proxy.Environment, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
+func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
 	return proxy.New(env, proxy.Policy{
-		Roles:          map[string]proxy.Role{"vcscf": vcscf.New(), "ibas": ibas.New(), "neds": neds.New()},
+		Roles:          map[string]proxy.Role{"vcscf": vcscf.New(), "ibas": ibas.New(systems), "neds": neds.New(systems)},
 		ChooseRole:     chooseRole,
 		Entering:       ims.EnterTrustDomain,
 		Leaving:        ims.LeaveTrustDomain,

@@ -2,18 +2,19 @@
 package dataplane
 
 import (
-	crypto "crypto/rand"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/netip"
+	"sync"
 	"syscall"
 
 	"github.com/go-logr/logr"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -29,17 +30,27 @@ type Options struct {
 	TLSCert, TLSKey, TLSCA string
 	// DNS lists the servers to ask. Empty means those of resolv.conf.
 	DNS []string
-	Log logr.Logger
+	// ReplicaListen is the UDP address at which the router's other processes reach this one, if any do.
+	ReplicaListen string
+	Secrets       snapshot.Secrets
+	Log           logr.Logger
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
 }
 
 // Router is a running router.
 type Router struct {
-	core     *proxy.Core
-	sockets  *transport.Sockets
-	resolver *transport.DNS
-	metrics  *metrics
+	core              *proxy.Core
+	sockets, replicas *transport.Sockets
+	resolver          *transport.DNS
+	metrics           *metrics
+	systems           outside.Systems
+
+	// mutex orders the changes of configuration.
+	mutex       sync.Mutex
+	routing     *snapshot.Snapshot
+	secrets     snapshot.Secrets
+	connections connections
 }
 
 // Start listens and routes until Close.
@@ -47,29 +58,44 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	if err := keys.Validate(); err != nil {
 		return nil, err
 	}
-	sockets, err := listen(options, routing.Router)
-	if err != nil {
+	r := &Router{metrics: newMetrics(options), routing: routing}
+	if err := r.open(options); err != nil {
+		r.closeNetwork()
 		return nil, err
 	}
-	resolver, err := transport.NewDNS(options.DNS, sockets.Listeners())
-	if err != nil {
-		sockets.Close()
-		return nil, err
+	env := proxy.Environment{
+		Clock: clock.System(), Network: r.sockets, Resolver: r.resolver, Random: proxy.SecureRandom(), Observer: r.metrics, Log: options.Log,
 	}
-	var seed [32]byte
-	_, _ = crypto.Read(seed[:]) // it never fails
-	r := &Router{sockets: sockets, resolver: resolver, metrics: newMetrics(options)}
-	r.core = NewCore(proxy.Environment{
-		Clock: clock.System(), Network: sockets, Resolver: resolver, Observer: r.metrics, Log: options.Log,
-		Random: rand.New(rand.NewChaCha8(seed)), //nolint:gosec // ChaCha8 is a cryptographic generator
-	}, routing, keys)
+	if r.replicas != nil {
+		env.Replicas = r.replicas
+	}
+	r.connections = connections{dial: r.resolver.Dial, log: options.Log, metrics: r.metrics, memory: store.NewMemory(env.Clock)}
+	r.core = NewCore(env, &r.systems, routing, keys)
+	r.SetSecrets(options.Secrets)
 	r.metrics.serving(routing)
 	if err := r.metrics.register(options.Metrics, r.core); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
-	sockets.Serve(r.core)
+	if r.sockets.Serve(r.core); r.replicas != nil {
+		r.replicas.Serve(r.core.Replicas())
+	}
 	options.Log.Info("routing", "router", routing.Router.Name, "roles", routing.Router.Roles, "listeners", r.Listeners())
 	return r, nil
+}
+
+func (r *Router) open(options Options) (err error) {
+	if r.sockets, err = listen(options, r.routing.Router); err != nil {
+		return err
+	}
+	if r.resolver, err = transport.NewDNS(options.DNS, r.sockets.Listeners()); err != nil || options.ReplicaListen == "" {
+		return err
+	}
+	address, err := netip.ParseAddrPort(options.ReplicaListen)
+	if err != nil || address.Addr().IsUnspecified() {
+		return fmt.Errorf("--replica-listen %q must be the IP address and port at which the other replicas reach this one", options.ReplicaListen)
+	}
+	r.replicas, err = transport.Listen([]transport.Listener{{Protocol: snapshot.UDP, Address: address}}, nil, options.Log)
+	return err
 }
 
 func listen(options Options, router snapshot.Router) (*transport.Sockets, error) {
@@ -124,17 +150,56 @@ func (r *Router) Listeners() []transport.Listener { return r.sockets.Listeners()
 
 // Apply swaps in a snapshot. Calls being set up end on the one that they began with.
 func (r *Router) Apply(routing *snapshot.Snapshot) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.routing = routing
+	r.reconnect()
 	r.core.Apply(routing)
 	r.metrics.serving(routing)
+}
+
+// SetSecrets swaps the content of the Secrets that the snapshot names.
+func (r *Router) SetSecrets(secrets snapshot.Secrets) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.secrets = secrets
+	r.reconnect()
+}
+
+func (r *Router) reconnect() {
+	systems, retired := r.connections.follow(r.routing.Network, r.secrets)
+	r.core.Do(func() {
+		systems.Pushes = r.systems.Pushes
+		r.systems = systems
+	})
+	for _, closeOne := range retired {
+		closeOne()
+	}
 }
 
 // SetKeys swaps the keys that sign and check tokens.
 func (r *Router) SetKeys(keys token.Keys) { r.core.SetKeys(keys) }
 
+// SetReplicas gives the ReplicaListen addresses of the router's processes. This one's may be among them.
+func (r *Router) SetReplicas(addresses []netip.AddrPort) { r.core.SetReplicas(addresses) }
+
 // Close stops the router, and waits for its goroutines.
 func (r *Router) Close() error {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
 	r.core.Close()
-	r.sockets.Close()
-	r.resolver.Close()
+	r.connections.close()
+	r.closeNetwork()
 	return nil
+}
+
+func (r *Router) closeNetwork() {
+	for _, sockets := range [...]*transport.Sockets{r.sockets, r.replicas} {
+		if sockets != nil {
+			sockets.Close()
+		}
+	}
+	if r.resolver != nil {
+		r.resolver.Close()
+	}
 }

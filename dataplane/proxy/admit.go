@@ -9,7 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// begin takes a peer's new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
+// begin takes a new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
 func (c *Core) begin(in arrival, key serverKey) {
 	peers := c.directory()
 	call := &Call{Request: in.Message, Routing: peers.routing, Senders: in.senders, core: c, peers: peers, link: in.link}
@@ -17,27 +17,31 @@ func (c *Core) begin(in arrival, key serverKey) {
 	if in.Method != message.Ack {
 		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call}
 		c.servers[key] = call.server
-		c.unanswered++
+		if c.unanswered++; !c.reliable(in.link) {
+			c.replicas.announce(key)
+		}
 	}
 	if in.link.untrusted {
 		c.policy.Entering(call.Routing, in.Message)
 	}
 	call.loopMark = c.loopMark(in.Message)
-	signed := call.takeOwnRoutes()
-	if !call.passesChecks() {
-		return
+	if in.ToTag == "" && in.Method != message.Ack {
+		if call.takeEntry(); call.passesChecks() {
+			call.routeByRole()
+		}
+	} else if path := call.takeOwnRoutes(); call.passesChecks() {
+		call.routeInDialog(path)
 	}
-	switch {
-	case in.ToTag == "" && in.Method != message.Ack:
-		call.routeByRole()
-	case signed:
-		call.Forward(call.Request, Target{LeaveDialog: in.Method != message.Notify})
-	default:
-		call.refuse(BadToken, 403, "Forbidden")
+	// A handset hears nothing until its role has found it to be one.
+	if !in.link.handset {
+		call.sayTrying()
 	}
-	// The 100 comes second because the next hop's delay is the one that the caller hears.
-	if in.Method == message.Invite && !call.answered {
-		call.server.respond(call.Request.Response(100, "Trying", ""))
+}
+
+// sayTrying comes after forwarding, because the next hop's delay is the one that the caller hears.
+func (call *Call) sayTrying() {
+	if s := call.server; s != nil && s.invite && s.last == nil && !call.answered {
+		s.respond(call.Request.Response(100, "Trying", ""))
 	}
 }
 
@@ -56,7 +60,7 @@ func (c *Core) loopMark(request *message.Message) string {
 		}
 	}
 	c.buffer = sum
-	return string(strconv.AppendUint(append(make([]byte, 0, 16), '.'), maphash.Bytes(c.seeds[0], sum)|1<<63, 36))
+	return string(strconv.AppendUint(append(make([]byte, 0, 16), '.'), maphash.Bytes(c.seed, sum)|1<<63, 36))
 }
 
 func (call *Call) hasLooped() bool {
@@ -86,7 +90,7 @@ func (call *Call) passesChecks() bool {
 		call.refuse(Loop, 482, "Loop Detected")
 	case request.First(message.ProxyRequire) != "" && request.Method != message.Ack:
 		call.core.env.Observer.Refused(Unsupported)
-		response := call.ownResponse(420, "Bad Extension")
+		response := call.Response(420, "Bad Extension")
 		response.Append("Unsupported", strings.Join(slices.Collect(request.Values(message.ProxyRequire)), ", "))
 		call.answer(response)
 	default:
@@ -99,15 +103,12 @@ func (call *Call) passesChecks() bool {
 // isPing reports whether a request only asks if the router is there, and not after a number.
 func (call *Call) isPing(target message.URI) bool {
 	c, request := call.core, call.Request
-	return request.Method == message.Options && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
+	return request.Method == message.Options && !call.link.handset && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
 		!strings.ContainsAny(target.User, "0123456789")
 }
 
 func (call *Call) routeByRole() {
 	c := call.core
-	if target, _ := message.ParseURI(call.Request.URI); !call.hasEntry && c.self.owns(target) {
-		call.Entry = target
-	}
 	call.role = c.policy.ChooseRole(call, strings.ToLower(call.Entry.User))
 	if role := c.policy.Roles[call.role]; role != nil {
 		role.Route(call)

@@ -3,6 +3,7 @@ package proxy
 import (
 	"slices"
 
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -22,7 +23,7 @@ type Branch struct {
 }
 
 // Abandon cancels the branch and stops waiting for it. The caller will hear nothing more from it, a failure
-// that it already has included, unless it answers with a 2xx.
+// that it already has included, unless it answers an INVITE with a 2xx.
 func (b *Branch) Abandon() {
 	b.abandoned = true
 	b.cancel(timedOutReason)
@@ -50,13 +51,18 @@ func (b *Branch) locate() {
 	c.current = call
 	var wait *name
 	permitted := true
-	if len(b.target.Peers) > 0 {
+	switch {
+	case b.target.Flow.Protocol != "":
+		if l, reachable := c.linkTo(b.target.Flow); reachable {
+			b.hops = []hop{{link: l, pinned: true}}
+		}
+	case len(b.target.Peers) > 0:
 		b.hops, wait = c.hopsOfPeers(b.target.Peers, call.near)
-	} else {
+	default:
 		wait, permitted = b.followRoute()
 	}
 	if target, _ := message.ParseURI(b.request.URI); target.Scheme == message.SIPS {
-		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && h.ServerName == "" }) // RFC 5630 §5.3
+		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && c.protocol(h.link) != snapshot.TLS }) // RFC 5630 §5.3
 	}
 	switch {
 	case wait != nil:
@@ -84,7 +90,7 @@ func (b *Branch) followRoute() (wait *name, permitted bool) {
 	next, strict := nextHop(b.request)
 	if c.self.owns(next) {
 		b.hops = []hop{{link: link{Flow: transport.Flow{Listener: call.link.Listener}, internal: true}}}
-		return nil, b.request.ToTag == ""
+		return nil, !b.target.External
 	}
 	b.strict = strict
 	query, routable := queryFor(next)
@@ -108,13 +114,18 @@ func (b *Branch) tryNext() {
 		applyStrictRouting(request)
 	}
 	if !b.target.LeaveDialog {
-		call.recordRoute(request, to.link)
+		call.recordRoute(request, to.link, b.target.Flow)
+	}
+	if b.target.Announce {
+		request.Prepend(message.Route, "<"+c.uriOf(to)+";lr>")
 	}
 	if to.untrusted {
 		c.policy.Leaving(call.Routing, request)
 	}
 	b.attempt = c.newClient(b, request, to)
-	b.attempt.senders = call.Senders
+	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
+		b.attempt.senders = call.Senders
+	}
 	b.attempt.start(call.loopMark, to.patience(request.Method))
 }
 
@@ -132,7 +143,7 @@ func (b *Branch) giveUp(status int, reason string) {
 	call := b.call
 	if !b.ended && !call.answered {
 		call.core.current = call
-		call.responded(b, call.ownResponse(status, reason))
+		call.responded(b, call.Response(status, reason))
 	}
 }
 
@@ -192,7 +203,9 @@ func (b *Branch) failed(t *client, failure Failure) {
 		b.giveUp(408, "Request Timeout")
 		return
 	}
-	if b.call.core.endpointFailed(t.hop, failure, failurePenalty); !b.failOver() {
+	if t.link.handset {
+		b.giveUp(430, "Flow Failed") // RFC 5626 §5.3
+	} else if b.call.core.endpointFailed(t.hop, failure, failurePenalty); !b.failOver() {
 		b.giveUp(503, "Next Hop Unreachable")
 	}
 }

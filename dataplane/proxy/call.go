@@ -25,7 +25,7 @@ type Call struct {
 	Request *message.Message
 	// Routing is the snapshot that the call began with.
 	Routing *snapshot.Snapshot
-	// Senders are the peers that the request may be from.
+	// Senders are the peers that the request may be from. There are none for a handset.
 	Senders []*snapshot.Peer
 	// Entry is the URI by which the request addressed this router, if it did.
 	Entry message.URI
@@ -38,13 +38,16 @@ type Call struct {
 	timer    clock.Timer
 	peers    *directory
 	link     link
-	server   *server // nil for an ACK
+	server   *server // nil for an ACK, and for a request of our own
 	branches []*Branch
 	// near is the listener that requests leave by where they can.
-	near                  int
-	role, token, loopMark string
+	near                        int
+	role, token, flow, loopMark string
+	// awaiting counts the role's lookups in progress.
+	awaiting int
+	// onAnswer takes the place of the server transaction in a request of our own.
+	onAnswer func(*message.Message)
 
-	hasEntry bool
 	// closed means that no more branches may start.
 	closed              bool
 	cancelled, answered bool
@@ -54,6 +57,12 @@ type Call struct {
 type Target struct {
 	// Peers are tried in order. With none, the request follows its Route set, or else its Request-URI.
 	Peers []*snapshot.Peer
+	// Announce puts each of the peers' addresses on top of the Route set as it is tried.
+	Announce bool
+	// Flow, in place of peers, sends the request to a handset.
+	Flow Flow
+	// External keeps a route from leading to another role of this router.
+	External bool
 	// Accept narrows the peers that such a route may lead to. It never leads to a stranger.
 	Accept func(*snapshot.Peer) bool
 	// LeaveDialog keeps the router out of the Record-Route set.
@@ -67,6 +76,7 @@ func (call *Call) Forward(request *message.Message, to Target) *Branch {
 	if !call.closed {
 		call.branches = append(call.branches, b)
 		b.locate()
+		call.sayTrying()
 	}
 	return b
 }
@@ -74,9 +84,28 @@ func (call *Call) Forward(request *message.Message, to Target) *Branch {
 // Reject gives the final response, and cancels any branches.
 func (call *Call) Reject(status int, reason string) {
 	if !call.answered {
-		call.answer(call.ownResponse(status, reason))
+		call.answer(call.Response(status, reason))
 	}
 }
+
+// Response returns a final response of our own, for a role to complete and pass to Respond.
+func (call *Call) Response(status int, reason string) *message.Message {
+	tag := ""
+	if call.server != nil {
+		tag = call.server.key.tag()
+	}
+	return call.Request.Response(status, reason, tag)
+}
+
+// Respond gives the final response, and cancels any branches.
+func (call *Call) Respond(response *message.Message) {
+	if !call.answered {
+		call.answer(response)
+	}
+}
+
+// Host returns the core that the call is in.
+func (call *Call) Host() Host { return Host{call.core} }
 
 // Report records a role's decision.
 func (call *Call) Report(decision Decision) {

@@ -111,11 +111,11 @@ func (t *client) transmit(data []byte) {
 	if t.link.internal {
 		c.passInternally(t.link, data, t.senders)
 	} else {
-		packet := transport.Packet{Flow: t.link.Flow, Data: data, Tentative: t.link != t.hop.link}
+		packet := transport.Packet{Tentative: t.link != t.hop.link}
 		if !t.key.cancel {
 			packet.Ticket = t.key.id
 		}
-		if err := c.env.Network.Send(packet); err != nil {
+		if err := c.transmit(t.link, data, packet); err != nil {
 			c.later(func() { t.undelivered(err) })
 		}
 	}
@@ -139,7 +139,7 @@ func (t *client) undelivered(cause error) {
 		t.moveTo(t.hop.link)
 		t.transmit(c.encode(t.request))
 	default:
-		if !c.isPenalised(t.link) {
+		if !c.isPenalised(t.link) && !t.link.handset {
 			c.env.Log.Info("a neighbour cannot be reached", "remote", t.link.Remote, "cause", cause.Error())
 		}
 		t.fail(Unreachable)

@@ -6,10 +6,10 @@
 package proxy
 
 import (
-	"fmt"
+	crypto "crypto/rand"
 	"hash/maphash"
 	"math/rand/v2"
-	"runtime/debug"
+	"strconv"
 	"sync"
 	"time"
 
@@ -36,25 +36,34 @@ type Environment struct {
 	Clock    clock.Clock
 	Network  transport.Network
 	Resolver transport.Resolver
+	// Replicas is the channel to the router's other processes. It is nil for a lone one.
+	Replicas transport.Network
 	// Random must be unpredictable in a router, since it picks the branches that responses are matched by.
 	Random   *rand.Rand
 	Observer Observer
 	Log      logr.Logger
 }
 
+// SecureRandom returns a generator that is fit for a router.
+func SecureRandom() *rand.Rand {
+	var seed [32]byte
+	_, _ = crypto.Read(seed[:])            // it never fails
+	return rand.New(rand.NewChaCha8(seed)) //nolint:gosec // ChaCha8 is a cryptographic generator
+}
+
 // Core is the proxy.
 type Core struct {
 	env    Environment
 	policy Policy
-	seeds  [2]maphash.Seed
+	seed   maphash.Seed
+	posted mailbox
 
-	mutex   sync.Mutex
-	closed  bool
-	now     clock.Time
-	timers  clock.Queue
-	alarm   clock.Alarm
-	alarmAt clock.Time // zero when it is not set
-	// deferred is work that the current event has put off, so that no role is re-entered.
+	mutex    sync.Mutex
+	closed   bool
+	now      clock.Time
+	timers   clock.Queue
+	alarm    clock.Alarm
+	alarmAt  clock.Time // zero when it is not set
 	deferred []func()
 	// current is the call being worked on, which a panic fails.
 	current *Call
@@ -62,26 +71,38 @@ type Core struct {
 
 	// unanswered counts the server transactions that have sent no final response.
 	unanswered int
+	// busyAt is when a request other than a ping was last answered.
+	busyAt clock.Time
 
-	servers map[serverKey]*server
-	clients map[clientKey]*client
-	self    identity
-	peers   *directory
-	names   nameCache
-	health  health
-	probers map[string]*prober
-	signer  *token.Signer
+	servers  map[serverKey]*server
+	clients  map[clientKey]*client
+	self     identity
+	peers    *directory
+	names    nameCache
+	health   health
+	probers  map[string]*prober
+	signer   *token.Signer
+	replicas replicas
 }
 
 // New returns a core that is ready to receive.
 func New(env Environment, policy Policy, routing *snapshot.Snapshot, keys token.Keys) *Core {
 	c := &Core{
-		env: env, policy: policy, seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()},
+		env: env, policy: policy, seed: maphash.MakeSeed(),
 		servers: map[serverKey]*server{}, clients: map[clientKey]*client{},
-		names: nameCache{}, health: health{}, signer: token.NewSigner(keys),
+		busyAt: env.Clock.Now() - transactionTimeout, names: nameCache{}, health: health{}, signer: token.NewSigner(keys),
 	}
 	c.alarm = env.Clock.NewAlarm(c.expireTimers)
+	c.replicas = replicas{core: c, network: env.Replicas}
+	if env.Replicas != nil {
+		c.replicas.own = env.Replicas.Listeners()[0].Address
+	}
 	c.Apply(routing)
+	for _, role := range policy.Roles {
+		if resident, is := role.(Resident); is {
+			resident.Start(Host{c})
+		}
+	}
 	return c
 }
 
@@ -95,6 +116,9 @@ func (c *Core) Apply(routing *snapshot.Snapshot) {
 	})
 }
 
+// Do runs work as an event, and waits for it.
+func (c *Core) Do(work func()) { c.event(work) }
+
 // SetKeys swaps the keys that sign and check tokens.
 func (c *Core) SetKeys(keys token.Keys) {
 	c.event(func() { c.signer = token.NewSigner(keys) })
@@ -106,11 +130,15 @@ type Load struct {
 	Transactions int
 	// Unanswered counts the requests that have no final response yet.
 	Unanswered int
+	// Idle is the time since a request other than OPTIONS was answered.
+	Idle time.Duration
 }
 
 // Load returns how much the core has in hand.
 func (c *Core) Load() (load Load) {
-	c.event(func() { load = Load{Transactions: len(c.servers) + len(c.clients), Unanswered: c.unanswered} })
+	c.event(func() {
+		load = Load{Transactions: len(c.servers) + len(c.clients), Unanswered: c.unanswered, Idle: c.now - c.busyAt}
+	})
 	return load
 }
 
@@ -122,66 +150,4 @@ func (c *Core) Close() {
 	c.alarm.Stop()
 }
 
-// event runs one piece of work, and all that follows from it.
-func (c *Core) event(work func()) {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	if c.closed {
-		return
-	}
-	c.now = c.env.Clock.Now()
-	c.guard(work)
-	for i := 0; i < len(c.deferred); i++ {
-		c.guard(c.deferred[i])
-	}
-	clear(c.deferred)
-	c.deferred = c.deferred[:0]
-	// An alarm that turns out to be early is cheaper than moving it for every timer that stops.
-	if next, running := c.timers.Next(); running && (c.alarmAt == 0 || next < c.alarmAt) {
-		c.alarmAt = next
-		c.alarm.Set(next)
-	}
-}
-
-func (c *Core) later(work func()) { c.deferred = append(c.deferred, work) }
-
-// guard keeps a bug that one message reaches from taking the other calls with it.
-func (c *Core) guard(work func()) {
-	defer func() {
-		call := c.current
-		c.current = nil
-		if cause := recover(); cause != nil {
-			c.reportPanic(cause)
-			if call != nil {
-				c.later(call.abort)
-			}
-		}
-	}()
-	work()
-}
-
-func (c *Core) reportPanic(cause any) {
-	c.env.Observer.Refused(InternalError)
-	c.env.Log.Error(fmt.Errorf("%v", cause), "a bug in Tandem failed one message; please report it", "stack", string(debug.Stack()))
-}
-
-// timersPerEvent lets messages in between the timers of a large batch.
-const timersPerEvent = 256
-
-func (c *Core) expireTimers() {
-	c.event(func() {
-		c.alarmAt = 0
-		for range timersPerEvent {
-			owner := c.timers.PopDue(c.now)
-			if owner == nil {
-				return
-			}
-			c.guard(owner.Expire)
-		}
-	})
-}
-
-// linger sets a timer that only forgets something. It is rounded up, so that many share one wake-up.
-func (c *Core) linger(timer *clock.Timer, delay time.Duration, owner clock.Expirer) {
-	c.timers.Set(timer, (c.now + delay + t1).Truncate(t1), owner)
-}
+func (c *Core) newID() string { return strconv.FormatUint(c.env.Random.Uint64()|1<<63, 36) }

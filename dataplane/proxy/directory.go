@@ -16,8 +16,10 @@ type directory struct {
 	stale bool
 	// sources may send to us. destinations may be sent to, and adds the endpoints that are not sources.
 	sources, destinations addressBook
-	byCertificate         map[string][]*snapshot.Peer
-	byHost                map[string][]*snapshot.Peer
+	// mentions is destinations with the excluded peers too: a call from a broken gateway is still one.
+	mentions      addressBook
+	byCertificate map[string][]*snapshot.Peer
+	byHost        map[string][]*snapshot.Peer
 }
 
 // directory returns the current directory. Rebuilding waits until it is needed, since answers from DNS
@@ -31,24 +33,30 @@ func (c *Core) directory() *directory {
 
 func newDirectory(routing *snapshot.Snapshot, names nameCache) *directory {
 	d := &directory{
-		routing: routing, sources: newAddressBook(), destinations: newAddressBook(),
+		routing: routing, sources: newAddressBook(), destinations: newAddressBook(), mentions: newAddressBook(),
 		byCertificate: map[string][]*snapshot.Peer{}, byHost: map[string][]*snapshot.Peer{},
 	}
 	for i := range routing.Peers {
 		peer := &routing.Peers[i]
+		mentioned := peer
+		if peer.Excluded {
+			mentioned = &snapshot.Peer{Name: peer.Name, Type: peer.Type}
+		}
 		for _, source := range peer.Sources {
 			d.sources.addRange(source, peer)
 			d.destinations.addRange(source, peer)
+			d.mentions.addRange(source, mentioned)
 		}
 		for _, name := range peer.TLSNames {
 			list(d.byCertificate, name, peer)
-			list(d.byHost, name, peer)
+			list(d.byHost, name, mentioned)
 		}
 		for _, endpoint := range peer.Endpoints {
-			list(d.byHost, endpoint.Host, peer)
+			list(d.byHost, endpoint.Host, mentioned)
 			for _, server := range names.known(queryOf(endpoint)) {
 				for _, address := range server.Addresses {
 					d.addEndpoint(address, peer)
+					d.mentions.addEndpoint(address, mentioned)
 				}
 			}
 		}
@@ -79,7 +87,7 @@ func (d *directory) senders(source transport.Source) []*snapshot.Peer {
 // peersAt returns the peers that a host in a header stands for, without asking DNS.
 func (d *directory) peersAt(host string, port uint16) []*snapshot.Peer {
 	if ip, isIP := message.IP(host); isIP {
-		return d.destinations.find(netip.AddrPortFrom(ip, port))
+		return d.mentions.find(netip.AddrPortFrom(ip, port))
 	}
 	return d.byHost[canonicalHost(host)]
 }

@@ -138,6 +138,12 @@ func inSRVOrder[T any](items []T, rank func(T) (priority, weight int), random *r
 	return ordered
 }
 
+// uriOf returns the URI by which a hop knows itself.
+func (c *Core) uriOf(to hop) string {
+	address := hostPort{cmp.Or(to.ServerName, to.Remote.Addr().String()), to.Remote.Port()}
+	return "sip:" + address.String() + transportSuffix(c.protocol(to.link))
+}
+
 // patience returns how long a hop may stay silent before the next is tried.
 func (h hop) patience(method string) time.Duration {
 	switch {

@@ -45,14 +45,18 @@ func newIdentity(listeners []transport.Listener, router snapshot.Router) identit
 		for _, host := range append([]string{public.host}, router.Aliases...) {
 			self.answerTo(canonicalHost(host), public.port, listener.Address.Port())
 		}
-		f := face{Listener: listener, routeHost: public.String()}
+		f := face{Listener: listener, routeHost: public.String() + transportSuffix(listener.Protocol)}
 		f.viaPrefix = "SIP/2.0/" + string(listener.Protocol) + " " + own.String() + ";rport;branch=" + magicCookie
-		if listener.Protocol != snapshot.UDP {
-			f.routeHost += ";transport=" + strings.ToLower(string(listener.Protocol))
-		}
 		self.faces = append(self.faces, f)
 	}
 	return self
+}
+
+func transportSuffix(protocol snapshot.Protocol) string {
+	if protocol == snapshot.UDP {
+		return ""
+	}
+	return ";transport=" + strings.ToLower(string(protocol))
 }
 
 // advertised returns a listener's public address. An advertised IP address stands for the listeners of its

@@ -2,6 +2,7 @@ package proxy
 
 import (
 	"bytes"
+	"net/netip"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
@@ -13,6 +14,10 @@ type link struct {
 	transport.Flow
 	// reconnectPort is where responses go if the request's connection closes (RFC 3261 §18.2.2).
 	reconnectPort uint16
+	// through is the replica that holds a handset's flow, where that is not this one.
+	through netip.AddrPort
+	// handset allows no way but this very flow.
+	handset bool
 	// internal passes messages in memory.
 	internal  bool
 	untrusted bool
@@ -40,13 +45,23 @@ func (c *Core) encode(m *message.Message) []byte {
 func (c *Core) send(l link, data []byte) {
 	if l.internal {
 		c.passInternally(l, data, nil)
-	} else if err := c.env.Network.Send(transport.Packet{Flow: l.Flow, Data: data, ReconnectPort: l.reconnectPort}); err != nil {
+	} else if err := c.transmit(l, data, transport.Packet{}); err != nil {
 		c.env.Log.V(1).Info("a message could not be sent", "remote", l.Remote, "cause", err)
 	}
 }
 
+// transmit completes a packet from its link, and sends it.
+func (c *Core) transmit(l link, data []byte, packet transport.Packet) error {
+	if l.through.IsValid() {
+		c.replicas.sendThrough(l, data, packet.Ticket)
+		return nil
+	}
+	packet.Flow, packet.Data, packet.ReconnectPort, packet.Existing = l.Flow, data, l.reconnectPort, l.handset
+	return c.env.Network.Send(packet)
+}
+
 // passInternally goes through the wire form, so that the next role sees what it would in a router of its
-// own. The senders are those of the first role's request: the hop grants nothing.
+// own.
 func (c *Core) passInternally(l link, data []byte, senders []*snapshot.Peer) {
 	data = bytes.Clone(data)
 	c.later(func() {

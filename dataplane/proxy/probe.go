@@ -1,9 +1,6 @@
 package proxy
 
 import (
-	"net"
-	"strconv"
-
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -45,8 +42,8 @@ func (p *prober) Expire() {
 	c.timers.Set(&p.timer, c.now+p.peer.ProbeInterval, p)
 	hops, _ := c.hopsOfPeers([]*snapshot.Peer{p.peer}, 0)
 	for _, to := range hops {
-		id := strconv.FormatUint(c.env.Random.Uint64(), 36)
-		uri := "sip:" + net.JoinHostPort(to.Remote.Addr().String(), strconv.Itoa(int(to.Remote.Port())))
+		id := c.newID()
+		uri := c.uriOf(to)
 		probe := &message.Message{Method: message.Options, URI: uri}
 		probe.Append(message.MaxForwards, "1")
 		probe.Append(message.From, "<sip:tandem@"+c.peers.routing.Network.Domain+">;tag="+id)

@@ -27,7 +27,8 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 		in := arrival{Message: m, link: link{Flow: source.Flow}}
 		if m.IsRequest() {
 			in.senders = c.directory().senders(source)
-			in.link.untrusted = anyUntrusted(in.senders)
+			in.link.handset = len(in.senders) == 0
+			in.link.untrusted = in.link.handset || anyUntrusted(in.senders)
 		}
 		c.handle(in, fault)
 	})
@@ -53,14 +54,18 @@ func (c *Core) handle(in arrival, fault *message.Fault) {
 		c.refuse(in, Malformed)
 	case in.IsRequest():
 		c.handleRequest(in, top, fault)
-	default:
-		// RFC 6026 §7.3: a response that matches no transaction is never forwarded.
-		if t := c.clients[clientKeyOf(top, in.Method)]; t != nil && t.method == in.Method {
-			t.receive(in.Message)
-		} else {
-			c.refuse(in, Stray)
-		}
+	case !c.matchResponse(in.Message, top) && !c.replicas.passResponse(in.Message, top):
+		c.refuse(in, Stray) // RFC 6026 §7.3
 	}
+}
+
+func (c *Core) matchResponse(response *message.Message, top message.Hop) bool {
+	t := c.clients[clientKeyOf(top, response.Method)]
+	if t == nil || t.method != response.Method {
+		return false
+	}
+	t.receive(response)
+	return true
 }
 
 func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) {
@@ -70,16 +75,18 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 		in.link = c.returnLink(in.link, top)
 	}
 	s := c.servers[key]
-	if s != nil && len(in.senders) == 0 && s.link.Remote.Addr() != in.link.Remote.Addr() {
+	if s != nil && in.link.handset && s.link.Remote.Addr() != in.link.Remote.Addr() {
 		s = nil
 	}
+	welcome := !in.link.handset || c.policy.ServesHandsets != nil && c.policy.ServesHandsets(c.peers.routing)
 	switch {
 	case fault != nil:
 		c.refuseStatelessly(in, key, Malformed, fault.Status, fault.Reason)
 	case s != nil && s.absorb(in):
+	case s == nil && welcome && !in.link.internal && c.replicas.passRequest(in, key):
 	case in.Method == message.Ack && in.ToTag == key.tag():
 		// It acknowledges a refusal that kept no state.
-	case len(in.senders) == 0 && !in.link.internal:
+	case !welcome || in.link.handset && in.Method != message.Ack && c.servers[key] != nil:
 		c.refuseStatelessly(in, key, Stranger, 403, "Forbidden")
 	case in.Method == message.Cancel:
 		c.refuseStatelessly(in, key, Stray, 481, "Call/Transaction Does Not Exist")

@@ -8,14 +8,6 @@ import (
 
 // This file chooses what the caller hears (RFC 3261 §16.7).
 
-func (call *Call) ownResponse(status int, reason string) *message.Message {
-	tag := ""
-	if call.server != nil {
-		tag = call.server.key.tag()
-	}
-	return call.Request.Response(status, reason, tag)
-}
-
 // responded takes a response from a branch that still counts, or any 2xx. Our Via is gone from it.
 func (call *Call) responded(b *Branch, response *message.Message) {
 	if response.Status >= 200 && !b.ended {
@@ -27,7 +19,7 @@ func (call *Call) responded(b *Branch, response *message.Message) {
 	switch class := response.Status / 100; {
 	case class == 1 && !b.abandoned:
 		call.relay(response)
-	case class == 2:
+	case class == 2 && (!b.abandoned || response.Method == message.Invite):
 		call.answer(response)
 	case class == 6 && !b.abandoned && !call.cancelled:
 		call.close("")
@@ -37,7 +29,7 @@ func (call *Call) responded(b *Branch, response *message.Message) {
 
 // conclude gives the caller the best failure, once no branch is left that could do better.
 func (call *Call) conclude() {
-	if call.answered || slices.ContainsFunc(call.branches, func(b *Branch) bool { return !b.ended && !b.abandoned }) {
+	if call.answered || call.awaiting > 0 && !call.closed || slices.ContainsFunc(call.branches, func(b *Branch) bool { return !b.ended && !b.abandoned }) {
 		return
 	}
 	var best *message.Message
@@ -48,9 +40,9 @@ func (call *Call) conclude() {
 	}
 	switch {
 	case call.cancelled && (best == nil || best.Status == 408):
-		best = call.ownResponse(487, "Request Terminated")
+		best = call.Response(487, "Request Terminated")
 	case best == nil:
-		best = call.ownResponse(480, "Temporarily Unavailable")
+		best = call.Response(480, "Temporarily Unavailable")
 	case best.Status == 503:
 		// A 503 would tell the caller that we are the ones who are unavailable.
 		best.Status, best.Reason = 500, "Server Internal Error"
@@ -96,12 +88,16 @@ func (call *Call) relay(response *message.Message) {
 	if call.EditResponse != nil {
 		call.EditResponse(response)
 	}
-	call.server.respond(response)
+	if call.server != nil {
+		call.server.respond(response)
+	}
 }
 
 // answer sends a final response. Only the first ends the call.
 func (call *Call) answer(response *message.Message) {
 	switch s := call.server; {
+	case s == nil && call.onAnswer != nil:
+		call.core.later(func() { call.onAnswer(response) })
 	case s == nil:
 	case !s.invite && response.Status == 408 && !call.answered:
 		s.ignore() // RFC 4320 §4.2: it would arrive too late to be of use
@@ -113,6 +109,9 @@ func (call *Call) answer(response *message.Message) {
 	}
 	if call.answered = true; call.server != nil {
 		call.core.unanswered--
+	}
+	if response.Method != message.Options {
+		call.core.busyAt = call.core.now
 	}
 	reason := ""
 	if response.Status < 300 {

@@ -12,6 +12,16 @@ type Role interface {
 	Route(*Call)
 }
 
+// Resident is a role that also acts outside calls.
+type Resident interface {
+	Start(Host)
+}
+
+// Notifier is a role that ends subscriptions itself, and so gets the SUBSCRIBE requests within them.
+type Notifier interface {
+	Resubscribe(*Call)
+}
+
 // Watcher follows a call for a role that does more than forward it once.
 type Watcher interface {
 	// Responded sees each response but 100 on a branch that the role has not abandoned, before the core
@@ -29,7 +39,12 @@ type Policy struct {
 	Roles map[string]Role
 	// ChooseRole returns the role for a call that may have asked for one, or "" if it cannot be served.
 	ChooseRole func(call *Call, asked string) string
-	// Entering and Leaving edit a message as it comes from, or goes to, an untrusted peer.
+	// Identities say what kind of peer a role is to the next role in this router. One with no entry passes on
+	// the senders of its own request.
+	Identities map[string][]*snapshot.Peer
+	// ServesHandsets, if it is set and true, lets requests from no peer through to ChooseRole.
+	ServesHandsets func(*snapshot.Snapshot) bool
+	// Entering and Leaving edit a message as it comes from, or goes to, a handset or an untrusted peer.
 	Entering, Leaving func(*snapshot.Snapshot, *message.Message)
 	// RoutingHeaders are read by roles in such a way that a request which comes back with another value
 	// is a spiral and not a loop.

@@ -7,50 +7,100 @@ import (
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
-// tokenParameter carries the dialog's token in our Record-Route entries.
-const tokenParameter = "td"
+// The parameters of our Record-Route entries: the dialog's token, and a handset's flow.
+const (
+	tokenParameter = "td"
+	flowParameter  = "tf"
+)
 
-// takeOwnRoutes removes this router from the top of the Route set (RFC 3261 §16.4). It reports whether
-// what it removed was signed for this dialog.
-func (call *Call) takeOwnRoutes() (signed bool) {
-	c, request := call.core, call.Request
-	if request.ToTag == "" {
-		// Each role that a new request names gets its own turn, so only the first entry goes.
-		if top, _ := message.ParseAddress(request.First(message.Route)); c.self.owns(top.URI) {
-			call.Entry, call.hasEntry = top.URI, true
-			request.ReplaceFirst(message.Route, "")
-		}
-		return false
+// A flow parameter starts with the handset's side, which tells the two apart when one calls itself.
+const callingSide, calledSide = "a", "b"
+
+// takeEntry removes this router from the top of a new request's Route set (RFC 3261 §16.4). Each role that
+// the set names gets its own turn, so only the first entry goes.
+func (call *Call) takeEntry() {
+	self, request := call.core.self, call.Request
+	if top, _ := message.ParseAddress(request.First(message.Route)); self.owns(top.URI) {
+		call.Entry = top.URI
+		request.ReplaceFirst(message.Route, "")
+	} else if target, _ := message.ParseURI(request.URI); self.owns(target) {
+		call.Entry = target
 	}
-	signed = call.undoStrictRouting()
-	// A change of transport, or two roles in a row, leaves several entries.
+}
+
+// ownPath is what our entries at the top of a dialog's Route set say.
+type ownPath struct {
+	signed bool
+	// first and last are the flow parameters of the entries at either end, which may be the same.
+	first, last string
+}
+
+// takeOwnRoutes removes this router from the top of a dialog's Route set. A change of transport, or roles
+// in a row, leave several entries.
+func (call *Call) takeOwnRoutes() (path ownPath) {
+	c, request := call.core, call.Request
+	call.undoStrictRouting()
 	for request.Has(message.Route) {
 		top, _ := message.ParseAddress(request.First(message.Route))
 		// The first is ours by its token alone, so calls outlive a change of advertised address.
-		if signed && !c.self.owns(top.URI) {
+		if path.signed && !c.self.owns(top.URI) {
 			break
 		}
 		if !call.accept(top.URI) {
-			return false
+			return ownPath{}
 		}
-		signed = true
+		if path.last = call.flow; !path.signed {
+			path.signed, path.first = true, call.flow
+		}
 		request.ReplaceFirst(message.Route, "")
 	}
-	return signed
+	return path
+}
+
+// routeInDialog forwards a request by its Route set alone.
+func (call *Call) routeInDialog(path ownPath) {
+	c, request := call.core, call.Request
+	to := Target{LeaveDialog: request.Method != message.Notify}
+	if !request.Has(message.Route) && (!call.link.handset || path.last != path.first) {
+		to.Flow = readFlow(path.last)
+	}
+	switch {
+	// A handset's port may have changed with its NAT binding or its connection.
+	case call.link.handset && readFlow(path.first).Remote.Addr() != call.link.Remote.Addr():
+		call.refuse(Stranger, 403, "Forbidden")
+	case path.signed:
+		call.Forward(request, to)
+	default:
+		target, _ := message.ParseURI(request.URI)
+		notifier, is := c.policy.Roles[target.User].(Notifier)
+		if is && request.Method == message.Subscribe && !request.Has(message.Route) && c.self.owns(target) {
+			call.role = target.User
+			notifier.Resubscribe(call)
+		} else {
+			call.refuse(BadToken, 403, "Forbidden")
+		}
+	}
+}
+
+func readFlow(parameter string) Flow {
+	if parameter == "" {
+		return Flow{}
+	}
+	packed, _ := token.Decode(parameter[len(callingSide):])
+	flow, _, _ := CutFlow(packed)
+	return flow
 }
 
 // undoStrictRouting restores a request whose sender put our Record-Route entry in the Request-URI.
-func (call *Call) undoStrictRouting() bool {
+func (call *Call) undoStrictRouting() {
 	request := call.Request
 	if !strings.Contains(request.URI, ";"+tokenParameter+"=") {
-		return false
+		return
 	}
-	entry, _ := message.ParseURI(request.URI)
 	target, valid := message.ParseAddress(request.Last(message.Route))
-	if !valid || !call.accept(entry) {
-		return false
+	if entry, _ := message.ParseURI(request.URI); !valid || !call.accept(entry) {
+		return
 	}
-	request.URI = target.Text
 	left := 0
 	for range request.Values(message.Route) {
 		left++
@@ -61,20 +111,24 @@ func (call *Call) undoStrictRouting() bool {
 		}
 		return value
 	})
-	return true
+	request.Prepend(message.Route, "<"+request.URI+">")
+	request.URI = target.Text
 }
 
 // accept checks one of our Record-Route entries against the request's dialog, from either end.
 func (call *Call) accept(entry message.URI) bool {
 	c, request := call.core, call.Request
-	signature := entry.Params.Get(tokenParameter)
-	dialog := token.Dialog{Role: strings.ToLower(entry.User), CallID: request.CallID, CallerTag: request.FromTag}
+	signature, flow := entry.Params.Get(tokenParameter), strings.ToLower(entry.Params.Get(flowParameter))
+	dialog := token.Dialog{Role: strings.ToLower(entry.User), CallID: request.CallID, CallerTag: request.FromTag, Flow: flowSuffix(flow)}
+	if strings.Contains(dialog.Role, ";") {
+		return false // it could pass for a role and a flow
+	}
 	if !c.signer.Verify(signature, dialog) {
 		if dialog.CallerTag = request.ToTag; !c.signer.Verify(signature, dialog) {
 			return false
 		}
 	}
-	call.role, call.token = dialog.Role, signature
+	call.role, call.token, call.flow = dialog.Role, signature, flow
 	// The request leaves by the listener that the far side knows us by.
 	if ip, isIP := message.IP(entry.Host); isIP {
 		for i := range c.self.faces {
@@ -86,20 +140,33 @@ func (call *Call) accept(entry message.URI) bool {
 	return true
 }
 
+func flowSuffix(flow string) string {
+	if flow == "" {
+		return ""
+	}
+	return ";" + flowParameter + "=" + flow
+}
+
 // recordRoute keeps the router in the dialog. Where the two sides reach it differently, each gets an entry
 // of its own (RFC 5658).
-func (call *Call) recordRoute(request *message.Message, out link) {
+func (call *Call) recordRoute(request *message.Message, out link, handset Flow) {
 	c := call.core
 	switch request.Method {
 	case message.Invite, message.Subscribe, message.Refer, message.Notify:
 	default:
 		return
 	}
-	if call.token == "" {
-		call.token = c.signer.Sign(token.Dialog{Role: call.role, CallID: request.CallID, CallerTag: request.FromTag})
+	// Within a dialog, a NOTIFY gets the entry that it came by (RFC 6665 §4.3).
+	if request.ToTag == "" {
+		if call.link.handset {
+			call.flow = callingSide + token.Encode(call.Flow().Append(nil))
+		} else if handset.Protocol != "" {
+			call.flow = calledSide + token.Encode(handset.Append(nil))
+		}
+		call.token = c.signer.Sign(token.Dialog{Role: call.role, CallID: request.CallID, CallerTag: request.FromTag, Flow: flowSuffix(call.flow)})
 	}
 	entry := func(host string) string {
-		return "<sip:" + call.role + "@" + host + ";lr;" + tokenParameter + "=" + call.token + ">"
+		return "<sip:" + call.role + "@" + host + ";lr;" + tokenParameter + "=" + call.token + flowSuffix(call.flow) + ">"
 	}
 	near, far := c.self.faces[call.link.Listener].routeHost, c.self.faces[out.Listener].routeHost
 	request.Prepend(message.RecordRoute, entry(near))

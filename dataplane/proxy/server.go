@@ -2,8 +2,8 @@ package proxy
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"encoding/binary"
-	"hash/maphash"
 	"strconv"
 	"strings"
 	"time"
@@ -12,8 +12,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// serverKey is a keyed 128-bit hash of what identifies a server transaction.
-type serverKey [2]uint64
+// serverKey is a hash of what identifies a server transaction. It is the same on every replica.
+type serverKey [16]byte
 
 // serverKeyOf goes beyond RFC 3261 §17.2.3 by adding Call-ID, CSeq and the From tag. That costs a
 // compliant client nothing, and tells apart the requests of one whose branches are missing or not unique.
@@ -28,11 +28,12 @@ func (c *Core) serverKeyOf(request *message.Message, top message.Hop) serverKey 
 		key = append(append(key, part...), '\n')
 	}
 	c.buffer = key
-	return serverKey{maphash.Bytes(c.seeds[0], key), maphash.Bytes(c.seeds[1], key)}
+	sum := sha256.Sum256(key)
+	return serverKey(sum[:])
 }
 
 // tag is the To tag of the responses that we make ourselves.
-func (k serverKey) tag() string { return strconv.FormatUint(k[0], 36) }
+func (k serverKey) tag() string { return strconv.FormatUint(binary.BigEndian.Uint64(k[:]), 36) }
 
 type serverState uint8
 
@@ -71,15 +72,25 @@ func (s *server) absorb(in arrival) bool {
 			s.call.cancel(in.Get(message.Reason))
 		}
 	case in.Method != message.Ack:
-		if s.last != nil {
-			c.send(in.link, s.last)
-		}
+		s.repeat(in.link)
 	case s.state == serverAccepted:
 		return false
-	case s.state == serverCompleted:
-		s.settle(serverConfirmed, t4)
+	default:
+		s.acknowledged()
 	}
 	return true
+}
+
+func (s *server) repeat(on link) {
+	if s.last != nil {
+		s.core.send(on, s.last)
+	}
+}
+
+func (s *server) acknowledged() {
+	if s.state == serverCompleted {
+		s.settle(serverConfirmed, t4)
+	}
 }
 
 // respond sends a response. After the final one, only further 2xx responses to an INVITE pass.
@@ -107,9 +118,11 @@ func (s *server) respond(response *message.Message) {
 
 func (s *server) complete(response []byte) {
 	c := s.core
+	// With no provisional response the sender repeats its request, so a forged source gets no echo from us.
+	quiet := s.link.handset && s.last == nil
 	s.state, s.call, s.last = serverCompleted, nil, bytes.Clone(response)
 	switch reliable := c.reliable(s.link); {
-	case s.invite && !reliable:
+	case s.invite && !reliable && !quiet:
 		s.interval, s.deadline = t1, c.now+transactionTimeout
 		c.timers.Set(&s.timer, c.now+t1, s)
 	case s.invite || !reliable:

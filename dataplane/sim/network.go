@@ -65,6 +65,13 @@ func (n *Network) Resolve(query transport.Query, done func(transport.Answer)) {
 // Serve starts delivering to a receiver. With nil, the host goes silent.
 func (h *Host) Serve(receiver transport.Receiver) { h.receiver = receiver }
 
+// Detach takes the host off the network, which closes its connections.
+func (h *Host) Detach() {
+	for _, listener := range h.listeners {
+		delete(h.network.hosts, listener)
+	}
+}
+
 // Listeners implements transport.Network.
 func (h *Host) Listeners() []transport.Listener { return h.listeners }
 
@@ -73,6 +80,9 @@ var errRefused = errors.New("connection refused")
 // Send implements transport.Network.
 func (h *Host) Send(packet transport.Packet) error {
 	n, from, data := h.network, h.listeners[packet.Listener], bytes.Clone(packet.Data)
+	if _, open := n.hosts[transport.Listener{Protocol: from.Protocol, Address: packet.Remote}]; packet.Existing && !open && from.Protocol != snapshot.UDP {
+		return errRefused
+	}
 	var delay time.Duration
 	if from.Protocol == snapshot.UDP && n.Fate != nil {
 		var lost bool

@@ -46,6 +46,10 @@ type Role string
 
 // The roles.
 const (
+	// These two are spelt apart from the peer types of the same name.
+	RolePCSCF Role = "PCSCF"
+	RoleSCSCF Role = "SCSCF"
+
 	VCSCF Role = "VCSCF"
 	IBAS  Role = "IBAS"
 	NeDS  Role = "NeDS"
@@ -79,6 +83,7 @@ type PeerType string
 
 // The peer types.
 const (
+	PCSCF PeerType = "PCSCF"
 	SCSCF PeerType = "SCSCF"
 	ICSCF PeerType = "ICSCF"
 	IBCF  PeerType = "IBCF"

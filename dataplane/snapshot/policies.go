@@ -11,7 +11,8 @@ const (
 	RequestURISwap Dialect = "RequestURISwap"
 )
 
-// Agreement is a roaming agreement. A snapshot has at most one for a partner's domain.
+// Agreement is a roaming agreement. An invalid one stays, granting nothing, so that its subscribers cannot
+// pass for another partner's.
 type Agreement struct {
 	Name        string `json:"name"`
 	Domain      string `json:"domain"`

@@ -94,6 +94,8 @@ type Packet struct {
 	ReconnectPort uint16
 	// Tentative gives up quickly on connecting, because the sender has another way.
 	Tentative bool
+	// Existing fails rather than connect, because the far end is behind NAT.
+	Existing bool
 }
 
 // Network is what the proxy core sends through.

@@ -79,6 +79,9 @@ func (s *Sockets) sendOnStream(packet Packet) error {
 	}
 	c := s.connections[flow]
 	if c == nil {
+		if packet.Existing {
+			return net.ErrClosed
+		}
 		if len(s.connections) >= maxConnections {
 			return errTooManyConnections
 		}

@@ -9,6 +9,8 @@ type Time = time.Duration
 // Clock tells the time and wakes its user.
 type Clock interface {
 	Now() Time
+	// Date is the time of day, which may jump.
+	Date() time.Time
 	// NewAlarm returns an alarm that is not yet set.
 	NewAlarm(ring func()) Alarm
 }
@@ -25,6 +27,8 @@ type system struct{ start time.Time }
 func System() Clock { return system{time.Now()} }
 
 func (s system) Now() Time { return time.Since(s.start) }
+
+func (s system) Date() time.Time { return time.Now() }
 
 func (s system) NewAlarm(ring func()) Alarm {
 	timer := time.AfterFunc(time.Hour, ring)

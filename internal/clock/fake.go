@@ -11,6 +11,9 @@ type Fake struct {
 // Now returns the time.
 func (f *Fake) Now() Time { return f.now }
 
+// Date returns a time of day that moves with the clock.
+func (f *Fake) Date() time.Time { return time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC).Add(f.now) }
+
 // NewAlarm returns an alarm that rings inside Advance.
 func (f *Fake) NewAlarm(ring func()) Alarm { return &fakeAlarm{clock: f, ring: ring} }
 

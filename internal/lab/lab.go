@@ -3,19 +3,19 @@ package lab
 
 import (
 	"bytes"
-	crypto "crypto/rand"
 	"embed"
 	"fmt"
-	"math/rand/v2"
 	"net/netip"
 	"text/template"
 
 	"github.com/go-logr/logr"
 
 	"github.com/tandem-ims/tandem/dataplane"
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/manifest"
@@ -70,7 +70,7 @@ func start() (*lab, error) {
 			l.close()
 			return nil, fmt.Errorf("the sample network %s: %w", file, err)
 		}
-		l.serveCore(name, dataplane.NewCore(l.environment(name), routing, token.NewKeys()))
+		l.serveCore(name, dataplane.NewCore(l.environment(name), &outside.Systems{Store: store.NewMemory(l.stage.Clock)}, routing, token.NewKeys()))
 	}
 	if err := l.startStandIns(); err != nil {
 		l.close()
@@ -98,11 +98,9 @@ func (l *lab) compile(file string) (*snapshot.Snapshot, error) {
 }
 
 func (l *lab) environment(name string) proxy.Environment {
-	var seed [32]byte
-	_, _ = crypto.Read(seed[:]) // it never fails
 	return proxy.Environment{
 		Clock: l.stage.Clock, Network: l.nodes[name], Resolver: noNames{}, Observer: l.nodes[name],
-		Random: rand.New(rand.NewChaCha8(seed)), //nolint:gosec // ChaCha8 is a cryptographic generator
+		Random: proxy.SecureRandom(),
 	}
 }
 

@@ -12,9 +12,11 @@ import (
 	"github.com/go-logr/logr/funcr"
 
 	"github.com/tandem-ims/tandem/dataplane"
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/manifest"
 	"github.com/tandem-ims/tandem/internal/token"
@@ -39,6 +41,9 @@ type World struct {
 	*Router
 	T    T
 	Keys token.Keys
+	// Store is in Systems, which each router that Tandem builds takes a copy of.
+	Store   *Store
+	Systems outside.Systems
 	// Decisions are those made so far, each as "role outcome reason".
 	Decisions []string
 	// Refusals count what the cores refused, and Failures list each "peer failure".
@@ -53,6 +58,8 @@ type World struct {
 type Router struct {
 	*proxy.Core
 	Host *sim.Host
+
+	channel *sim.Host
 }
 
 // Builder makes a router's core.
@@ -62,14 +69,36 @@ type Builder func(proxy.Environment, *snapshot.Snapshot, token.Keys) *proxy.Core
 func New(t T, network string) *World {
 	t.Helper()
 	w := Empty(t)
-	w.AddRouter(dataplane.NewCore, Compile(t, network), RouterAddress)
+	w.AddRouter(w.Tandem, Compile(t, network), RouterAddress)
 	return w
+}
+
+// Tandem builds a router with the real roles.
+func (w *World) Tandem(env proxy.Environment, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
+	systems := w.Systems
+	core := dataplane.NewCore(env, &systems, routing, keys)
+	w.Systems.Pushes = systems.Pushes
+	return core
+}
+
+// JoinReplicas makes the world's routers replicas of each other.
+func (w *World) JoinReplicas() {
+	var addresses []netip.AddrPort
+	for _, router := range w.routers {
+		addresses = append(addresses, router.channel.Listeners()[0].Address)
+	}
+	for _, router := range w.routers {
+		router.SetReplicas(addresses)
+	}
+	w.Wait(0)
 }
 
 // Empty returns a world with no router yet. When the test ends, it checks that no router has panicked or
 // been left holding a transaction.
 func Empty(t T) *World {
 	w := &World{Network: &sim.Network{}, T: t, Keys: token.NewKeys(), Refusals: map[proxy.Refusal]int{}}
+	w.Store = &Store{Memory: store.NewMemory(&w.Clock), clock: &w.Clock}
+	w.Systems.Store = w.Store
 	t.Cleanup(w.checkNothingLeft)
 	return w
 }
@@ -78,12 +107,15 @@ func Empty(t T) *World {
 func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...string) *Router {
 	w.T.Helper()
 	router := &Router{Host: w.attach(listen...)}
+	router.channel = w.attach("udp://" + netip.AddrPortFrom(router.Host.Listeners()[0].Address.Addr(), 5059).String())
 	router.Core = build(proxy.Environment{
-		Clock: &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
+		Replicas: router.channel,
+		Clock:    &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
 		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))), //nolint:gosec // tests must repeat
 		Log:    funcr.New(func(_, line string) { w.T.Logf("%s", line) }, funcr.Options{Verbosity: 1}),
 	}, routing, w.Keys)
 	router.Host.Serve(router.Core)
+	router.channel.Serve(router.Replicas())
 	if w.routers = append(w.routers, router); w.Router == nil {
 		w.Router = router
 	}
@@ -181,7 +213,7 @@ func (w *World) checkNothingLeft() {
 	w.Wait(5 * time.Minute)
 	w.ExpectRefusals(proxy.InternalError, 0)
 	for _, router := range w.routers {
-		if load := router.Load(); load != (proxy.Load{}) {
+		if load := router.Load(); load.Transactions+load.Unanswered > 0 {
 			w.T.Errorf("five minutes after the test, a router still holds %+v", load)
 		}
 	}

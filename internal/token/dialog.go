@@ -21,6 +21,8 @@ type Dialog struct {
 	CallID string
 	// CallerTag is the From tag of the request that began the dialog.
 	CallerTag string
+	// Flow is the entry's whole flow parameter, from its semicolon, where the dialog has a handset.
+	Flow string
 }
 
 // Signer issues and checks tokens. It is not safe for concurrent use.
@@ -43,7 +45,7 @@ func NewSigner(keys Keys) *Signer {
 // Sign returns a dialog's token. It is hexadecimal because URI parameters may change case on the way.
 func (s *Signer) Sign(dialog Dialog) string {
 	token := append(make([]byte, 0, 32), dialogFormat...)
-	return string(hex.AppendEncode(token, s.signature(s.macs[0], dialog)))
+	return string(hex.AppendEncode(token, s.dialogSignature(s.macs[0], dialog)))
 }
 
 // Verify reports whether a token was issued for this dialog under any of the keys.
@@ -54,17 +56,22 @@ func (s *Signer) Verify(token string, dialog Dialog) bool {
 		return false
 	}
 	for _, mac := range s.macs {
-		if hmac.Equal(claimed, s.signature(mac, dialog)) {
+		if hmac.Equal(claimed, s.dialogSignature(mac, dialog)) {
 			return true
 		}
 	}
 	return false
 }
 
-func (s *Signer) signature(mac hash.Hash, dialog Dialog) []byte {
+func (s *Signer) dialogSignature(mac hash.Hash, dialog Dialog) []byte {
+	return s.signature(mac, "dialog", dialogFormat, dialog.Role+dialog.Flow, dialog.CallID, dialog.CallerTag)
+}
+
+// signature returns bytes that are valid until the next call.
+func (s *Signer) signature(mac hash.Hash, parts ...string) []byte {
 	s.scratch = s.scratch[:0]
 	// Lengths keep one field's end from passing as the next one's start.
-	for _, part := range [...]string{"dialog", dialogFormat, dialog.Role, dialog.CallID, dialog.CallerTag} {
+	for _, part := range parts {
 		s.scratch = append(binary.AppendUvarint(s.scratch, uint64(len(part))), part...)
 	}
 	mac.Reset()

@@ -4,15 +4,16 @@ package ibas
 
 import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
 // New returns the role.
-func New() proxy.Role { return role{} }
+func New(systems *outside.Systems) proxy.Role { return role{systems} }
 
-type role struct{}
+type role struct{ systems *outside.Systems }
 
 func (role) Route(call *proxy.Call) {
 	if !isc.Admit(call) {

@@ -5,14 +5,18 @@ package neds
 import (
 	"slices"
 
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 )
 
 // New returns the role.
-func New() proxy.Role { return &role{inCS: map[parties][]*search{}} }
+func New(systems *outside.Systems) proxy.Role {
+	return &role{systems: systems, inCS: map[parties][]*search{}}
+}
 
 type role struct {
+	systems *outside.Systems
 	// inCS holds the searches that are trying CS now, which may hand their call back as a new one.
 	inCS map[parties][]*search
 }

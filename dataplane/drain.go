@@ -1,0 +1,32 @@
+package dataplane
+
+import (
+	"context"
+	"time"
+)
+
+const (
+	// drainQuiet outlasts T1, so that a lost answer is repeated, and its ACK sent, before we go.
+	drainQuiet = time.Second
+	// drainPatience is how long we wait for that quiet. A neighbour with a connection to this replica goes
+	// on using it, so after this any moment with no call being set up will do.
+	drainPatience = 5 * time.Second
+	drainPoll     = 5 * time.Millisecond
+)
+
+// Drain goes on routing, and returns once no call is being set up and traffic has stopped, or when the
+// context ends. Answered calls need no draining, since any replica can route them.
+func (r *Router) Drain(ctx context.Context) {
+	began, poll := time.Now(), time.NewTicker(drainPoll)
+	defer poll.Stop()
+	for {
+		if load := r.core.Load(); load.Unanswered == 0 && (load.Idle >= drainQuiet || time.Since(began) >= drainPatience) {
+			return
+		}
+		select {
+		case <-ctx.Done():
+			return
+		case <-poll.C:
+		}
+	}
+}

@@ -1,0 +1,41 @@
+// Package outside gathers the systems that roles consult besides their snapshot.
+package outside
+
+import (
+	"encoding/json"
+
+	"github.com/tandem-ims/tandem/dataplane/enum"
+	"github.com/tandem-ims/tandem/dataplane/hss"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+)
+
+// Systems is shared by a router's roles. Its fields are read and replaced only within the core's events.
+type Systems struct {
+	Store store.Store
+	// HSS and ENUM are nil where the network has none.
+	HSS     hss.HSS
+	ENUM    enum.Resolver
+	Secrets snapshot.Secrets
+	// Pushes takes the requests that the HSS starts. The S-CSCF sets it when it is made.
+	Pushes hss.Handler
+}
+
+// recordFormat starts every value in the store. Records outlive upgrades, so fields may be added within a
+// format, and Decode must go on reading each format that was ever written.
+const recordFormat = '1'
+
+// Encode returns a value as it is kept in the store.
+func Encode[T any](value T) []byte {
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		panic(err) // records are plain data
+	}
+	return append([]byte{recordFormat}, encoded...)
+}
+
+// Decode reads what Encode wrote.
+func Decode[T any](stored []byte) (value T, known bool) {
+	known = len(stored) > 0 && stored[0] == recordFormat && json.Unmarshal(stored[1:], &value) == nil
+	return value, known
+}

@@ -1,0 +1,79 @@
+package proxy
+
+import (
+	"time"
+
+	"github.com/go-logr/logr"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Host is the core as a role sees it outside any one call. Only Post may be used outside an event.
+type Host struct{ core *Core }
+
+// Post runs work as an event. It never waits, and is safe anywhere: in another goroutine, or in an event.
+func (h Host) Post(work func()) { h.core.post(work) }
+
+// Routing returns the current snapshot.
+func (h Host) Routing() *snapshot.Snapshot { return h.core.peers.routing }
+
+// Time returns the time of day, which replicas agree on well enough for expiries.
+func (h Host) Time() time.Time { return h.core.env.Clock.Date() }
+
+// Log returns the router's log.
+func (h Host) Log() logr.Logger { return h.core.env.Log }
+
+// NewID returns an identifier that nobody can guess.
+func (h Host) NewID() string { return h.core.newID() + h.core.newID() }
+
+// URI returns the URI by which the core network reaches one of this router's roles: its first listener's.
+func (h Host) URI(role string) string { return "sip:" + role + "@" + h.core.self.faces[0].routeHost }
+
+// Seal returns a token that any replica can Unseal, and nobody can alter. It hides nothing.
+func (h Host) Seal(purpose string, content []byte) string {
+	return h.core.signer.Seal(purpose, content)
+}
+
+// Unseal returns the content of a token that was sealed for this purpose.
+func (h Host) Unseal(purpose, token string) ([]byte, bool) {
+	return h.core.signer.Unseal(purpose, token)
+}
+
+// SetTimer starts or moves a timer. Long ones are rounded up, so that they share wake-ups.
+func (h Host) SetTimer(timer *clock.Timer, delay time.Duration, owner clock.Expirer) {
+	h.core.linger(timer, delay, owner)
+}
+
+// StopTimer stops a timer if it is running.
+func (h Host) StopTimer(timer *clock.Timer) { h.core.timers.Stop(timer) }
+
+// Originate sends a request of a role's own, which must not be an INVITE, and passes on its final response.
+func (h Host) Originate(role string, request *message.Message, to Target, done func(*message.Message)) {
+	c := h.core
+	peers := c.directory()
+	call := &Call{Request: request, Routing: peers.routing, core: c, peers: peers, role: role, onAnswer: done}
+	to.LeaveDialog = true
+	call.Forward(request, to)
+}
+
+// Await adapts a role's continuation to a lookup's callback, which may come from any goroutine. The call
+// stays open meanwhile. The continuation is dropped if the call has ended by then.
+func Await[T any](call *Call, then func(T, error)) func(T, error) {
+	call.awaiting++
+	return func(result T, err error) {
+		call.core.post(func() {
+			call.core.current = call
+			if call.awaiting--; !call.closed {
+				then(result, err)
+			}
+			call.conclude()
+		})
+	}
+}
+
+// Then adapts a continuation that belongs to no call.
+func Then[T any](host Host, then func(T, error)) func(T, error) {
+	return func(result T, err error) { host.Post(func() { then(result, err) }) }
+}

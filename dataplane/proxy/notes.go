@@ -1,0 +1,78 @@
+package proxy
+
+import (
+	"encoding/binary"
+	"errors"
+
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// This file acts on what other replicas send.
+
+const ticketLength = 8
+
+var errFlowGone = errors.New("the handset's connection to another replica has closed")
+
+func (r *replicas) Undelivered(uint64, error) {}
+
+func (r *replicas) Receive(source transport.Source, datagram []byte) {
+	c := r.core
+	c.event(func() {
+		from := r.others[source.Remote]
+		if from == nil {
+			return // it has started, and we will soon be told of it
+		}
+		notes, signed := c.signer.CutSignature(replicaPurpose, datagram)
+		if !signed {
+			c.env.Observer.Refused(BadToken)
+			return
+		}
+		from.aliveUntil = c.now + silenceLimit
+		for len(notes) > 0 {
+			kind := notes[0]
+			var content []byte
+			content, notes = cutCounted(notes[1:])
+			r.read(from, kind, content)
+		}
+	})
+}
+
+func (r *replicas) read(from *replica, kind byte, content []byte) {
+	c := r.core
+	switch {
+	case kind <= noteCancel && len(content) >= len(serverKey{}):
+		r.readAboutServer(from, kind, serverKey(content), string(content[len(serverKey{}):]))
+	case kind == noteResponse:
+		if response, fault := message.Parse(content); fault == nil && !response.IsRequest() {
+			top, _ := response.TopVia()
+			c.matchResponse(response, top)
+		}
+	case kind == noteSend && len(content) > ticketLength:
+		flow, data, valid := CutFlow(content[ticketLength:])
+		if !valid {
+			return
+		}
+		if l, reachable := c.linkTo(flow); !reachable || c.transmit(l, data, transport.Packet{}) != nil {
+			r.tell(from, noteUndelivered, content[:ticketLength])
+		}
+	case kind == noteUndelivered && len(content) == ticketLength:
+		if t := c.clients[clientKey{id: binary.BigEndian.Uint64(content)}]; t != nil {
+			t.undelivered(errFlowGone)
+		}
+	}
+}
+
+func (r *replicas) readAboutServer(from *replica, kind byte, key serverKey, reason string) {
+	switch s := r.core.servers[key]; {
+	case kind == noteHolds:
+		r.holders[0][key] = from
+	case s == nil:
+	case kind == noteRepeat:
+		s.repeat(s.link)
+	case kind == noteAck:
+		s.acknowledged()
+	case kind == noteCancel && s.call != nil:
+		s.call.cancel(reason)
+	}
+}

@@ -1,0 +1,187 @@
+package proxy
+
+import (
+	"encoding/binary"
+	"net/netip"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// A load balancer may move a neighbour from one replica to another in the middle of a transaction. Replicas
+// therefore tell each other which transactions they hold, and pass on what lands on the wrong one. No call
+// waits for this, and it needs no store.
+
+const (
+	// announceDelay batches announcements. A retransmission comes no sooner than T1.
+	announceDelay = 50 * time.Millisecond
+	heartbeat     = 250 * time.Millisecond
+	// silenceLimit is how long a replica may be silent before its transactions count as lost.
+	silenceLimit = 4 * heartbeat
+	// batchSize keeps a datagram of announcements in one packet.
+	batchSize = 1200
+)
+
+// A datagram is a sequence of notes, each a kind and a counted content, and then a signature. Replicas of
+// different releases meet in a rolling upgrade, so a kind never changes, and an unknown one is passed over.
+const (
+	noteHolds       byte = iota + 1 // a server key
+	noteRepeat                      // a server key, whose request came again
+	noteAck                         // a server key
+	noteCancel                      // a server key and a Reason header
+	noteResponse                    // a SIP response
+	noteSend                        // a ticket, a flow and a message for the handset on it
+	noteUndelivered                 // a ticket
+)
+
+const replicaPurpose = "replica"
+
+type replicas struct {
+	core    *Core
+	timer   clock.Timer
+	network transport.Network // nil for a lone router
+	own     netip.AddrPort
+	others  map[netip.AddrPort]*replica
+	// holders are the announcements of this period and the one before, so each is kept for at least one.
+	holders  [2]map[serverKey]*replica
+	rotateAt clock.Time
+	flushAt  clock.Time
+	urgent   bool
+}
+
+type replica struct {
+	address    netip.AddrPort
+	aliveUntil clock.Time
+	outbox     []byte
+}
+
+// Replicas returns what receives from Environment.Replicas.
+func (c *Core) Replicas() transport.Receiver { return &c.replicas }
+
+// SetReplicas says where the router's processes listen to each other. Our own address may be among them.
+func (c *Core) SetReplicas(addresses []netip.AddrPort) {
+	c.event(func() {
+		r := &c.replicas
+		previous := r.others
+		r.others = map[netip.AddrPort]*replica{}
+		for _, address := range addresses {
+			if known := previous[address]; known != nil {
+				r.others[address] = known
+			} else if address != r.own && r.network != nil {
+				r.others[address] = &replica{address: address}
+			}
+		}
+		r.Expire()
+	})
+}
+
+func (r *replicas) isAlive(address netip.AddrPort) bool {
+	other := r.others[address]
+	return other != nil && r.core.now < other.aliveUntil
+}
+
+// Expire sends what is waiting, or else a heartbeat.
+func (r *replicas) Expire() {
+	c := r.core
+	if len(r.others) == 0 {
+		r.holders = [2]map[serverKey]*replica{}
+		return
+	}
+	if c.now >= r.rotateAt || r.holders[0] == nil {
+		r.holders, r.rotateAt = [2]map[serverKey]*replica{{}, r.holders[0]}, c.now+transactionTimeout
+	}
+	for _, other := range r.others {
+		r.flush(other)
+	}
+	r.flushAt = c.now + heartbeat
+	c.timers.Set(&r.timer, r.flushAt, r)
+}
+
+func (r *replicas) flush(to *replica) {
+	datagram := r.core.signer.AppendSignature(replicaPurpose, to.outbox)
+	// A note that is lost is made good by SIP's own retransmissions.
+	_ = r.network.Send(transport.Packet{Flow: transport.Flow{Remote: to.address}, Data: datagram})
+	to.outbox = datagram[:0]
+}
+
+func (r *replicas) flushUrgent() {
+	if !r.urgent {
+		return
+	}
+	r.urgent = false
+	for _, other := range r.others {
+		if len(other.outbox) > 0 {
+			r.flush(other)
+		}
+	}
+}
+
+func (r *replicas) tell(to *replica, kind byte, content []byte) {
+	if len(to.outbox) > 0 && len(to.outbox)+len(content) > batchSize {
+		r.flush(to)
+	}
+	to.outbox = appendCounted(append(to.outbox, kind), content)
+	r.urgent = r.urgent || kind != noteHolds
+}
+
+// announce tells the others of a transaction whose request may be repeated.
+func (r *replicas) announce(key serverKey) {
+	for _, other := range r.others {
+		r.tell(other, noteHolds, key[:])
+	}
+	if soon := r.core.now + announceDelay; len(r.others) > 0 && soon < r.flushAt {
+		r.flushAt = soon
+		r.core.timers.Set(&r.timer, soon, r)
+	}
+}
+
+// passRequest reports whether a request that matches no transaction here has been left to another replica.
+func (r *replicas) passRequest(in arrival, key serverKey) (passed bool) {
+	if len(r.others) == 0 {
+		return false
+	}
+	if in.Method == message.Cancel {
+		// It may come before the announcement or long after it, so everyone is told.
+		for address, other := range r.others {
+			r.tell(other, noteCancel, append(key[:], in.Get(message.Reason)...))
+			passed = passed || r.isAlive(address)
+		}
+		if passed {
+			r.core.send(in.link, r.core.encode(in.Response(200, "OK", key.tag())))
+		}
+		return passed
+	}
+	for _, holders := range r.holders {
+		if holder := holders[key]; holder != nil && r.isAlive(holder.address) {
+			kind := noteRepeat
+			if in.Method == message.Ack {
+				kind = noteAck
+			}
+			r.tell(holder, kind, key[:])
+			return true
+		}
+	}
+	return false
+}
+
+// passResponse reports whether a response's Via names another replica, which has then been given it.
+func (r *replicas) passResponse(response *message.Message, top message.Hop) (passed bool) {
+	sender, _ := message.IP(top.Host)
+	for address, other := range r.others {
+		if address.Addr() == sender {
+			r.tell(other, noteResponse, r.core.encode(response))
+			passed = true
+		}
+	}
+	return passed
+}
+
+// sendThrough has the replica that holds a handset's flow send on it.
+func (r *replicas) sendThrough(l link, data []byte, ticket uint64) {
+	if holder := r.others[l.through]; holder != nil {
+		flow := Flow{Protocol: r.core.protocol(l), Remote: l.Remote, listener: l.Listener}
+		r.tell(holder, noteSend, append(flow.Append(binary.BigEndian.AppendUint64(nil, ticket)), data...))
+	}
+}

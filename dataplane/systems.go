@@ -1,0 +1,113 @@
+package dataplane
+
+import (
+	"reflect"
+
+	"github.com/go-logr/logr"
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+)
+
+// connections keeps a router's outside systems in step with its snapshot and its Secrets.
+type connections struct {
+	dial    transport.Dial
+	log     logr.Logger
+	metrics *metrics
+	memory  *store.Memory
+
+	redis reopened[redisSettings, store.Store]
+}
+
+type redisSettings struct {
+	config  snapshot.StateStore
+	secrets snapshot.Secrets
+}
+
+// reopened is a system that is opened again only when its settings change.
+type reopened[Settings, System any] struct {
+	settings *Settings
+	system   System
+	close    func()
+}
+
+// follow returns the system for the settings, where nil means none. It adds to retired what must be closed
+// once the roles have let go of it.
+func (r *reopened[Settings, System]) follow(settings *Settings, open func(Settings) (System, func()), retired *[]func()) System {
+	if !reflect.DeepEqual(settings, r.settings) {
+		if r.close != nil {
+			*retired = append(*retired, r.close)
+		}
+		if *r = (reopened[Settings, System]{settings: settings}); settings != nil {
+			r.system, r.close = open(*settings)
+		}
+	}
+	return r.system
+}
+
+// follow returns the systems of a network, and what closes those that they replace.
+func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets) (systems outside.Systems, retired []func()) {
+	systems.Secrets = secrets
+	var redis *redisSettings
+	if config := network.Store; config != nil {
+		// Only its own Secrets count, so that a new subscriber's password does not cut the connection.
+		redis = &redisSettings{*config, snapshot.Secrets{}}
+		for _, name := range storeSecrets(config) {
+			if entries, found := secrets[name]; found {
+				redis.secrets[name] = entries
+			}
+		}
+	}
+	if systems.Store = c.redis.follow(redis, c.openRedis, &retired); systems.Store == nil {
+		systems.Store = c.memory
+	}
+	return systems, retired
+}
+
+func storeSecrets(config *snapshot.StateStore) []string {
+	if config.TLS == nil {
+		return []string{config.CredentialsSecret}
+	}
+	return []string{config.CredentialsSecret, config.TLS.Secret}
+}
+
+func (c *connections) openRedis(settings redisSettings) (store.Store, func()) {
+	redis, err := store.Open(settings.config, settings.secrets, c.dial, c.log)
+	if err != nil {
+		// Falling back to memory would let replicas disagree without knowing it.
+		c.log.Error(err, "the state store counts as down until its Secrets are mended")
+		return countingStore{unusableStore{err}, c.metrics.storeErrors}, nil
+	}
+	return countingStore{redis, c.metrics.storeErrors}, redis.Close
+}
+
+func (c *connections) close() {
+	_, retired := c.follow(snapshot.Network{}, nil)
+	for _, closeOne := range retired {
+		closeOne()
+	}
+	c.memory.Close()
+}
+
+type unusableStore struct{ cause error }
+
+func (s unusableStore) Apply(_ store.Change, done func([]store.Entry, error)) { done(nil, s.cause) }
+
+type countingStore struct {
+	store.Store
+	errors prometheus.Counter
+}
+
+func (s countingStore) Apply(change store.Change, done func([]store.Entry, error)) {
+	s.Store.Apply(change, func(before []store.Entry, err error) {
+		if err != nil {
+			s.errors.Inc()
+		}
+		if done != nil {
+			done(before, err)
+		}
+	})
+}
