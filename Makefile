@@ -1,10 +1,16 @@
-BUILD_TAGS := interop,conformance
+BUILD_TAGS := interop,conformance,cluster
+
+IMAGE ?= tandem:$(shell awk '$$1 == "appVersion:" {print $$2}' charts/tandem/Chart.yaml)
+ARCH ?= $(shell go env GOARCH)
+IMAGE_PROGRAM = $(CURDIR)/bin/linux-$(ARCH)/tandem
+IMAGE_TARBALL = $(CURDIR)/bin/tandem-image.tar
+WRAP_IMAGE = go -C hack/image run . -program $(IMAGE_PROGRAM) -arch $(ARCH) -tag $(IMAGE)
 
 # The race detector needs cgo, which Go turns off where it finds no C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race,$(warning no C compiler: testing without the race detector))
 
 .DEFAULT_GOAL := help
-.PHONY: help build demo test test-interop lint vet generate verify-generated
+.PHONY: help build image image-push image-program demo test test-interop test-cluster lint vet generate verify-generated
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -12,15 +18,30 @@ help: ## List the targets
 build: ## Build bin/tandem
 	go build -o bin/tandem ./cmd/tandem
 
+image: image-program ## Build bin/tandem-image.tar, named IMAGE, with no Docker daemon
+	$(WRAP_IMAGE) -output $(IMAGE_TARBALL)
+
+image-push: image-program ## Build the image and push it to IMAGE
+	$(WRAP_IMAGE) -push
+
+image-program:
+	CGO_ENABLED=0 GOOS=linux GOARCH=$(ARCH) go build -trimpath -ldflags '-s -w' -o $(IMAGE_PROGRAM) ./cmd/tandem
+
 demo: ## Place real calls through each role on loopback
 	go run ./cmd/tandem demo
 
 test: ## Run the tests, with a real API server; the first run builds it
 	assets=$${KUBEBUILDER_ASSETS:-$$(hack/tool kubernetes)} && KUBEBUILDER_ASSETS=$$assets go test $(RACE) -timeout 20m ./...
+	go -C hack/image test ./...
 
-test-interop: ## Test against Kamailio, SIPp and tshark, installing them with apt
+test-interop: ## Test against Kamailio, SIPp, Redis and other real peers, installing them with apt
 	hack/install-peers
-	go test $(RACE) -tags interop -count=1 ./test/interop/...
+	go test $(RACE) -tags interop -count=1 -timeout 20m ./test/interop/... ./dataplane/...
+
+test-cluster: image ## Test the charts and real pods on a Kubernetes of its own; needs root
+	hack/install-peers cluster
+	hack/tool cluster && hack/tool helm
+	CLUSTER_IMAGES=$(IMAGE_TARBALL) go test $(RACE) -tags cluster -count=1 -timeout 30m -v -exec $(CURDIR)/hack/cluster/run ./test/cluster $(TESTFLAGS)
 
 lint: ## Run golangci-lint on the code and the tests
 	lint=$$(hack/tool golangci-lint) && "$$lint" run --build-tags $(BUILD_TAGS) ./...
@@ -31,6 +52,7 @@ vet: ## Run go vet
 generate: ## Regenerate the CRDs, the operator's role and the deep-copy code
 	generator=$$(hack/tool controller-gen) && "$$generator" object crd rbac:roleName=tandem-operator \
 		paths='{./api/...,./controllers}' output:crd:dir=config/crd/bases output:rbac:dir=config/rbac
+	cp config/crd/bases/*.yaml config/rbac/role.yaml charts/tandem/files
 
 verify-generated: ## Fail if the generated files are out of date
 	hack/verify-generated

@@ -1,5 +1,5 @@
 // Package controllers is the operator. For each namespace it compiles the resources, publishes a snapshot
-// for each router, and reports in each status how far the routers have got.
+// and runs the pods of each router, and reports in each status how far the routers have got.
 package controllers
 
 import (
@@ -28,6 +28,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/controllers/workload"
 	"github.com/tandem-ims/tandem/internal/delivery"
 	"github.com/tandem-ims/tandem/internal/kube"
 )
@@ -51,6 +52,8 @@ type Options struct {
 	Namespaces []string
 	// ElectionNamespace holds the Lease by which replicas elect a leader. Empty means no election.
 	ElectionNamespace string
+	// RouterImage is what the routers' pods run.
+	RouterImage workload.Image
 	// HealthAddress serves /healthz and /readyz, and MetricsAddress serves /metrics. Empty means off.
 	HealthAddress, MetricsAddress string
 	Log                           logr.Logger
@@ -83,19 +86,19 @@ func Run(ctx context.Context, config *rest.Config, options Options) error {
 	return mgr.Start(ctx)
 }
 
-// deliveryKinds are the kinds of object by which snapshots, keys and acknowledgements travel.
-func deliveryKinds() []client.Object {
-	return []client.Object{&corev1.ConfigMap{}, &corev1.Secret{}, &coordinationv1.Lease{}}
+// routerKinds are the kinds of object that run a router, and by which snapshots, keys and acknowledgements travel.
+func routerKinds() []client.Object {
+	return append(workloadKinds(), &corev1.ConfigMap{}, &corev1.Secret{}, &coordinationv1.Lease{})
 }
 
 func newManager(config *rest.Config, options Options) (manager.Manager, error) {
-	// The cache holds no ConfigMap, Secret or Lease but ours.
+	// The cache holds no objects of those kinds but ours.
 	ours, err := labels.Parse(delivery.RouterLabel)
 	if err != nil {
 		return nil, err
 	}
 	caching := cache.Options{DefaultTransform: cache.TransformStripManagedFields(), ByObject: map[client.Object]cache.ByObject{}}
-	for _, kind := range deliveryKinds() {
+	for _, kind := range routerKinds() {
 		caching.ByObject[kind] = cache.ByObject{Label: ours}
 	}
 	caching.DefaultNamespaces = options.cachedNamespaces()
@@ -117,7 +120,7 @@ func watch(ctx context.Context, mgr manager.Manager, options Options) error {
 	wholeNamespace := handler.EnqueueRequestsFromMapFunc(func(_ context.Context, object client.Object) []reconcile.Request {
 		return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: object.GetNamespace()}}}
 	})
-	watched := deliveryKinds()
+	watched := routerKinds()
 	for _, kind := range v1alpha1.Kinds() {
 		watched = append(watched, kind.New())
 	}
@@ -139,7 +142,7 @@ func watch(ctx context.Context, mgr manager.Manager, options Options) error {
 	namespaces.WatchesRawSource(source.Kind[client.Object](secretIndex, secretEntry(), wholeNamespace))
 	return namespaces.Complete(&reconciler{
 		client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder(operatorName),
-		secretIndex: secretIndex, memories: map[string]*memory{},
+		secretIndex: secretIndex, image: options.RouterImage, memories: map[string]*memory{},
 	})
 }
 

@@ -7,6 +7,7 @@ import (
 	"k8s.io/apimachinery/pkg/api/equality"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/labels"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
@@ -21,7 +22,7 @@ func (r *reconciler) fetch(ctx context.Context, from client.Reader, router *v1al
 	if apierrors.IsNotFound(err) && from != r.live {
 		err = r.live.Get(ctx, key, object)
 	}
-	if err == nil && object.GetLabels()[delivery.RouterLabel] != router.Name {
+	if err == nil && object.GetLabels()[delivery.RouterLabel] != router.Name && !metav1.IsControlledBy(object, router) {
 		return fmt.Errorf("%q exists and is not this router's: delete it, or label it %s=%s", name, delivery.RouterLabel, router.Name)
 	}
 	object.SetNamespace(key.Namespace)
@@ -41,9 +42,9 @@ func (r *reconciler) save(ctx context.Context, router *v1alpha1.SIPRouter, objec
 	object.SetOwnerReferences([]metav1.OwnerReference{{
 		APIVersion: v1alpha1.GroupVersion.String(), Kind: v1alpha1.KindOf(router), Name: router.Name, UID: router.UID, Controller: new(true),
 	}})
+	object.SetLabels(labels.Merge(object.GetLabels(), labels.Set{delivery.RouterLabel: router.Name}))
 	switch {
 	case !exists(object):
-		object.SetLabels(map[string]string{delivery.RouterLabel: router.Name})
 		return r.client.Create(ctx, object)
 	case !equality.Semantic.DeepEqual(before, object):
 		return r.client.Update(ctx, object)

@@ -15,6 +15,7 @@ import (
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
+	"github.com/tandem-ims/tandem/controllers/workload"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/delivery"
 	"github.com/tandem-ims/tandem/internal/kube"
@@ -32,6 +33,7 @@ type reconciler struct {
 	live        client.Reader // past the cache
 	secretIndex client.Reader
 	events      events.EventRecorder
+	image       workload.Image
 	memories    map[string]*memory
 }
 
@@ -41,7 +43,8 @@ type memory struct {
 	compiled    compile.Result
 	secretNames []string
 	secrets     map[string]*corev1.Secret
-	parcels     map[string]*publication // by router
+	parcels     map[string]*publication    // by router
+	applied     map[types.UID]applications // by router
 	renewals    map[types.UID]renewal
 }
 
@@ -115,28 +118,21 @@ func (m *memory) compile(resources []v1alpha1.Resource) error {
 	return nil
 }
 
-// deliver gives each router its keys, secrets and snapshot. An invalid router keeps the last snapshot it was given.
 func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *memory, secrets snapshot.Secrets, processes map[string][]process) (fleet, error) {
-	routers := fleet{}
+	routers, applied := fleet{}, map[types.UID]applications{}
 	var errs []error
 	for _, resource := range resources {
 		router, isRouter := resource.(*v1alpha1.SIPRouter)
 		if !isRouter || router.DeletionTimestamp != nil {
 			continue
 		}
-		state := routerState{processes: processes[router.Name], err: r.ensureKeys(ctx, router)}
-		parcel := known.parcels[router.Name]
-		if parcel != nil {
-			state.wanted = parcel.Head.Revision
-			state.err = errors.Join(state.err, r.copySecrets(ctx, router, parcel.secrets, secrets), r.publish(ctx, router, parcel))
-		}
-		if parcel != nil && parcel.stored {
-			state.published = state.wanted
-		} else {
-			state.published = r.publishedRevision(ctx, router)
-		}
+		applied[router.UID] = applications{}
+		maps.Copy(applied[router.UID], known.applied[router.UID])
+		state := deployer{r, router, applied[router.UID]}.deliver(ctx, known.parcels[router.Name], secrets)
+		state.processes = processes[router.Name]
 		routers[router.Name] = state
 		errs = append(errs, state.err)
 	}
+	known.applied = applied
 	return routers, errors.Join(errs...)
 }

@@ -18,6 +18,7 @@ import (
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
+	"github.com/tandem-ims/tandem/controllers/workload"
 )
 
 const (
@@ -32,11 +33,14 @@ func (r *reconciler) report(ctx context.Context, resources []v1alpha1.Resource, 
 	var errs []error
 	writes := 0
 	for _, resource := range resources {
+		if resource.GetDeletionTimestamp() != nil {
+			continue
+		}
 		status := statusOf(resource, faults[compile.RefTo(resource)], routers)
 		var written bool
 		var err error
 		if router, isRouter := resource.(*v1alpha1.SIPRouter); isRouter {
-			written, err = writeStatus(ctx, r.client, resource, router.Status, routerStatus(status, routers[router.Name]))
+			written, err = writeStatus(ctx, r.client, resource, router.Status, routerStatus(router, status, routers[router.Name]))
 		} else {
 			written, err = writeStatus(ctx, r.client, resource, *resource.CommonStatus(), status)
 		}
@@ -87,9 +91,10 @@ func verdictOn(resource v1alpha1.Resource, faults compile.Faults, routers fleet)
 	return routers.verdict(old.ObservedGeneration == resource.GetGeneration() && meta.IsStatusConditionTrue(old.Conditions, v1alpha1.ConditionReady))
 }
 
-func routerStatus(common v1alpha1.Status, state routerState) v1alpha1.SIPRouterStatus {
+func routerStatus(router *v1alpha1.SIPRouter, common v1alpha1.Status, state routerState) v1alpha1.SIPRouterStatus {
 	return v1alpha1.SIPRouterStatus{
-		Status: common, Revision: state.published,
+		Status: common, Revision: state.published, Address: workload.Address(&state.pods.service),
+		Replicas: state.pods.deployment.Status.Replicas, Selector: workload.Selector(router).String(),
 		Processes: int32(len(state.processes)), UpdatedProcesses: int32(state.processesOn(state.published)),
 	}
 }
@@ -128,7 +133,7 @@ func (r *reconciler) announce(resource v1alpha1.Resource, status v1alpha1.Status
 		}
 	}
 	ready, wasReady := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionReady), meta.FindStatusCondition(old.Conditions, v1alpha1.ConditionReady)
-	isDeliveryFault := ready.Reason == reasonDeliveryFailed || ready.Reason == reasonSnapshotRejected
+	isDeliveryFault := slices.Contains([]string{reasonDeliveryFailed, reasonSnapshotRejected, reasonRolloutFailed}, ready.Reason)
 	if isDeliveryFault && (wasReady == nil || wasReady.Message != ready.Message) {
 		warn("Deliver", ready.Reason, ready.Message)
 	}

@@ -21,7 +21,7 @@ const (
 var (
 	acknowledged = verdict{v1alpha1.ConditionReady, "Acknowledged", "Every running router has acknowledged this generation"}
 	propagating  = verdict{v1alpha1.ConditionReconciling, "Propagating", "Waiting for the running routers to acknowledge this generation; the SIPRouters' status has the details"}
-	noProcess    = verdict{v1alpha1.ConditionReconciling, "NoRouterRunning", "No router is running, so no call is routed by this: start one with tandem run"}
+	noProcess    = verdict{v1alpha1.ConditionReconciling, "NoRouterRunning", "No router is running, so no call is routed by this: see the status of the SIPRouters and their pods"}
 )
 
 // routerState is how far one router has got.
@@ -30,7 +30,8 @@ type routerState struct {
 	wanted    string
 	published string
 	processes []process
-	err       error // from delivering its keys and snapshot
+	pods      pods
+	err       error // from delivering its objects
 }
 
 func (s routerState) processesOn(revision string) int {
@@ -51,6 +52,9 @@ func (s routerState) verdict() verdict {
 		if process.Problem != "" && process.Revision != s.wanted {
 			return verdict{v1alpha1.ConditionStalled, reasonSnapshotRejected, rejection(process)}
 		}
+	}
+	if pending, isPending := s.pods.pending(); isPending {
+		return pending
 	}
 	switch updated := s.processesOn(s.wanted); {
 	case len(s.processes) == 0:

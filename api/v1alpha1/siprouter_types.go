@@ -5,13 +5,15 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 // RotateKeysAnnotation on a SIPRouter rotates its signing keys once each time it takes a new value.
 const RotateKeysAnnotation = "tandem-ims.io/rotate-keys"
 
-// SIPRouter is a set of router processes and the roles that they play. The operator publishes a snapshot
-// of the namespace for each SIPRouter, and keeps its signing keys in a Secret.
+// SIPRouter is a set of router pods and the roles that they play. The operator gives each SIPRouter a
+// Deployment and a Service, a snapshot of the namespace, and signing keys.
 // +kubebuilder:object:root=true
 // +kubebuilder:subresource:status
+// +kubebuilder:subresource:scale:specpath=.spec.replicas,statuspath=.status.replicas,selectorpath=.status.selector
 // +kubebuilder:resource:shortName=siprt,categories=tandem
 // +kubebuilder:validation:XValidation:rule="self.metadata.name.matches('^[a-z]([-a-z0-9]{0,46}[a-z0-9])?$')",message="the name goes into the names of other objects: use at most 48 lower-case letters, digits and hyphens, starting with a letter"
 // +kubebuilder:printcolumn:name=Roles,type=string,JSONPath=`.spec.roles`
+// +kubebuilder:printcolumn:name=Address,type=string,JSONPath=`.status.address`
 // +kubebuilder:printcolumn:name=Running,type=integer,JSONPath=`.status.processes`
 // +kubebuilder:printcolumn:name=Up-To-Date,type=integer,JSONPath=`.status.updatedProcesses`
 // +kubebuilder:printcolumn:name=Revision,type=string,JSONPath=`.status.revision`
@@ -41,12 +43,14 @@ type SIPRouterList struct {
 	Items []SIPRouter `json:"items"`
 }
 
-// Role is a function that a router can play. VCSCF routes partners' looped-back calls, IBAS breaks calls
-// out to the circuit-switched network, and NeDS selects the domain in which a subscriber is called.
-// +kubebuilder:validation:Enum=VCSCF;IBAS;NeDS
+// Role is a function that a router can play. PCSCF faces handsets, SCSCF registers and serves
+// subscribers, VCSCF routes partners' looped-back calls, IBAS breaks calls out to the circuit-switched
+// network, and NeDS selects the domain in which a subscriber is called.
+// +kubebuilder:validation:Enum=PCSCF;SCSCF;VCSCF;IBAS;NeDS
 type Role string
 
 // SIPRouterSpec describes a router.
+// +kubebuilder:validation:XValidation:rule="has(self.tls) || !has(self.listeners) || self.listeners.all(l, l.protocol != 'TLS')",message="a TLS listener needs a certificate: set tls.secretRef",fieldPath=".tls"
 type SIPRouterSpec struct {
 	// Roles are the functions that the router plays. A request picks one by the user part of our Route
 	// entry, in lower case, as in sip:ibas@router;lr.
@@ -55,9 +59,9 @@ type SIPRouterSpec struct {
 	// +kubebuilder:validation:MaxItems=16
 	Roles []Role `json:"roles"`
 
-	// AdvertisedAddress is the host, with an optional port, that the router writes in Via and
-	// Record-Route, such as sip.example.com, 192.0.2.1:5060 or "[2001:db8::1]:5060". The default is the
-	// listening address.
+	// AdvertisedAddress is the host, with an optional port, that the router writes in Record-Route, such as
+	// sip.example.com, 192.0.2.1:5060 or "[2001:db8::1]:5060". The default is the Service's address, or the
+	// listening address for a process on the host's network or outside the cluster.
 	// +optional
 	// +kubebuilder:validation:MaxLength=259
 	// +kubebuilder:validation:Pattern=`^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`
@@ -68,6 +72,34 @@ type SIPRouterSpec struct {
 	// +listType=set
 	// +kubebuilder:validation:MaxItems=64
 	Aliases []Host `json:"aliases,omitempty"`
+
+	// Replicas is the number of pods. The default is 1. Use 0 for a router whose processes you run yourself.
+	// More than one needs the IMSNetwork's stateStore, unless the only role is VCSCF.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=64
+	Replicas *int32 `json:"replicas,omitempty"`
+
+	// Listeners are the ports of the pods and the Service. The default is 5060 on UDP and TCP. A router sends
+	// only by the protocols on which it listens, and the first listener is the one that faces the core.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8
+	// +kubebuilder:validation:XValidation:rule="self.all(a, self.exists_one(b, a.port == b.port && (a.protocol == 'UDP') == (b.protocol == 'UDP')))",message="two listeners need the same socket: only UDP can share a port with another protocol"
+	Listeners []Listener `json:"listeners,omitempty"`
+
+	// TLS names the pods' certificate, and the authorities that they trust.
+	// +optional
+	TLS *RouterTLS `json:"tls,omitempty"`
+
+	// Service shapes the Service in front of the pods.
+	// +optional
+	Service RouterService `json:"service,omitzero"`
+
+	// Pods shapes and places the pods.
+	// +optional
+	Pods RouterPods `json:"pods,omitzero"`
 }
 
 // SIPRouterStatus is what the operator last found, and how far the router's processes have got.
@@ -78,6 +110,20 @@ type SIPRouterStatus struct {
 	// +optional
 	// +kubebuilder:validation:MaxLength=64
 	Revision string `json:"revision,omitempty"`
+
+	// Address is the Service's: that of its load balancer if it has one.
+	// +optional
+	// +kubebuilder:validation:MaxLength=253
+	Address string `json:"address,omitempty"`
+
+	// Replicas is how many pods there are, for the scale subresource.
+	// +optional
+	Replicas int32 `json:"replicas"`
+
+	// Selector selects the pods, for the scale subresource.
+	// +optional
+	// +kubebuilder:validation:MaxLength=256
+	Selector string `json:"selector,omitempty"`
 
 	// Processes is how many processes are running as this router.
 	// +optional

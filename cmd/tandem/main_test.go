@@ -59,6 +59,12 @@ func TestExitCodes(t *testing.T) {
 		{"tandem run -f SAMPLES", exitMisuse, "ibas/core, neds/core, vcscf/core"},
 		{"tandem run -f - --listen sctp://127.0.0.1:1", exitMisuse, "sctp"},
 		{"tandem run -f - --tls-cert cert.pem", exitMisuse, "tls-key"},
+		{"tandem run -f - --advertise 127.0.0.1:5060", exitMisuse, "with no port"},
+		{"tandem run -f - --drain-timeout -1s", exitMisuse, "negative"},
+		{"tandem run -f - --replica 127.0.0.1:1", exitMisuse, "needs --replica-listen"},
+		{"tandem run -f - --replica-listen 127.0.0.1:1 --replica other", exitMisuse, "one IP address and a port"},
+		{"tandem run --router core --replica-listen 0.0.0.0:5059", exitMisuse, "one IP address and a port"},
+		{"tandem operator --router-image-pull-policy sometimes", exitMisuse, "IfNotPresent"},
 		{"tandem run -f - --log-level loud", exitMisuse, "loud"},
 	} {
 		if code, output := invoke(t, c.line); code != c.code || !strings.Contains(output, c.says) {

@@ -2,8 +2,10 @@ package main
 
 import (
 	"github.com/spf13/cobra"
+	corev1 "k8s.io/api/core/v1"
 
 	"github.com/tandem-ims/tandem/controllers"
+	"github.com/tandem-ims/tandem/controllers/workload"
 )
 
 func newOperatorCommand() *cobra.Command {
@@ -12,10 +14,11 @@ func newOperatorCommand() *cobra.Command {
 		logging logFlags
 		options controllers.Options
 		elect   bool
+		pull    choice
 	)
 	command := &cobra.Command{
 		Use:   "operator",
-		Short: "Publish each router's snapshot from a cluster's resources, and report their status",
+		Short: "Run a cluster's routers, publish their snapshots, and report the resources' status",
 		Example: `  tandem operator
   tandem operator --leader-elect --health :8081 --watch-namespace home`,
 		Args: cobra.NoArgs,
@@ -28,6 +31,7 @@ func newOperatorCommand() *cobra.Command {
 			if elect {
 				options.ElectionNamespace = namespace
 			}
+			options.RouterImage.PullPolicy = corev1.PullPolicy(pull.value)
 			return controllers.Run(command.Context(), config, options)
 		},
 	}
@@ -36,6 +40,9 @@ func newOperatorCommand() *cobra.Command {
 	flags.BoolVar(&elect, "leader-elect", false, "elect one of several replicas to do the work")
 	flags.StringVar(&options.HealthAddress, "health", "", "`address` for /healthz and /readyz (default off)")
 	flags.StringVar(&options.MetricsAddress, "metrics", "", "`address` for /metrics (default off)")
+	flags.StringVar(&options.RouterImage.Name, "router-image", workload.DefaultImage, "`image` that the routers' pods run")
+	pull.register(command, "router-image-pull-policy", "", "when nodes pull that image", "IfNotPresent", "Always", "Never")
+	flags.StringArrayVar(&options.RouterImage.PullSecrets, "router-image-pull-secret", nil, "`name` of a Secret in each router's namespace for pulling it; repeatable")
 	cluster.register(command, "the operator's own namespace, where the leader is elected")
 	logging.register(command)
 	return command

@@ -3,22 +3,26 @@ package main
 import (
 	"errors"
 	"io/fs"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
 
-	"github.com/go-logr/logr"
 	"github.com/spf13/cobra"
+	"k8s.io/apimachinery/pkg/util/validation"
 	"k8s.io/client-go/kubernetes"
 
-	"github.com/tandem-ims/tandem/dataplane"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/serve"
 )
 
 type runFlags struct {
-	source              sourceFlags
-	logging             logFlags
-	router, keys, admin string
-	dataplane           dataplane.Options
+	source       sourceFlags
+	logging      logFlags
+	router, keys string
+	replicas     []string
+	serve.Options
 }
 
 func newRunCommand() *cobra.Command {
@@ -38,54 +42,113 @@ keeping the last good set. Without -f it follows the snapshot that the operator 
 	f.logging.register(command)
 	flags := command.Flags()
 	flags.StringVar(&f.router, "router", "", "`name` of the SIPRouter to run; needed in a cluster, and for files with several")
-	flags.StringArrayVar(&f.dataplane.Listen, "listen", nil, "`[udp://|tcp://|tls://]address:port` to listen on; no scheme means UDP and TCP; repeatable (default the advertised address)")
-	flags.StringVar(&f.dataplane.TLSCert, "tls-cert", "", "PEM `file` with the router's certificate")
-	flags.StringVar(&f.dataplane.TLSKey, "tls-key", "", "PEM `file` with the certificate's key")
-	flags.StringVar(&f.dataplane.TLSCA, "tls-ca", "", "PEM `file` with the authorities that sign peers' certificates")
-	flags.StringArrayVar(&f.dataplane.DNS, "dns", nil, "`address` of a DNS server; repeatable (default those of resolv.conf)")
+	flags.StringArrayVar(&f.Dataplane.Listen, "listen", nil, "`[udp://|tcp://|tls://]address:port` to listen on; no scheme means UDP and TCP; repeatable (default the advertised address)")
+	flags.StringVar(&f.Advertise, "advertise", "", "`host` to advertise if the SIPRouter has no advertisedAddress (default the listening address)")
+	flags.StringArrayVar(&f.Aliases, "alias", nil, "another `host` by which neighbours address this router; repeatable")
+	flags.StringVar(&f.Dataplane.TLSCert, "tls-cert", "", "PEM `file` with the router's certificate")
+	flags.StringVar(&f.Dataplane.TLSKey, "tls-key", "", "PEM `file` with the certificate's key")
+	flags.StringVar(&f.Dataplane.TLSCA, "tls-ca", "", "PEM `file` with the authorities that sign peers' certificates")
+	flags.StringArrayVar(&f.Dataplane.DNS, "dns", nil, "`address` of a DNS server; repeatable (default those of resolv.conf)")
 	flags.StringVar(&f.keys, "keys", "", "`folder` with the signing keys current, next and previous (default the router's Secret, or with -f the user's own)")
-	flags.StringVar(&f.admin, "admin", "", "`address` for /healthz, /readyz and /metrics (default off)")
+	flags.StringVar(&f.Dataplane.ReplicaListen, "replica-listen", "", "UDP `address:port` on which the router's other processes reach this one (default off)")
+	flags.StringArrayVar(&f.replicas, "replica", nil, "with -f, the --replica-listen `address:port` of another process; repeatable")
+	flags.DurationVar(&f.DrainDelay, "drain-delay", 0, "how long to go on as before once told to stop, while a load balancer sees /readyz fail")
+	flags.DurationVar(&f.DrainTimeout, "drain-timeout", 3*time.Minute, "how long to wait after that for calls that are still ringing")
+	flags.StringVar(&f.Admin, "admin", "", "`address` for /healthz, /readyz and /metrics (default off)")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	return command
 }
 
 func (f *runFlags) run(command *cobra.Command) error {
-	for _, listener := range f.dataplane.Listen {
-		if _, err := transport.ParseListeners(listener); err != nil {
-			return misuse{err}
-		}
+	if err := f.validate(); err != nil {
+		return err
 	}
-	log := f.logging.logger(command.ErrOrStderr())
-	f.dataplane.Log = log
-	options := serve.Options{Dataplane: f.dataplane, Admin: f.admin}
+	f.Dataplane.Log = f.logging.logger(command.ErrOrStderr())
+	chooseFeeds := f.feedFromCluster
 	if len(f.source.files) > 0 {
-		files := feed.Files{Paths: f.source.files, Stdin: command.InOrStdin(), Namespace: f.source.namespace, Router: f.router, Log: log}
-		options.Snapshots, options.Keys = files.Follow, feed.OwnKeys(log)
-	} else {
-		cluster, err := f.cluster(log)
-		if err != nil {
-			return err
-		}
-		options.Snapshots, options.Keys = cluster.Follow, cluster.Keys
+		chooseFeeds = f.feedFromFiles
+	}
+	if err := chooseFeeds(command); err != nil {
+		return err
 	}
 	if f.keys != "" {
-		options.Keys = feed.KeyFolder(f.keys, log)
+		f.Keys = feed.KeyFolder(f.keys, f.Dataplane.Log)
 	}
-	err := serve.Run(command.Context(), options)
+	err := serve.Run(command.Context(), f.Options)
 	if errors.Is(err, feed.ErrWhichRouter) || errors.Is(err, fs.ErrNotExist) {
 		return misuse{err}
 	}
 	return err
 }
 
-func (f *runFlags) cluster(log logr.Logger) (feed.Cluster, error) {
+func (f *runFlags) validate() error {
+	for _, listener := range f.Dataplane.Listen {
+		if _, err := transport.ParseListeners(listener); err != nil {
+			return misuse{err}
+		}
+	}
+	for _, host := range slices.Concat(f.Aliases, []string{f.Advertise}) {
+		if _, err := netip.ParseAddr(host); err != nil && host != "" && validation.IsDNS1123Subdomain(strings.ToLower(host)) != nil {
+			return misusef("%q is not a host: give --advertise and --alias an IP address or a DNS name, with no port", host)
+		}
+	}
+	switch {
+	case f.DrainDelay < 0 || f.DrainTimeout < 0:
+		return misusef("--drain-delay and --drain-timeout cannot be negative")
+	case len(f.replicas) > 0 && (f.Dataplane.ReplicaListen == "" || len(f.source.files) == 0):
+		return misusef("--replica needs --replica-listen and -f; in a cluster the replicas find each other")
+	}
+	return nil
+}
+
+// replicaAddress refuses what other processes could not send to.
+func replicaAddress(flag, text string) (netip.AddrPort, error) {
+	address, err := netip.ParseAddrPort(text)
+	if err != nil || address.Port() == 0 || address.Addr().IsUnspecified() {
+		return address, misusef("%s %q: give one IP address and a port, such as 192.0.2.1:5059", flag, text)
+	}
+	return address, nil
+}
+
+func (f *runFlags) feedFromFiles(command *cobra.Command) error {
+	log := f.Dataplane.Log
+	files := feed.Files{Paths: f.source.files, Stdin: command.InOrStdin(), Namespace: f.source.namespace, Router: f.router, Log: log}
+	f.Snapshots, f.Keys = files.Follow, feed.OwnKeys(log)
+	var replicas []netip.AddrPort
+	for _, text := range f.replicas {
+		address, err := replicaAddress("--replica", text)
+		if err != nil {
+			return err
+		}
+		replicas = append(replicas, address)
+	}
+	if len(replicas) > 0 {
+		f.Replicas = feed.Fixed(replicas)
+	}
+	return nil
+}
+
+func (f *runFlags) feedFromCluster(*cobra.Command) (err error) {
 	if f.router == "" {
-		return feed.Cluster{}, misusef("give -f to run from files, or --router to run a cluster's SIPRouter")
+		return misusef("give -f to run from files, or --router to run a cluster's SIPRouter")
+	}
+	cluster := feed.Cluster{Router: f.router, Log: f.Dataplane.Log}
+	if f.Dataplane.ReplicaListen != "" {
+		if cluster.Replica, err = replicaAddress("--replica-listen", f.Dataplane.ReplicaListen); err != nil {
+			return err
+		}
 	}
 	config, namespace, err := f.source.connect()
 	if err != nil {
-		return feed.Cluster{}, err
+		return err
 	}
-	client, err := kubernetes.NewForConfig(config)
-	return feed.Cluster{Client: client, Namespace: namespace, Router: f.router, Log: log}, err
+	cluster.Namespace = namespace
+	if cluster.Client, err = kubernetes.NewForConfig(config); err != nil {
+		return err
+	}
+	f.Snapshots, f.Keys = cluster.Follow, cluster.Keys
+	if cluster.Replica.IsValid() {
+		f.Replicas = cluster.Replicas
+	}
+	return nil
 }

@@ -25,6 +25,7 @@ const (
 	InvalidValue     Reason = "InvalidValue"
 	Conflict         Reason = "Conflict"
 	NeverMatches     Reason = "NeverMatches"
+	NeedsSharedStore Reason = "NeedsSharedStore"
 )
 
 // Fault is something wrong with a resource.
@@ -54,7 +55,7 @@ var effects = map[string]string{
 	"IMSNetwork":            "no router gets a new snapshot",
 	"SIPRouter":             "this router gets no new snapshot",
 	"SIPPeer":               "this peer gets no calls and its requests are refused",
-	"SubscriberProfile":     "this profile's subscribers have no profile",
+	"SubscriberProfile":     "the S-CSCF refuses this profile's subscribers",
 	"RoamingAgreement":      "this partner's looped-back calls are refused",
 	"BreakoutPolicy":        "this policy is left out",
 	"DomainSelectionPolicy": "this policy is left out",

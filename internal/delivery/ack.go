@@ -3,6 +3,7 @@ package delivery
 import (
 	"encoding/json"
 	"fmt"
+	"net/netip"
 	"time"
 
 	coordinationv1 "k8s.io/api/coordination/v1"
@@ -21,6 +22,8 @@ type Ack struct {
 	Revision string `json:"revision,omitempty"`
 	// Problem is why the process could not load the published snapshot.
 	Problem string `json:"problem,omitempty"`
+	// Replica is where the router's other processes reach this one, if it has a replica channel.
+	Replica netip.AddrPort `json:"replica,omitzero"`
 }
 
 type storedAck struct {

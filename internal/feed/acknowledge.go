@@ -36,6 +36,7 @@ func (c Cluster) acknowledge(ctx context.Context, acks latest[delivery.Ack]) {
 		case <-ctx.Done():
 			return
 		case ack = <-acks:
+			ack.Replica = c.Replica
 		case <-due:
 		}
 		due = time.After(validFor / 3)

@@ -2,6 +2,7 @@ package feed
 
 import (
 	"context"
+	"net/netip"
 	"sync"
 	"time"
 
@@ -27,6 +28,8 @@ const (
 type Cluster struct {
 	Client            kubernetes.Interface
 	Namespace, Router string
+	// Replica is this process's replica channel, for the others to learn. It may be zero.
+	Replica netip.AddrPort
 	// LeaseDuration is how long this process counts as running after it was last heard. The default is 15s.
 	LeaseDuration time.Duration
 	Log           logr.Logger

@@ -17,6 +17,11 @@ import (
 // use does, or if it can never give a first value.
 type Feed[T any] func(ctx context.Context, use func(T) error) error
 
+// Fixed feeds one value that never changes.
+func Fixed[T any](value T) Feed[T] {
+	return func(_ context.Context, use func(T) error) error { return use(value) }
+}
+
 // Routing is a snapshot with the Secrets that it names. When only they change, Snapshot is the same pointer.
 type Routing struct {
 	*snapshot.Snapshot

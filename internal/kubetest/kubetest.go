@@ -22,6 +22,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/controllers/workload"
 	"github.com/tandem-ims/tandem/internal/kube"
 )
 
@@ -83,12 +85,16 @@ func Path(name string) string {
 	return filepath.Join(here, "..", "..", "..", name)
 }
 
-// Namespace creates a namespace for one test, with the shipped role of a router named "core".
+// Namespace creates a namespace for one test, with the role that the operator would give a router named "core".
 func (c *Cluster) Namespace(t testing.TB) string {
 	t.Helper()
 	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{GenerateName: "test-"}}
 	Must(t, c.Client.Create(t.Context(), namespace))
-	Must(t, c.applyFile(t.Context(), namespace.Name, "config/rbac/router.yaml"))
+	router := &v1alpha1.SIPRouter{ObjectMeta: metav1.ObjectMeta{Namespace: namespace.Name, Name: "core"}}
+	role, binding := workload.Role(router), workload.Binding(router)
+	role.OwnerReferences, binding.OwnerReferences = nil, nil
+	Must(t, c.Client.Apply(t.Context(), role, client.FieldOwner("test")))
+	Must(t, c.Client.Apply(t.Context(), binding, client.FieldOwner("test")))
 	return namespace.Name
 }
 

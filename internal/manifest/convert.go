@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 	structural "k8s.io/apiextensions-apiserver/pkg/apiserver/schema"
+	"k8s.io/apimachinery/pkg/api/resource"
 	"k8s.io/apimachinery/pkg/util/validation/field"
 )
 
@@ -33,6 +34,8 @@ func (c *converter) convert(node *yaml.Node, schema *structural.Structural, path
 	switch {
 	case found == "null":
 		return nil
+	case schema != nil && schema.XIntOrString:
+		return c.quantity(node, path)
 	case schema != nil && schema.Type != found:
 		c.wrongType(node, schema, path)
 		return nil
@@ -42,6 +45,17 @@ func (c *converter) convert(node *yaml.Node, schema *structural.Structural, path
 		return c.array(node, schema, path)
 	}
 	return scalarOf(node)
+}
+
+// quantity reads the only kind of field that takes both numbers and text.
+func (c *converter) quantity(node *yaml.Node, path *field.Path) any {
+	value := scalarOf(node)
+	if _, err := resource.ParseQuantity(node.Value); err != nil {
+		c.fail(path, node, "this is not a quantity", "write one such as 2, 500m or 256Mi")
+	} else if typeOf(node) == "number" {
+		c.fail(path, node, "an API server takes a fraction here only as text", fmt.Sprintf("quote it, as %q", node.Value))
+	}
+	return value
 }
 
 func (c *converter) object(node *yaml.Node, schema *structural.Structural, path *field.Path) map[string]any {

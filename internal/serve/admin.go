@@ -16,10 +16,10 @@ import (
 type admin struct {
 	listener net.Listener
 	registry *prometheus.Registry
-	ready    func() bool
+	ready    func() error
 }
 
-func listenAdmin(ctx context.Context, address string, ready func() bool) (*admin, error) {
+func listenAdmin(ctx context.Context, address string, ready func() error) (*admin, error) {
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
 	if err != nil {
 		return nil, fmt.Errorf("serving --admin: %w", err)
@@ -34,8 +34,8 @@ func (a *admin) serve(ctx context.Context) error {
 	routes.Handle("GET /metrics", promhttp.HandlerFor(a.registry, promhttp.HandlerOpts{}))
 	routes.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprintln(w, "ok") })
 	routes.HandleFunc("GET /readyz", func(w http.ResponseWriter, _ *http.Request) {
-		if !a.ready() {
-			http.Error(w, "waiting for signing keys and a snapshot", http.StatusServiceUnavailable)
+		if err := a.ready(); err != nil {
+			http.Error(w, err.Error(), http.StatusServiceUnavailable)
 			return
 		}
 		fmt.Fprintln(w, "ok")

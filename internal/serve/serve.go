@@ -4,8 +4,8 @@ package serve
 import (
 	"context"
 	"errors"
-	"runtime/debug"
-	"sync"
+	"net/netip"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -19,81 +19,55 @@ type Options struct {
 	Dataplane dataplane.Options
 	Snapshots feed.Feed[feed.Routing]
 	Keys      feed.Feed[token.Keys]
+	// Replicas is nil for a process with no replica channel.
+	Replicas feed.Feed[[]netip.AddrPort]
+	// Advertise is the host to advertise where the SIPRouter gives none. Aliases are added to the SIPRouter's.
+	Advertise string
+	Aliases   []string
+	// DrainDelay is how long a stopping process routes as if it were not, while its senders find out.
+	// DrainTimeout is how long it may then wait for the calls in hand.
+	DrainDelay, DrainTimeout time.Duration
 	// Admin is the address for /healthz, /readyz and /metrics. Empty means off.
 	Admin string
 }
 
-// Run routes from the first snapshot until the context ends.
+// Run routes from the first snapshot until the context ends, and then drains.
 func Run(ctx context.Context, options Options) error {
-	p := &process{options: options.Dataplane, hasKeys: make(chan struct{})}
-	group, ctx := errgroup.WithContext(ctx)
+	p := &process{Options: options, hasKeys: make(chan struct{})}
+	// The feeds outlast the context, so that a draining process takes edits and stays known to its replicas.
+	running, stop := context.WithCancel(context.WithoutCancel(ctx))
+	defer stop()
+	group, running := errgroup.WithContext(running)
 	if options.Admin != "" {
-		admin, err := listenAdmin(ctx, options.Admin, p.routing)
+		admin, err := listenAdmin(ctx, options.Admin, p.readiness)
 		if err != nil {
 			return err
 		}
-		p.options.Metrics = admin.registry
-		p.options.Log.Info("Serving health and metrics", "address", admin.listener.Addr().String())
-		group.Go(func() error { return admin.serve(ctx) })
+		p.Dataplane.Metrics = admin.registry
+		p.Dataplane.Log.Info("Serving health and metrics", "address", admin.listener.Addr().String())
+		group.Go(func() error { return admin.serve(running) })
 	}
-	group.Go(func() error { return options.Keys(ctx, p.setKeys) })
+	if options.Replicas != nil {
+		group.Go(func() error { return options.Replicas(running, p.setReplicas) })
+	}
+	group.Go(func() error { return options.Keys(running, p.setKeys) })
 	group.Go(func() error {
 		select {
 		case <-p.hasKeys:
-			return options.Snapshots(ctx, p.apply)
-		case <-ctx.Done():
+			return options.Snapshots(running, p.apply)
+		case <-running.Done():
 			return nil
 		}
 	})
+	select {
+	case <-ctx.Done():
+		p.drain(running)
+	case <-running.Done():
+	}
+	stop()
 	err := group.Wait()
 	if p.router != nil {
 		err = errors.Join(err, p.router.Close())
 	}
 	return err
-}
-
-// process opens its sockets only once it has keys and a snapshot, so it never answers a call wrongly.
-type process struct {
-	options dataplane.Options
-	hasKeys chan struct{}
-
-	mutex  sync.Mutex
-	keys   *token.Keys
-	router *dataplane.Router
-}
-
-func (p *process) setKeys(keys token.Keys) error {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	if p.keys == nil {
-		close(p.hasKeys)
-	}
-	p.keys = &keys
-	if p.router != nil {
-		p.router.SetKeys(keys)
-		p.options.Log.Info("Loaded new signing keys")
-	}
-	return nil
-}
-
-func (p *process) apply(routing feed.Routing) (err error) {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	if p.router != nil {
-		p.router.Apply(routing.Snapshot)
-	} else {
-		// Parsing and compiling leave far more garbage than routing will ever hold.
-		debug.FreeOSMemory()
-		if p.router, err = dataplane.Start(p.options, routing.Snapshot, *p.keys); err != nil {
-			return err
-		}
-	}
-	p.options.Log.Info("Loaded a snapshot", "revision", routing.Revision)
-	return nil
-}
-
-func (p *process) routing() bool {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	return p.router != nil
 }
