@@ -17,6 +17,13 @@ func newClusterClient(options *redis.UniversalOptions) *redis.ClusterClient {
 	}
 	cluster := options.Cluster()
 	cluster.DisableRoutingPolicies = true // they cost a COMMAND query, and our one command has one key
+	cluster.Dialer = func(ctx context.Context, network, address string) (net.Conn, error) {
+		// Given slots in this way, the library drops the host of a node on loopback.
+		if strings.HasPrefix(address, ":") {
+			address = "127.0.0.1" + address
+		}
+		return options.Dialer(ctx, network, address)
+	}
 	cluster.ClusterSlots = func(ctx context.Context) ([]redis.ClusterSlot, error) {
 		ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 		defer cancel()
