@@ -2,7 +2,8 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// IMSNetwork says who we are: our domain and our dial plan. A namespace has exactly one.
+// IMSNetwork says who we are: our domain, our dial plan and the systems that we rely on.
+// A namespace has exactly one.
 // +kubebuilder:object:root=true
 // +kubebuilder:subresource:status
 // +kubebuilder:resource:shortName=imsnet,categories=tandem
@@ -41,6 +42,19 @@ type IMSNetworkSpec struct {
 
 	// Numbering is the dial plan, by which every number is turned into E.164 before it is compared.
 	Numbering Numbering `json:"numbering"`
+
+	// StateStore is where the routers share registrations and call records. Without it, each process
+	// keeps its own in memory.
+	// +optional
+	StateStore *StateStore `json:"stateStore,omitempty"`
+
+	// HSS supplies what no SubscriberProfile does.
+	// +optional
+	HSS *HSS `json:"hss,omitempty"`
+
+	// ENUM is where called numbers are looked up.
+	// +optional
+	ENUM *ENUM `json:"enum,omitempty"`
 }
 
 // Numbering is a dial plan.

@@ -2,7 +2,7 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// SubscriberProfile names a set of our own subscribers, so that policies can match them together.
+// SubscriberProfile is a set of our own subscribers who share services, and whom policies can match together.
 // +kubebuilder:object:root=true
 // +kubebuilder:subresource:status
 // +kubebuilder:resource:shortName=subprof,categories=tandem
@@ -47,6 +47,17 @@ type SubscriberProfileSpec struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=5000
 	Ranges []NumberRange `json:"ranges,omitempty"`
+
+	// CredentialsSecretRef names a Secret of digest passwords. Each key is a number without its plus,
+	// which is also the digest user name.
+	// +optional
+	CredentialsSecretRef Reference `json:"credentialsSecretRef,omitempty"`
+
+	// FilterCriteria are the subscribers' services: which application servers get which requests.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=64
+	FilterCriteria []FilterCriterion `json:"filterCriteria,omitempty"`
 }
 
 // Subscriber is one subscriber.
@@ -59,6 +70,10 @@ type Subscriber struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=16
 	Aliases []Alias `json:"aliases,omitempty"`
+
+	// Barred stops the subscriber from registering, calling and being called. Emergency calls still work.
+	// +optional
+	Barred bool `json:"barred,omitempty"`
 }
 
 // Alias is a SIP URI with a user, a domain and nothing else, such as sip:alice@ims.example.com.

@@ -27,6 +27,7 @@ type compiler struct {
 	network  snapshot.Network
 	peers    map[string]*snapshot.Peer
 	profiles map[string]*snapshot.Profile
+	routers  []*v1alpha1.SIPRouter
 	prefixes prefixClaims
 
 	secretUses []secretUse
@@ -35,6 +36,7 @@ type compiler struct {
 // Compile compiles resources that share a namespace. It does not change them.
 func Compile(resources []v1alpha1.Resource) Result {
 	c := &compiler{faults: map[Ref]Faults{}, leftOut: map[Ref]bool{}, prefixes: newPrefixClaims()}
+	c.routers = ofKind[*v1alpha1.SIPRouter](resources)
 	hasNetwork := c.compileNetwork(resources)
 	shared := snapshot.Config{Network: c.network}
 	shared.Peers = c.compilePeers(ofKind[*v1alpha1.SIPPeer](resources))
@@ -44,10 +46,11 @@ func Compile(resources []v1alpha1.Resource) Result {
 	shared.Selections = c.compileSelections(ofKind[*v1alpha1.DomainSelectionPolicy](resources))
 
 	result := Result{Faults: c.faults}
-	for _, resource := range ofKind[*v1alpha1.SIPRouter](resources) {
+	for _, resource := range c.routers {
 		subject := c.subject(resource)
 		config := shared
 		config.Router = compileRouter(subject, resource)
+		config.Secrets = secretsOf(&config)
 		if hasNetwork && subject.valid() {
 			result.Configs = append(result.Configs, config)
 		}

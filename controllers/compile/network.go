@@ -8,13 +8,16 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
 
-// compileNetwork reports whether the namespace has exactly one network.
+// compileNetwork reports whether the namespace has exactly one network, and that is valid.
 func (c *compiler) compileNetwork(resources []v1alpha1.Resource) bool {
 	networks := ofKind[*v1alpha1.IMSNetwork](resources)
 	switch len(networks) {
 	case 1:
-		c.network = networkOf(networks[0].Spec)
-		return true
+		s := c.subject(networks[0])
+		if c.network = networkOf(s, &networks[0].Spec); s.valid() {
+			return true
+		}
+		c.awaitNetwork(routersOf(resources), s.String()+" is left out", "correct its faults")
 	case 0:
 		c.awaitNetwork(needingNetwork(resources), "the namespace has no IMSNetwork", "create one")
 	default:
@@ -53,8 +56,8 @@ func (c *compiler) awaitNetwork(resources []v1alpha1.Resource, cause, remedy str
 	}
 }
 
-func networkOf(spec v1alpha1.IMSNetworkSpec) snapshot.Network {
-	return snapshot.Network{
+func networkOf(s subject, spec *v1alpha1.IMSNetworkSpec) snapshot.Network {
+	network := snapshot.Network{
 		Domain: lower(spec.Domain),
 		DialPlan: snapshot.DialPlan{
 			CountryCode:         string(spec.Numbering.CountryCode),
@@ -64,4 +67,14 @@ func networkOf(spec v1alpha1.IMSNetworkSpec) snapshot.Network {
 			EmergencyNumbers:    sortedSet[string](spec.Numbering.EmergencyNumbers),
 		},
 	}
+	if spec.StateStore != nil {
+		network.Store = compileStore(s, &spec.StateStore.Redis, network.Domain)
+	}
+	if spec.HSS != nil {
+		network.HSS = compileHSS(s, spec.HSS, network.Domain)
+	}
+	if spec.ENUM != nil {
+		network.ENUM = compileENUM(s, spec.ENUM)
+	}
+	return network
 }

@@ -56,31 +56,27 @@ func (c *compiler) compileProfiles(resources []*v1alpha1.SubscriberProfile) []sn
 	c.rejectOverlaps(resources)
 
 	c.profiles = make(map[string]*snapshot.Profile, len(all))
-	var profiles []snapshot.Profile
-	var orphans []string
+	profiles := slices.Clone(all)
 	for i, resource := range resources {
 		c.profiles[resource.Name] = &all[i]
-		if c.subject(resource).valid() {
-			profiles = append(profiles, all[i])
-		} else {
-			orphans = append(orphans, all[i].Numbers...)
+		if profile := &profiles[i]; !c.subject(resource).valid() {
+			profile.Excluded, profile.Criteria, profile.CredentialsSecret = true, nil, ""
 		}
-	}
-	// A number that overrode a range must not inherit the range's profile when its own is left out.
-	slices.SortFunc(orphans, compareNumbers)
-	orphans = slices.Compact(orphans)
-	for i := range profiles {
-		profiles[i].Ranges = rangesWithout(profiles[i].Ranges, orphans)
 	}
 	return profiles
 }
 
 func compileProfile(s subject, spec *v1alpha1.SubscriberProfileSpec, listed listings) snapshot.Profile {
-	profile := snapshot.Profile{Name: s.Name}
+	profile := snapshot.Profile{
+		Name: s.Name, CredentialsSecret: string(spec.CredentialsSecretRef), Criteria: compileCriteria(s, spec.FilterCriteria),
+	}
 	for i, subscriber := range spec.Subscribers {
 		number := string(subscriber.Number)
 		listed.claim(number, listing{&s, int32(i), -1})
 		profile.Numbers = append(profile.Numbers, number)
+		if subscriber.Barred {
+			profile.Barred = append(profile.Barred, number)
+		}
 		for j, uri := range subscriber.Aliases {
 			alias := aliasOf(uri, number)
 			listed.claim(fmt.Sprintf("%q", alias.User+"@"+alias.Host), listing{&s, int32(i), int32(j)})
@@ -91,6 +87,7 @@ func compileProfile(s subject, spec *v1alpha1.SubscriberProfileSpec, listed list
 		profile.Ranges = append(profile.Ranges, snapshot.Range{First: string(span.First), Last: string(span.Last)})
 	}
 	slices.Sort(profile.Numbers)
+	slices.Sort(profile.Barred)
 	slices.SortFunc(profile.Ranges, func(a, b snapshot.Range) int { return compareNumbers(a.First, b.First) })
 	slices.SortFunc(profile.Aliases, func(a, b snapshot.Alias) int {
 		return cmp.Or(cmp.Compare(a.Host, b.Host), cmp.Compare(a.User, b.User))

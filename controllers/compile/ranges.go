@@ -3,7 +3,6 @@ package compile
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
@@ -44,29 +43,6 @@ func (c *compiler) rejectOverlaps(profiles []*v1alpha1.SubscriberProfile) {
 		loser.place.conflict(string(next.First)+" is also in "+open.place.String(), remedy)
 		open.place.displaced(loser.place, remedy)
 	}
-}
-
-// rangesWithout splits ranges around numbers, which are sorted by value.
-func rangesWithout(ranges []snapshot.Range, numbers []string) []snapshot.Range {
-	var kept []snapshot.Range
-	for _, span := range ranges {
-		i, _ := slices.BinarySearchFunc(numbers, span.First, compareNumbers)
-		for ; i < len(numbers) && compareNumbers(numbers[i], span.Last) <= 0; i++ {
-			if numbers[i] != span.First {
-				kept = append(kept, snapshot.Range{First: span.First, Last: offset(numbers[i], -1)})
-			}
-			span.First = offset(numbers[i], 1)
-		}
-		if compareNumbers(span.First, span.Last) <= 0 {
-			kept = append(kept, span)
-		}
-	}
-	return kept
-}
-
-func offset(number string, by int64) string {
-	value, _ := strconv.ParseInt(number, 10, 64) // the schema admits only a plus and 15 digits
-	return "+" + strconv.FormatInt(value+by, 10)
 }
 
 // hasNumberWithPrefix reports whether any of a profile's numbers starts with the prefix.

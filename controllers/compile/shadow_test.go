@@ -1,7 +1,6 @@
 package compile
 
 import (
-	"fmt"
 	"slices"
 	"testing"
 
@@ -39,27 +38,6 @@ func TestIndexFindsWhatAFullScanFinds(t *testing.T) {
 			if !want {
 				index.add(m)
 				earlier = append(earlier, m)
-			}
-		}
-	})
-}
-
-func TestRangesWithoutLoseExactlyThoseNumbers(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		var removed []string
-		for _, n := range rapid.SliceOfDistinct(rapid.IntRange(988, 1001), rapid.ID).Draw(t, "removed") {
-			removed = append(removed, fmt.Sprint("+", n))
-		}
-		slices.SortFunc(removed, compareNumbers)
-		kept := rangesWithout([]snapshot.Range{{First: "+990", Last: "+999"}}, removed)
-		routing, err := snapshot.New(snapshot.Config{Profiles: []snapshot.Profile{{Name: "p", Ranges: kept}}})
-		if err != nil {
-			t.Fatal(err)
-		}
-		for n := 988; n <= 1001; n++ {
-			number := fmt.Sprint("+", n)
-			if want := n >= 990 && n <= 999 && !slices.Contains(removed, number); (routing.ProfileOf(number) == "p") != want {
-				t.Fatalf("%s in %v: want %v", number, kept, want)
 			}
 		}
 	})

@@ -41,8 +41,9 @@ spec:
     name: v1alpha1
     schema:
       openAPIV3Schema:
-        description: 'IMSNetwork says who we are: our domain and our dial plan. A
-          namespace has exactly one.'
+        description: |-
+          IMSNetwork says who we are: our domain, our dial plan and the systems that we rely on.
+          A namespace has exactly one.
         properties:
           apiVersion:
             description: |-
@@ -70,6 +71,105 @@ spec:
                 maxLength: 253
                 pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
                 type: string
+              enum:
+                description: ENUM is where called numbers are looked up.
+                properties:
+                  servers:
+                    description: Servers are the DNS servers to ask, in order of preference.
+                      The default port is 53.
+                    items:
+                      description: |-
+                        HostPort is a DNS name or an IP address with an optional port, such as redis.example.com, 192.0.2.1:6379
+                        or "[2001:db8::1]:6379".
+                      maxLength: 259
+                      pattern: ^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$
+                      type: string
+                    maxItems: 8
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  suffix:
+                    description: Suffix is the domain under which the numbers are,
+                      such as e164enum.net. The default is e164.arpa.
+                    maxLength: 253
+                    pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: 'must leave room for a number: use at most 223 characters'
+                      rule: size(self) <= 223
+                  timeout:
+                    description: Timeout is how long a lookup may take, over all the
+                      servers that it tries. The default is 1s.
+                    maxLength: 24
+                    pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be from 50ms to 10s
+                      rule: duration(self) >= duration('50ms') && duration(self) <=
+                        duration('10s')
+                required:
+                - servers
+                type: object
+              hss:
+                description: HSS supplies what no SubscriberProfile does.
+                properties:
+                  addresses:
+                    description: |-
+                      Addresses are those of the HSS, or of Diameter agents in front of it, in order of preference. The
+                      default port is 3868.
+                    items:
+                      description: |-
+                        HostPort is a DNS name or an IP address with an optional port, such as redis.example.com, 192.0.2.1:6379
+                        or "[2001:db8::1]:6379".
+                      maxLength: 259
+                      pattern: ^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$
+                      type: string
+                    maxItems: 8
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  originHost:
+                    description: |-
+                      OriginHost is our own Diameter identity. An HSS takes one connection for each identity, so set it
+                      only where one process connects. By default each process has its own name under originRealm.
+                    maxLength: 253
+                    pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
+                    type: string
+                  originRealm:
+                    description: OriginRealm is our own Diameter realm. The default
+                      is the network's domain.
+                    maxLength: 253
+                    pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
+                    type: string
+                  realm:
+                    description: Realm is the HSS's Diameter realm. The default is
+                      the network's domain.
+                    maxLength: 253
+                    pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
+                    type: string
+                  timeout:
+                    description: Timeout is how long a request may take, over all
+                      the addresses that it tries. The default is 2s.
+                    maxLength: 24
+                    pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be from 100ms to 10s
+                      rule: duration(self) >= duration('100ms') && duration(self)
+                        <= duration('10s')
+                  watchdogInterval:
+                    description: WatchdogInterval is how long a connection may be
+                      idle before it is tested. The default is 30s.
+                    maxLength: 24
+                    pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be from 6s to 10m
+                      rule: duration(self) >= duration('6s') && duration(self) <=
+                        duration('10m')
+                required:
+                - addresses
+                type: object
               numbering:
                 description: Numbering is the dial plan, by which every number is
                   turned into E.164 before it is compared.
@@ -130,6 +230,106 @@ spec:
                     nationalPrefix must not start with internationalPrefix'
                   rule: '!has(self.nationalPrefix) || !has(self.internationalPrefix)
                     || !self.nationalPrefix.startsWith(self.internationalPrefix)'
+              stateStore:
+                description: |-
+                  StateStore is where the routers share registrations and call records. Without it, each process
+                  keeps its own in memory.
+                properties:
+                  redis:
+                    description: Redis is a Redis or Valkey deployment.
+                    properties:
+                      addresses:
+                        description: |-
+                          Addresses are those of the server, of the sentinels, or of some of the cluster's nodes. The default
+                          port is 6379, or 26379 for sentinels.
+                        items:
+                          description: |-
+                            HostPort is a DNS name or an IP address with an optional port, such as redis.example.com, 192.0.2.1:6379
+                            or "[2001:db8::1]:6379".
+                          maxLength: 259
+                          pattern: ^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$
+                          type: string
+                        maxItems: 16
+                        minItems: 1
+                        type: array
+                        x-kubernetes-list-type: set
+                      credentialsSecretRef:
+                        description: |-
+                          CredentialsSecretRef names a Secret with the key password, and optionally username,
+                          sentinelUsername and sentinelPassword.
+                        maxLength: 253
+                        pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                        type: string
+                      database:
+                        description: Database is the number of the database. The default
+                          is 0.
+                        format: int32
+                        maximum: 65535
+                        minimum: 0
+                        type: integer
+                      masterName:
+                        description: MasterName is what the sentinels call the primary,
+                          such as mymaster.
+                        maxLength: 64
+                        pattern: ^[-A-Za-z0-9.!%*_+'~]+$
+                        type: string
+                      mode:
+                        description: Mode is Standalone, Sentinel or Cluster. The
+                          default is Standalone.
+                        enum:
+                        - Standalone
+                        - Sentinel
+                        - Cluster
+                        type: string
+                      timeout:
+                        description: Timeout is how long the server may take to answer,
+                          such as 500ms. The default is 300ms.
+                        maxLength: 24
+                        pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be from 20ms to 5s
+                          rule: duration(self) >= duration('20ms') && duration(self)
+                            <= duration('5s')
+                      tls:
+                        description: TLS turns on TLS. Write {} to check the server
+                          against the system's authorities.
+                        properties:
+                          secretRef:
+                            description: |-
+                              SecretRef names a Secret with ca.crt, the authorities to trust, or tls.crt and tls.key, a client
+                              certificate, or all three.
+                            maxLength: 253
+                            pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                            type: string
+                          serverName:
+                            description: |-
+                              ServerName is the name that the servers' certificates must have. The default is the host that is
+                              dialled, which for a server found through a sentinel or a cluster is often an IP address.
+                            maxLength: 253
+                            pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
+                            type: string
+                        type: object
+                    required:
+                    - addresses
+                    type: object
+                    x-kubernetes-validations:
+                    - fieldPath: .masterName
+                      message: give masterName with mode Sentinel, and only then
+                      rule: has(self.masterName) == (has(self.mode) && self.mode ==
+                        'Sentinel')
+                    - fieldPath: .addresses
+                      message: 'a standalone server has one address: remove the others,
+                        or set mode to Sentinel or Cluster'
+                      rule: size(self.addresses) == 1 || has(self.mode) && self.mode
+                        != 'Standalone'
+                    - fieldPath: .database
+                      message: a cluster has only database 0
+                      rule: '!has(self.database) || self.database == 0 || !has(self.mode)
+                        || self.mode != ''Cluster'''
+                required:
+                - redis
+                type: object
             required:
             - domain
             - numbering

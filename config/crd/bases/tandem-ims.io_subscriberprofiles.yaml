@@ -35,8 +35,8 @@ spec:
     name: v1alpha1
     schema:
       openAPIV3Schema:
-        description: SubscriberProfile names a set of our own subscribers, so that
-          policies can match them together.
+        description: SubscriberProfile is a set of our own subscribers who share services,
+          and whom policies can match together.
         properties:
           apiVersion:
             description: |-
@@ -60,6 +60,328 @@ spec:
               SubscriberProfileSpec lists subscribers. A number or alias is listed once in a namespace, and no two
               ranges overlap. A listed number may lie in a range, and overrides it.
             properties:
+              credentialsSecretRef:
+                description: |-
+                  CredentialsSecretRef names a Secret of digest passwords. Each key is a number without its plus,
+                  which is also the digest user name.
+                maxLength: 253
+                pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                type: string
+              filterCriteria:
+                description: 'FilterCriteria are the subscribers'' services: which
+                  application servers get which requests.'
+                items:
+                  description: |-
+                    FilterCriterion says when the S-CSCF passes a request to an application server (3GPP TS 29.228). With
+                    neither when nor trigger, it passes every request.
+                  properties:
+                    defaultHandling:
+                      description: |-
+                        DefaultHandling is what happens when the server fails or stays silent: Continue with the next
+                        criterion, which is the default, or Terminate the session.
+                      enum:
+                      - Continue
+                      - Terminate
+                      type: string
+                    includeRegisterRequest:
+                      description: IncludeRegisterRequest adds the handset's REGISTER
+                        to a third-party REGISTER.
+                      type: boolean
+                    includeRegisterResponse:
+                      description: IncludeRegisterResponse adds our answer to the
+                        handset to a third-party REGISTER.
+                      type: boolean
+                    priority:
+                      description: Priority orders the profile's criteria, lowest
+                        first. No two may have the same.
+                      format: int32
+                      minimum: 0
+                      type: integer
+                    profilePart:
+                      description: ProfilePart limits the criterion to subscribers
+                        who are Registered, or Unregistered.
+                      enum:
+                      - Registered
+                      - Unregistered
+                      type: string
+                    server:
+                      description: Server gets the request.
+                      properties:
+                        peerRef:
+                          description: PeerRef names a SIPPeer.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                          type: string
+                        role:
+                          description: Role is IBAS or NeDS, played by the same router
+                            as the S-CSCF.
+                          enum:
+                          - IBAS
+                          - NeDS
+                          type: string
+                        uri:
+                          description: URI is a SIP URI, such as "sip:voicemail@as.example.com:5060;transport=tcp".
+                          maxLength: 512
+                          pattern: ^sips?:([-A-Za-z0-9_.!~*'()&=+$,%]+@)?([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?(;[-A-Za-z0-9_.!~*'()&+$/:%=]+)*$
+                          type: string
+                      type: object
+                      x-kubernetes-validations:
+                      - message: give exactly one of role, peerRef and uri
+                        rule: '[has(self.role), has(self.peerRef), has(self.uri)].exists_one(given,
+                          given)'
+                    serviceInfo:
+                      description: ServiceInfo is text for the server, sent in the
+                        body of a third-party REGISTER.
+                      maxLength: 1024
+                      type: string
+                    timeout:
+                      description: Timeout is how long the server may stay silent.
+                        The default is 2s, or 4s with Terminate.
+                      maxLength: 24
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                      type: string
+                      x-kubernetes-validations:
+                      - message: must be from 100ms to 32s
+                        rule: duration(self) >= duration('100ms') && duration(self)
+                          <= duration('32s')
+                    trigger:
+                      description: 'Trigger is the full form: any Boolean formula.'
+                      properties:
+                        conditions:
+                          description: Conditions are the service point triggers.
+                          items:
+                            description: TriggerCondition is one test of a request.
+                            properties:
+                              groups:
+                                description: Groups are the numbers of the groups
+                                  that the condition is in. The default is group 0.
+                                items:
+                                  format: int32
+                                  minimum: 0
+                                  type: integer
+                                maxItems: 16
+                                minItems: 1
+                                type: array
+                                x-kubernetes-list-type: set
+                              header:
+                                description: Header is in the request.
+                                properties:
+                                  name:
+                                    description: |-
+                                      Name is the header's name in any case, such as Accept-Contact. With characters other than letters,
+                                      digits, - and _, it is a regular expression for names.
+                                    maxLength: 1024
+                                    minLength: 1
+                                    type: string
+                                  pattern:
+                                    description: Pattern is found in the header's
+                                      value. Without it, any value will do.
+                                    maxLength: 1024
+                                    minLength: 1
+                                    type: string
+                                required:
+                                - name
+                                type: object
+                              method:
+                                description: Method is the request's method.
+                                maxLength: 32
+                                pattern: ^[A-Z][-A-Z0-9]*$
+                                type: string
+                              negated:
+                                description: Negated reverses the test.
+                                type: boolean
+                              registrationTypes:
+                                description: RegistrationTypes has what the REGISTER
+                                  does.
+                                items:
+                                  description: RegistrationType is what a REGISTER
+                                    does.
+                                  enum:
+                                  - Initial
+                                  - Refresh
+                                  - Deregistration
+                                  type: string
+                                maxItems: 3
+                                minItems: 1
+                                type: array
+                                x-kubernetes-list-type: set
+                              requestURI:
+                                description: RequestURI is found in the Request-URI's
+                                  host and port, or in its number.
+                                maxLength: 1024
+                                minLength: 1
+                                type: string
+                              sdp:
+                                description: SDP is a line in the request's session
+                                  description.
+                                properties:
+                                  line:
+                                    description: Line is the letter before the equals
+                                      sign, such as m.
+                                    maxLength: 1
+                                    pattern: ^[a-z]$
+                                    type: string
+                                  pattern:
+                                    description: Pattern is found after the equals
+                                      sign, such as ^video. Without it, any such line
+                                      will do.
+                                    maxLength: 1024
+                                    minLength: 1
+                                    type: string
+                                required:
+                                - line
+                                type: object
+                              sessionCase:
+                                description: SessionCase is the session case.
+                                enum:
+                                - OriginatingRegistered
+                                - OriginatingUnregistered
+                                - OriginatingAfterDiversion
+                                - TerminatingRegistered
+                                - TerminatingUnregistered
+                                type: string
+                            type: object
+                            x-kubernetes-validations:
+                            - message: give exactly one of method, sessionCase, requestURI,
+                                header and sdp
+                              rule: '[has(self.method), has(self.sessionCase), has(self.requestURI),
+                                has(self.header), has(self.sdp)].exists_one(given,
+                                given)'
+                            - fieldPath: .registrationTypes
+                              message: registrationTypes need the method REGISTER
+                              rule: '!has(self.registrationTypes) || has(self.method)
+                                && self.method == ''REGISTER'''
+                          maxItems: 64
+                          minItems: 1
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        form:
+                          description: |-
+                            Form is CNF, where one condition of every group must hold, or DNF, where every condition of one
+                            group must.
+                          enum:
+                          - CNF
+                          - DNF
+                          type: string
+                      required:
+                      - conditions
+                      - form
+                      type: object
+                    when:
+                      description: 'When is the short form of a trigger: everything
+                        in it must hold.'
+                      properties:
+                        headers:
+                          description: Headers are all in the request.
+                          items:
+                            description: HeaderCondition looks for a header.
+                            properties:
+                              name:
+                                description: |-
+                                  Name is the header's name in any case, such as Accept-Contact. With characters other than letters,
+                                  digits, - and _, it is a regular expression for names.
+                                maxLength: 1024
+                                minLength: 1
+                                type: string
+                              pattern:
+                                description: Pattern is found in the header's value.
+                                  Without it, any value will do.
+                                maxLength: 1024
+                                minLength: 1
+                                type: string
+                            required:
+                            - name
+                            type: object
+                          maxItems: 16
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        methods:
+                          description: Methods has the request's method.
+                          items:
+                            description: Method is a SIP method in capitals, such
+                              as INVITE.
+                            maxLength: 32
+                            pattern: ^[A-Z][-A-Z0-9]*$
+                            type: string
+                          maxItems: 16
+                          minItems: 1
+                          type: array
+                          x-kubernetes-list-type: set
+                        registrationTypes:
+                          description: RegistrationTypes has what a REGISTER does.
+                          items:
+                            description: RegistrationType is what a REGISTER does.
+                            enum:
+                            - Initial
+                            - Refresh
+                            - Deregistration
+                            type: string
+                          maxItems: 3
+                          minItems: 1
+                          type: array
+                          x-kubernetes-list-type: set
+                        requestURI:
+                          description: RequestURI is found in the Request-URI's host
+                            and port, or in its number.
+                          maxLength: 1024
+                          minLength: 1
+                          type: string
+                        sdp:
+                          description: SDP lines are all in the request.
+                          items:
+                            description: SDPCondition looks for a line of SDP.
+                            properties:
+                              line:
+                                description: Line is the letter before the equals
+                                  sign, such as m.
+                                maxLength: 1
+                                pattern: ^[a-z]$
+                                type: string
+                              pattern:
+                                description: Pattern is found after the equals sign,
+                                  such as ^video. Without it, any such line will do.
+                                maxLength: 1024
+                                minLength: 1
+                                type: string
+                            required:
+                            - line
+                            type: object
+                          maxItems: 16
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        sessionCases:
+                          description: SessionCases has the session case.
+                          items:
+                            description: SessionCase is the side of a session that
+                              the S-CSCF serves, and the state of its subscriber.
+                            enum:
+                            - OriginatingRegistered
+                            - OriginatingUnregistered
+                            - OriginatingAfterDiversion
+                            - TerminatingRegistered
+                            - TerminatingUnregistered
+                            type: string
+                          maxItems: 5
+                          minItems: 1
+                          type: array
+                          x-kubernetes-list-type: set
+                      type: object
+                      x-kubernetes-validations:
+                      - fieldPath: .registrationTypes
+                        message: 'registrationTypes narrow REGISTER: add it to methods'
+                        rule: '!has(self.registrationTypes) || has(self.methods) &&
+                          ''REGISTER'' in self.methods'
+                  required:
+                  - priority
+                  - server
+                  type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .trigger
+                    message: give when or trigger, not both
+                    rule: '!(has(self.when) && has(self.trigger))'
+                maxItems: 64
+                type: array
+                x-kubernetes-list-type: atomic
               ranges:
                 description: Ranges are blocks of consecutive numbers.
                 items:
@@ -105,6 +427,10 @@ spec:
                       maxItems: 16
                       type: array
                       x-kubernetes-list-type: atomic
+                    barred:
+                      description: Barred stops the subscriber from registering, calling
+                        and being called. Emergency calls still work.
+                      type: boolean
                     number:
                       description: Number is the subscriber's E.164 number with its
                         plus and no separators, such as "+447700900101".
