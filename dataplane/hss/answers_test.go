@@ -1,0 +1,127 @@
+package hss_test
+
+import (
+	"context"
+	"errors"
+	"net"
+	"reflect"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/fiorix/go-diameter/v4/diam"
+
+	"github.com/tandem-ims/tandem/dataplane/hss"
+	"github.com/tandem-ims/tandem/internal/diameter"
+)
+
+var otherHSS = diameter.Node{Host: "other." + realm, Realm: realm}
+
+// answering is an HSS with one answer to everything.
+func answering(result diameter.Result, avps ...*diam.AVP) func(context.Context, net.Conn) {
+	return func(ctx context.Context, socket net.Conn) {
+		conn := must(diameter.Accept(socket, otherHSS))
+		_ = conn.Serve(ctx, time.Hour, func(request *diameter.Message) { conn.Answer(request, result, avps...) })
+	}
+}
+
+func TestOnlyAClearVerdictBlamesTheUser(t *testing.T) {
+	for result, want := range map[diameter.Result]error{
+		{Code: 5001}: hss.ErrUnavailable, {Code: 5004}: hss.ErrUnavailable, {Code: 5012}: hss.ErrUnavailable, {Code: 3004}: hss.ErrUnavailable,
+		{}: hss.ErrUnavailable, {Code: 4181, Experimental: true}: hss.ErrUnavailable,
+		{Code: 5003}: hss.ErrRefused, {Code: 5101, Experimental: true}: hss.ErrRefused, diameter.Success: hss.ErrBadProfile,
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			if err := register(connect(t, nil, answering(result)), alice); !errors.Is(err, want) {
+				t.Errorf("%s gave %v, want %v", result, err, want)
+			}
+		})
+	}
+}
+
+func TestVectorsAsOtherHSSsWriteThem(t *testing.T) {
+	const secret = "0123456789abcdef"
+	scheme, hash := diameter.AuthenticationScheme.Of, diameter.DigestHA1.Of
+	digest := func(members ...*diam.AVP) diameter.AVPs {
+		return diameter.AVPs{scheme("SIP Digest"), diameter.DigestAuthenticate.Of(members...)}
+	}
+	for _, test := range []struct {
+		item  diameter.AVPs
+		want  *hss.DigestVector
+		fault string
+	}{
+		{item: diameter.AVPs{scheme("Digest-MD5"), diameter.SIPAuthorization.Of(secret)}, want: hss.DigestOf(alice.Private, realm, secret)},
+		{item: digest(hash(secret)), want: &hss.DigestVector{Realm: realm, MD5: "30313233343536373839616263646566"}},
+		{
+			item: digest(diameter.DigestRealm.Of("r"), diameter.DigestAlgorithm.Of("sha-256"), hash(strings.Repeat("AB", 32))),
+			want: &hss.DigestVector{Realm: "r", SHA256: strings.Repeat("ab", 32)},
+		},
+		{item: digest(hash(secret + "0")), fault: "no well-formed Digest-HA1"},
+		{item: digest(hash(secret), diameter.DigestRealm.Of("a\"\r\nX: y")), fault: "cannot be written in a header"},
+		{item: diameter.AVPs{scheme("Digest-AKAv1-MD5"), diameter.SIPAuthorization.Of(secret)}, fault: "RAND and AUTN have 0 bytes"},
+		{item: diameter.AVPs{scheme("Digest-MD5")}, fault: "no credentials"},
+		{fault: "no SIP-Auth-Data-Item"},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			client := connect(t, nil, answering(diameter.Success, diameter.AuthDataItem.Of(test.item...)))
+			got, err := await(client.Authenticate, hss.Authentication{User: alice})
+			if !reflect.DeepEqual(got.Digest, test.want) ||
+				test.want == nil && (!errors.Is(err, hss.ErrBadProfile) || !strings.Contains(err.Error(), test.fault) || strings.Contains(err.Error(), secret)) {
+				t.Errorf("got %#v (%v), want %#v %s", got.Digest, err, test.want, test.fault)
+			}
+		})
+	}
+}
+
+func TestStateAsOtherHSSsWriteIt(t *testing.T) {
+	for document, want := range map[string]*hss.State{
+		"<sh:Sh-Data xmlns:sh='x'><Private>1</Private><Extension><TADSinformation>\n<IMSVoiceOverPSSessionSupport> 1 </IMSVoiceOverPSSessionSupport>" +
+			"</TADSinformation></Extension><CSUserState>3</CSUserState><CSRN>+4412</CSRN></sh:Sh-Data>\x00": {VoiceOverPS: hss.Supported, CSRN: "+4412"},
+		"": {}, "<Sh-Data>": nil, "<Sh-Data><CSRN>44@evil</CSRN></Sh-Data>": nil,
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			client := connect(t, nil, answering(diameter.Success, diameter.ShUserData.Of(document)))
+			got, err := await(client.Read, hss.Query{Public: alice.Public, Items: []hss.Item{hss.CSRN}})
+			if want == nil && !errors.Is(err, hss.ErrBadProfile) || want != nil && (err != nil || got != *want) {
+				t.Errorf("%q gave %+v (%v)", document, got, err)
+			}
+		})
+	}
+}
+
+func TestAServerNameMustBeAURI(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		client := connect(t, nil, answering(diameter.Success, diameter.ServerName.Of("sip:a>\r\nX: y")))
+		if err := failure(await(client.Locate, hss.Search{Public: alice.Public})); !errors.Is(err, hss.ErrBadProfile) {
+			t.Errorf("got %v", err)
+		}
+	})
+}
+
+func TestEveryRequestFromTheHSSIsAnswered(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		handler, conns := &registrar{}, make(chan *diameter.Conn)
+		connect(t, handler, func(ctx context.Context, socket net.Conn) {
+			conn := must(diameter.Accept(socket, otherHSS))
+			conns <- conn
+			_ = conn.Serve(ctx, time.Hour, nil)
+		})
+		conn := <-conns
+		expect := func(want diameter.Result, command diameter.Command, avps ...*diam.AVP) {
+			ask := func(m *diameter.Message, done func(*diameter.Message, error)) { conn.Ask(m, timeout, done) }
+			if got := must(await(ask, otherHSS.Request(diameter.Cx, command, realm, avps...))).Result(); got != want {
+				t.Errorf("command %d got %s, want %s", command, got, want)
+			}
+		}
+		expect(diameter.CommandUnsupported, 309)
+		expect(diameter.MissingAVP, diameter.RegistrationTermination)
+		expect(diameter.Success, diameter.PushProfile, diameter.UserName.Of("a"))
+		expect(diameter.Success, diameter.RegistrationTermination, diameter.UserName.Of("a"), diameter.AssociatedIdentities.Of(diameter.UserName.Of("b")),
+			diameter.PublicIdentity.Of("sip:c@d"), diameter.DeregistrationReason.Of(diameter.ReasonCode.Of(3), diameter.ReasonInfo.Of("moved")))
+		want := hss.Deregistration{Private: []string{"a", "b"}, Public: []string{"sip:c@d"}, Reason: hss.RemoveServer, Text: "moved"}
+		if !reflect.DeepEqual(handler.deregistration, want) || handler.subscription != nil || conn.Peer.Host != "core-0."+realm {
+			t.Errorf("%s got %+v and %+v", conn.Peer.Host, handler.deregistration, handler.subscription)
+		}
+	})
+}

@@ -1,0 +1,97 @@
+package hss
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strings"
+	"sync"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/xmltree"
+)
+
+// The values of Sh-Data. Any other, such as "not provided", leaves the state unknown.
+var (
+	imsStates = map[string]IMSState{"0": NotRegistered, "1": Registered, "2": UnregisteredServices, "3": AuthenticationPending}
+	csStates  = map[string]CSState{"0": CSBusy, "1": CSNotReachable, "2": CSIdle}
+	supports  = map[string]Support{"0": NotSupported, "1": Supported}
+
+	e164 = regexp.MustCompile(`^\+[1-9][0-9]{1,14}$`)
+)
+
+// Read implements HSS.
+func (c *Client) Read(request Query, done func(State, error)) {
+	if len(request.Items) == 0 {
+		done(State{}, nil)
+		return
+	}
+	all := &gathering{awaited: len(request.Items), done: done}
+	for _, item := range request.Items {
+		ask(c, diameter.Sh, diameter.UserData, userDataRequest(request.Public, item), readState, all.add)
+	}
+}
+
+func userDataRequest(public string, item Item) diameter.AVPs {
+	const csDomain = 0
+	identity := User{Public: public}.avps()
+	// What the HSS knows of CS is keyed by the MSISDN (3GPP TS 29.328 §7.6).
+	uri, _ := message.ParseURI(public)
+	if number := ims.ReadNumber(uri).Dialled; (item == CSUserState || item == CSRN) && e164.MatchString(number) {
+		identity = diameter.AVPs{diameter.MSISDN.Of(diameter.ToTBCD(number))}
+	}
+	avps := diameter.AVPs{diameter.UserIdentity.Of(identity...), diameter.DataReference.Of(uint32(item))}
+	if item == CSUserState {
+		avps = append(avps, diameter.RequestedDomain.Of(csDomain))
+	}
+	return avps
+}
+
+// readState looks at any depth, because HSSs disagree on how many Extension elements come first.
+func readState(answer diameter.AVPs) (State, error) {
+	data, err := xmltree.Parse([]byte(diameter.ShUserData.In(answer)))
+	if err != nil {
+		return State{}, fmt.Errorf("the XML cannot be read: %w", err)
+	}
+	state := State{
+		IMS:         imsStates[data.Find("IMSUserState").Text()],
+		CS:          csStates[data.Find("CSUserState").Text()],
+		VoiceOverPS: supports[data.Find("IMSVoiceOverPSSessionSupport").Text()],
+	}
+	if number := data.Find("CSRN").Text(); number != "" {
+		if state.CSRN = "+" + strings.TrimPrefix(strings.TrimPrefix(number, "tel:"), "+"); !e164.MatchString(state.CSRN) {
+			return State{}, fmt.Errorf("the CSRN %.40q is not an E.164 number", number)
+		}
+	}
+	return state, nil
+}
+
+// gathering merges the answers to one query.
+type gathering struct {
+	mutex     sync.Mutex
+	awaited   int
+	state     State
+	succeeded bool
+	failure   error
+	done      func(State, error)
+}
+
+func (g *gathering) add(part State, err error) {
+	g.mutex.Lock()
+	g.state = State{
+		IMS: cmp.Or(g.state.IMS, part.IMS), CS: cmp.Or(g.state.CS, part.CS),
+		VoiceOverPS: cmp.Or(g.state.VoiceOverPS, part.VoiceOverPS), CSRN: cmp.Or(g.state.CSRN, part.CSRN),
+	}
+	g.succeeded, g.failure = g.succeeded || err == nil, cmp.Or(g.failure, err)
+	g.awaited--
+	last := g.awaited == 0
+	g.mutex.Unlock()
+	switch {
+	case last && g.succeeded:
+		g.done(g.state, nil)
+	case last:
+		g.done(State{}, g.failure)
+	}
+}
