@@ -31,6 +31,10 @@ func chooseRole(call *proxy.Call, asked string) string {
 	routing := call.Routing
 	role, named := rolesByName[asked]
 	switch {
+	case routing.Plays(snapshot.IBAS) && ibas.Claims(call):
+		return "ibas"
+	case routing.Plays(snapshot.NeDS) && neds.Claims(call):
+		return "neds"
 	case named && routing.Plays(role):
 		return asked
 	case named:

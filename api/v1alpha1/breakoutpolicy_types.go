@@ -36,8 +36,11 @@ type BreakoutPolicyList struct {
 }
 
 // BreakoutPolicySpec describes a breakout policy.
-// +kubebuilder:validation:XValidation:rule="has(self.prefixes.allowReturn) || self.rules.all(r, r.method != 'AllowReturn')",message="a rule uses AllowReturn, which has no prefix: set prefixes.allowReturn",fieldPath=".prefixes.allowReturn"
-// +kubebuilder:validation:XValidation:rule="has(self.prefixes.inhibitReturn) || self.rules.all(r, r.method != 'InhibitReturn') && !(has(self.alreadyInCS) && has(self.alreadyInCS.action) && self.alreadyInCS.action == 'InhibitReturn')",message="a rule or alreadyInCS.action uses InhibitReturn, which has no prefix: set prefixes.inhibitReturn",fieldPath=".prefixes.inhibitReturn"
+// +kubebuilder:validation:XValidation:rule="has(self.prefixes) && has(self.prefixes.allowReturn) || self.rules.all(r, r.method != 'AllowReturn')",message="a rule uses AllowReturn, which has no prefix: set prefixes.allowReturn",fieldPath=".prefixes.allowReturn"
+// +kubebuilder:validation:XValidation:rule="has(self.prefixes) && has(self.prefixes.inhibitReturn) || self.rules.all(r, r.method != 'InhibitReturn') && !(has(self.alreadyInCS) && has(self.alreadyInCS.action) && self.alreadyInCS.action == 'InhibitReturn')",message="a rule or alreadyInCS.action uses InhibitReturn, which has no prefix: set prefixes.inhibitReturn",fieldPath=".prefixes.inhibitReturn"
+// +kubebuilder:validation:XValidation:rule="has(self.prefixes) && has(self.prefixes.resume) || self.rules.all(r, r.method != 'Direct' || has(r.breakIn) && r.breakIn == 'Restart')",message="a rule uses Direct and resumes, which has no prefix: set prefixes.resume",fieldPath=".prefixes.resume"
+// +kubebuilder:validation:XValidation:rule="has(self.prefixes) && has(self.prefixes.restart) || self.rules.all(r, !has(r.breakIn) || r.breakIn != 'Restart')",message="a rule's breakIn is Restart, which has no prefix: set prefixes.restart",fieldPath=".prefixes.restart"
+// +kubebuilder:validation:XValidation:rule="!has(self.correlationDigits) || has(self.prefixes) && has(self.prefixes.resume)",message="the suffix goes only on numbers with the resume prefix: set prefixes.resume, or remove this",fieldPath=".correlationDigits"
 type BreakoutPolicySpec struct {
 	// Priority orders the policies, lowest first, and then by name. The default is 1000.
 	// +optional
@@ -49,7 +52,16 @@ type BreakoutPolicySpec struct {
 	GatewayRef Reference `json:"gatewayRef"`
 
 	// Prefixes go in front of the called number, and tell the core and the gateway what to do with the call.
-	Prefixes BreakoutPrefixes `json:"prefixes"`
+	// +optional
+	Prefixes BreakoutPrefixes `json:"prefixes,omitzero"`
+
+	// CorrelationDigits is the length of a random suffix on numbers with the resume prefix, which the
+	// gateway must return. It finds a call again even when its caller is anonymous. By default there is
+	// none, and a call is found by its two numbers.
+	// +optional
+	// +kubebuilder:validation:Minimum=3
+	// +kubebuilder:validation:Maximum=9
+	CorrelationDigits int32 `json:"correlationDigits,omitempty"`
 
 	// Rules are tried in order, and the first that matches decides. A call that matches no rule of any
 	// policy goes on untouched.
@@ -78,13 +90,34 @@ type BreakoutPrefixes struct {
 	// AllowReturn is digits, with or without a plus, that mark a call which CS may hand back, such as "992".
 	// +optional
 	AllowReturn RoutingPrefix `json:"allowReturn,omitempty"`
+
+	// Resume is digits, with or without a plus, that mark a call which CS hands back to IBAS for its
+	// remaining services, such as "993".
+	// +optional
+	Resume RoutingPrefix `json:"resume,omitempty"`
+
+	// Restart is digits, with or without a plus, that mark a call which CS hands back to IBAS as a new
+	// terminating call, such as "994".
+	// +optional
+	Restart RoutingPrefix `json:"restart,omitempty"`
 }
 
 // BreakoutMethod is a way of sending a call to CS.
-// +kubebuilder:validation:Enum=InhibitReturn;AllowReturn
+// +kubebuilder:validation:Enum=InhibitReturn;AllowReturn;RouteHeader;Direct
 type BreakoutMethod string
 
+// BreakIn is how a call that IBAS sent straight to the gateway goes on when it returns.
+// +kubebuilder:validation:Enum=Resume;Restart
+type BreakIn string
+
+// The ways to break in.
+const (
+	BreakInResume  BreakIn = "Resume"
+	BreakInRestart BreakIn = "Restart"
+)
+
 // BreakoutRule breaks out the calls that it matches.
+// +kubebuilder:validation:XValidation:rule="!has(self.breakIn) || self.method == 'Direct'",message="only the method Direct has a choice of break-in: remove this, or use Direct",fieldPath=".breakIn"
 type BreakoutRule struct {
 	// Name identifies the rule in decisions and faults. It is lower-case letters, digits and hyphens,
 	// such as legacy-handsets.
@@ -97,8 +130,15 @@ type BreakoutRule struct {
 	Match *BreakoutMatch `json:"match,omitempty"`
 
 	// Method is InhibitReturn for a call that must end in CS, or AllowReturn for one that CS may hand back
-	// to IMS. Each puts its prefix on the number and hands the request back along its Route.
+	// to IMS. Each puts its prefix on the number and hands the request back along its Route. RouteHeader
+	// puts the gateway on top of the Route set and leaves the number alone. Direct sends the call straight
+	// to the gateway, with a prefix that brings it back to IBAS.
 	Method BreakoutMethod `json:"method"`
+
+	// BreakIn, for the method Direct, is Resume, the default, to go on with the next filter criterion when
+	// the call returns, or Restart to treat it as a new terminating call.
+	// +optional
+	BreakIn BreakIn `json:"breakIn,omitempty"`
 }
 
 // AlreadyInCSAction is what happens to a call that has been through the gateway.
@@ -133,6 +173,22 @@ type AlreadyInCS struct {
 	// removes them.
 	// +optional
 	CallingPrefix RoutingPrefix `json:"callingPrefix,omitempty"`
+
+	// CallRegister looks for a breakout between the same two numbers that is still being set up. It needs
+	// nothing of the gateway. The default is true.
+	// +optional
+	CallRegister *bool `json:"callRegister,omitempty"`
+
+	// CallerProfileRefs are names of SubscriberProfiles whose subscribers only ever call from CS.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=64
+	CallerProfileRefs []Reference `json:"callerProfileRefs,omitempty"`
+
+	// CallerInHSS asks the HSS whether a caller of our own network is on CS. The default is false.
+	// +optional
+	CallerInHSS bool `json:"callerInHSS,omitempty"`
 
 	// Action is StayInIMS, the default, or InhibitReturn to break such a call out so that it cannot return.
 	// +optional

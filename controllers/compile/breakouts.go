@@ -3,7 +3,6 @@ package compile
 import (
 	"fmt"
 	"regexp"
-	"slices"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
@@ -12,13 +11,16 @@ import (
 func (c *compiler) compileBreakouts(resources []*v1alpha1.BreakoutPolicy) []snapshot.BreakoutPolicy {
 	byPriority(resources, func(policy *v1alpha1.BreakoutPolicy) *int32 { return policy.Spec.Priority })
 	var policies []snapshot.BreakoutPolicy
-	earlier := matchIndex{}
+	earlier, suffixes := matchIndex{}, map[string]*snapshot.BreakoutPolicy{}
 	for _, resource := range resources {
 		s := c.subject(resource)
 		policy := compileBreakout(s, &resource.Spec)
+		checkSuffix(s, &policy, suffixes[policy.ResumePrefix])
 		c.claimPrefixes(s,
 			routingPrefix{s.at("spec.prefixes.inhibitReturn"), policy.InhibitReturnPrefix},
 			routingPrefix{s.at("spec.prefixes.allowReturn"), policy.AllowReturnPrefix},
+			routingPrefix{s.at("spec.prefixes.resume"), policy.ResumePrefix},
+			routingPrefix{s.at("spec.prefixes.restart"), policy.RestartPrefix},
 			routingPrefix{s.at("spec.alreadyInCS.callingPrefix"), policy.AlreadyInCS.CallingPrefix})
 		if !s.valid() {
 			continue
@@ -28,7 +30,7 @@ func (c *compiler) compileBreakouts(resources []*v1alpha1.BreakoutPolicy) []snap
 				earlier.check(&match{rule, field, fmt.Sprintf("rule %q of %s", rule.Name, s.Ref)})
 			}
 		}
-		policies = append(policies, policy)
+		policies, suffixes[policy.ResumePrefix] = append(policies, policy), &policy
 	}
 	return policies
 }
@@ -46,40 +48,23 @@ func (p place) admitsCalls(services []snapshot.Service) bool {
 }
 
 func compileBreakout(s subject, spec *v1alpha1.BreakoutPolicySpec) snapshot.BreakoutPolicy {
-	s.at("spec.gatewayRef").gateway(spec.GatewayRef)
+	gateway := s.at("spec.gatewayRef").gateway(spec.GatewayRef)
 	policy := snapshot.BreakoutPolicy{
 		Name:                s.Name,
 		Gateway:             string(spec.GatewayRef),
 		InhibitReturnPrefix: string(spec.Prefixes.InhibitReturn),
 		AllowReturnPrefix:   string(spec.Prefixes.AllowReturn),
+		ResumePrefix:        string(spec.Prefixes.Resume),
+		RestartPrefix:       string(spec.Prefixes.Restart),
+		CorrelationDigits:   int(spec.CorrelationDigits),
 		AlreadyInCS:         compileSigns(s, valueOr(spec.AlreadyInCS, v1alpha1.AlreadyInCS{})),
 		LeaveDialog:         spec.LeaveDialog,
 	}
 	for i, rule := range spec.Rules {
 		policy.Rules = append(policy.Rules, compileRule(s.at("spec.rules[%d].match", i), rule))
 	}
-	checkMethods(s, &policy)
+	checkMethods(s, &policy, gateway)
 	return policy
-}
-
-func checkMethods(s subject, policy *snapshot.BreakoutPolicy) {
-	uses := func(method snapshot.BreakoutMethod) bool {
-		return slices.ContainsFunc(policy.Rules, func(rule snapshot.BreakoutRule) bool { return rule.Method == method })
-	}
-	signs := policy.AlreadyInCS
-	if policy.InhibitReturnPrefix == "" && (signs.InhibitReturn || uses(snapshot.InhibitReturn)) {
-		s.invalid("spec.prefixes.inhibitReturn", "InhibitReturn is used and has no prefix", "set one")
-	}
-	if !uses(snapshot.AllowReturn) {
-		return
-	}
-	if policy.AllowReturnPrefix == "" {
-		s.invalid("spec.prefixes.allowReturn", "AllowReturn is used and has no prefix", "set one")
-	}
-	if signs == (snapshot.AlreadyInCS{InhibitReturn: signs.InhibitReturn}) {
-		s.invalid("spec.alreadyInCS", "with every sign off, a call that returns after AllowReturn would break out for ever",
-			"turn on a sign, or use InhibitReturn")
-	}
 }
 
 func compileSigns(s subject, spec v1alpha1.AlreadyInCS) snapshot.AlreadyInCS {
@@ -88,7 +73,16 @@ func compileSigns(s subject, spec v1alpha1.AlreadyInCS) snapshot.AlreadyInCS {
 		MediaAddress:   valueOr(spec.MediaAddress, true),
 		RouteParameter: parameterOf(spec.RouteParameter),
 		CallingPrefix:  string(spec.CallingPrefix),
+		CallRegister:   valueOr(spec.CallRegister, true),
+		CallerProfiles: s.at("spec.alreadyInCS.callerProfileRefs").profileNames(spec.CallerProfileRefs),
+		CallerInHSS:    spec.CallerInHSS,
 		InhibitReturn:  spec.Action == v1alpha1.ActionInhibitReturn,
+	}
+	if signs.CallerInHSS && s.compiler.network.HSS == nil {
+		s.tolerate(Fault{
+			Field: "spec.alreadyInCS.callerInHSS", Reason: NeverMatches,
+			Cause: "the network has no HSS", Effect: "this sign is never seen", Remedy: "set hss in the IMSNetwork, or remove this",
+		})
 	}
 	if spec.Header != nil {
 		signs.Header = new(s.at("spec.alreadyInCS.header").headerMatch(*spec.Header))
@@ -100,6 +94,7 @@ func compileRule(p place, spec v1alpha1.BreakoutRule) snapshot.BreakoutRule {
 	match := valueOr(spec.Match, v1alpha1.BreakoutMatch{})
 	rule := p.callMatch(match.CallMatch)
 	rule.Name, rule.Method = spec.Name, snapshot.BreakoutMethod(spec.Method)
+	rule.Restart = spec.BreakIn == v1alpha1.BreakInRestart
 	rule.Leg = snapshot.Leg(match.Leg)
 	rule.CallingPrefixes = sortedSet[string](match.CallingPrefixes)
 	rule.AccessNetworks = lowerSet(match.AccessNetworks)

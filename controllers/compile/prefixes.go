@@ -102,7 +102,7 @@ func dialPlanCollision(prefix routingPrefix, plan snapshot.DialPlan) string {
 		name   string
 		values []string
 	}{
-		{"the emergency number", plan.EmergencyNumbers},
+		{"the emergency number", append([]string{"112", "911"}, plan.EmergencyNumbers...)}, // every handset knows these two
 		{"the international prefix", []string{plan.InternationalPrefix}},
 		{"the national prefix", []string{plan.NationalPrefix}},
 		{"the home prefix", plan.HomePrefixes},

@@ -12,18 +12,19 @@ type GatewayMarks struct {
 	Headers         []HeaderMatch
 	RouteParameters []Parameter
 	CallingPrefixes []string
+	// CallRegister is set if any policy consults the register, which every breakout must then enter.
+	CallRegister bool
 }
 
 type breakoutIndex struct {
-	marks           GatewayMarks
-	routingPrefixes map[string]bool
+	marks    GatewayMarks
+	prefixes prefixIndex
+	rules    ruleIndex
 }
 
 func indexBreakout(config *Config) breakoutIndex {
-	index := breakoutIndex{routingPrefixes: map[string]bool{}}
+	index := breakoutIndex{prefixes: indexPrefixes(config), rules: indexRules(config.Breakouts)}
 	for _, policy := range config.Breakouts {
-		index.routingPrefixes[policy.InhibitReturnPrefix] = true
-		index.routingPrefixes[policy.AllowReturnPrefix] = true
 		signs, marks := policy.AlreadyInCS, &index.marks
 		if signs.Header != nil {
 			marks.Headers = appendNew(marks.Headers, *signs.Header)
@@ -34,25 +35,13 @@ func indexBreakout(config *Config) breakoutIndex {
 		if signs.CallingPrefix != "" {
 			marks.CallingPrefixes = appendNew(marks.CallingPrefixes, signs.CallingPrefix)
 		}
-	}
-	for _, policy := range config.Selections {
-		index.routingPrefixes[policy.CSPrefix] = true
+		marks.CallRegister = marks.CallRegister || signs.CallRegister
 	}
 	return index
 }
 
 // GatewayMarks returns the marks of an earlier pass through a gateway.
 func (s *Snapshot) GatewayMarks() *GatewayMarks { return &s.breakout.marks }
-
-// HasRoutingPrefix reports whether dialled digits start with a prefix that a policy uses to reach CS.
-func (s *Snapshot) HasRoutingPrefix(dialled string) bool {
-	for length := 1; length < len(dialled); length++ {
-		if s.breakout.routingPrefixes[dialled[:length]] {
-			return true
-		}
-	}
-	return false
-}
 
 // Pattern returns the compiled form of a HeaderMatch's pattern.
 func (s *Snapshot) Pattern(pattern string) *regexp.Regexp { return s.patterns[pattern] }

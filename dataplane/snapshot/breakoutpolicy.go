@@ -16,16 +16,22 @@ type BreakoutMethod string
 const (
 	InhibitReturn BreakoutMethod = "InhibitReturn"
 	AllowReturn   BreakoutMethod = "AllowReturn"
+	RouteHeader   BreakoutMethod = "RouteHeader"
+	Direct        BreakoutMethod = "Direct"
 )
 
 // BreakoutPolicy says which calls leave IMS. Its prefixes are digits, with or without a plus.
 type BreakoutPolicy struct {
-	Name                string         `json:"name"`
-	Gateway             string         `json:"gateway"`
-	InhibitReturnPrefix string         `json:"inhibitReturnPrefix,omitempty"`
-	AllowReturnPrefix   string         `json:"allowReturnPrefix,omitempty"`
-	Rules               []BreakoutRule `json:"rules"`
-	AlreadyInCS         AlreadyInCS    `json:"alreadyInCS"`
+	Name                string `json:"name"`
+	Gateway             string `json:"gateway"`
+	InhibitReturnPrefix string `json:"inhibitReturnPrefix,omitempty"`
+	AllowReturnPrefix   string `json:"allowReturnPrefix,omitempty"`
+	ResumePrefix        string `json:"resumePrefix,omitempty"`
+	RestartPrefix       string `json:"restartPrefix,omitempty"`
+	// CorrelationDigits is the length of the suffix that goes with ResumePrefix.
+	CorrelationDigits int            `json:"correlationDigits,omitempty"`
+	Rules             []BreakoutRule `json:"rules"`
+	AlreadyInCS       AlreadyInCS    `json:"alreadyInCS"`
 	// LeaveDialog keeps IBAS out of the Record-Route set.
 	LeaveDialog bool `json:"leaveDialog,omitempty"`
 }
@@ -33,11 +39,13 @@ type BreakoutPolicy struct {
 // BreakoutRule matches a call when all of its conditions hold. An empty condition always holds. A list
 // holds when any item does, except Headers and Capabilities, where all must.
 type BreakoutRule struct {
-	Name            string         `json:"name"`
-	Method          BreakoutMethod `json:"method"`
-	Leg             Leg            `json:"leg,omitempty"`
-	CallingPrefixes []string       `json:"callingPrefixes,omitempty"`
-	CalledPrefixes  []string       `json:"calledPrefixes,omitempty"`
+	Name   string         `json:"name"`
+	Method BreakoutMethod `json:"method"`
+	// Restart makes a Direct breakout return as a new call, rather than resume.
+	Restart         bool     `json:"restart,omitempty"`
+	Leg             Leg      `json:"leg,omitempty"`
+	CallingPrefixes []string `json:"callingPrefixes,omitempty"`
+	CalledPrefixes  []string `json:"calledPrefixes,omitempty"`
 	// Profiles hold the served user: the caller on the originating leg, else the called party.
 	Profiles []string  `json:"profiles,omitempty"`
 	Services []Service `json:"services,omitempty"`
@@ -70,6 +78,10 @@ type AlreadyInCS struct {
 	Header         *HeaderMatch `json:"header,omitempty"`
 	RouteParameter *Parameter   `json:"routeParameter,omitempty"`
 	CallingPrefix  string       `json:"callingPrefix,omitempty"`
+	CallRegister   bool         `json:"callRegister,omitempty"`
+	// CallerProfiles hold subscribers who only ever call from CS.
+	CallerProfiles []string `json:"callerProfiles,omitempty"`
+	CallerInHSS    bool     `json:"callerInHSS,omitempty"`
 	// InhibitReturn breaks such a call out with return inhibited. Otherwise it stays in IMS.
 	InhibitReturn bool `json:"inhibitReturn,omitempty"`
 }

@@ -76,6 +76,28 @@ spec:
                     - StayInIMS
                     - InhibitReturn
                     type: string
+                  callRegister:
+                    description: |-
+                      CallRegister looks for a breakout between the same two numbers that is still being set up. It needs
+                      nothing of the gateway. The default is true.
+                    type: boolean
+                  callerInHSS:
+                    description: CallerInHSS asks the HSS whether a caller of our
+                      own network is on CS. The default is false.
+                    type: boolean
+                  callerProfileRefs:
+                    description: CallerProfileRefs are names of SubscriberProfiles
+                      whose subscribers only ever call from CS.
+                    items:
+                      description: Reference is the name of a resource in the same
+                        namespace, such as main-gateway.
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                      type: string
+                    maxItems: 64
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: set
                   callingPrefix:
                     description: |-
                       CallingPrefix is digits that the gateway puts in front of the calling number, such as "995". IBAS
@@ -137,6 +159,15 @@ spec:
                     - name
                     type: object
                 type: object
+              correlationDigits:
+                description: |-
+                  CorrelationDigits is the length of a random suffix on numbers with the resume prefix, which the
+                  gateway must return. It finds a call again even when its caller is anonymous. By default there is
+                  none, and a call is found by its two numbers.
+                format: int32
+                maximum: 9
+                minimum: 3
+                type: integer
               gatewayRef:
                 description: GatewayRef is the name of the SIPPeer, of type MGCF,
                   through which calls reach CS.
@@ -163,6 +194,20 @@ spec:
                     maxLength: 16
                     pattern: ^\+?[0-9]{1,15}$
                     type: string
+                  restart:
+                    description: |-
+                      Restart is digits, with or without a plus, that mark a call which CS hands back to IBAS as a new
+                      terminating call, such as "994".
+                    maxLength: 16
+                    pattern: ^\+?[0-9]{1,15}$
+                    type: string
+                  resume:
+                    description: |-
+                      Resume is digits, with or without a plus, that mark a call which CS hands back to IBAS for its
+                      remaining services, such as "993".
+                    maxLength: 16
+                    pattern: ^\+?[0-9]{1,15}$
+                    type: string
                 type: object
               priority:
                 description: Priority orders the policies, lowest first, and then
@@ -178,6 +223,14 @@ spec:
                 items:
                   description: BreakoutRule breaks out the calls that it matches.
                   properties:
+                    breakIn:
+                      description: |-
+                        BreakIn, for the method Direct, is Resume, the default, to go on with the next filter criterion when
+                        the call returns, or Restart to treat it as a new terminating call.
+                      enum:
+                      - Resume
+                      - Restart
+                      type: string
                     match:
                       description: Match holds the conditions, which must all be met.
                         Without it the rule takes every call.
@@ -332,10 +385,14 @@ spec:
                     method:
                       description: |-
                         Method is InhibitReturn for a call that must end in CS, or AllowReturn for one that CS may hand back
-                        to IMS. Each puts its prefix on the number and hands the request back along its Route.
+                        to IMS. Each puts its prefix on the number and hands the request back along its Route. RouteHeader
+                        puts the gateway on top of the Route set and leaves the number alone. Direct sends the call straight
+                        to the gateway, with a prefix that brings it back to IBAS.
                       enum:
                       - InhibitReturn
                       - AllowReturn
+                      - RouteHeader
+                      - Direct
                       type: string
                     name:
                       description: |-
@@ -348,6 +405,11 @@ spec:
                   - method
                   - name
                   type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .breakIn
+                    message: 'only the method Direct has a choice of break-in: remove
+                      this, or use Direct'
+                    rule: '!has(self.breakIn) || self.method == ''Direct'''
                 maxItems: 200
                 minItems: 1
                 type: array
@@ -357,20 +419,31 @@ spec:
                   rule: self.all(a, self.exists_one(b, a.name == b.name))
             required:
             - gatewayRef
-            - prefixes
             - rules
             type: object
             x-kubernetes-validations:
             - fieldPath: .prefixes.allowReturn
               message: 'a rule uses AllowReturn, which has no prefix: set prefixes.allowReturn'
-              rule: has(self.prefixes.allowReturn) || self.rules.all(r, r.method !=
-                'AllowReturn')
+              rule: has(self.prefixes) && has(self.prefixes.allowReturn) || self.rules.all(r,
+                r.method != 'AllowReturn')
             - fieldPath: .prefixes.inhibitReturn
               message: 'a rule or alreadyInCS.action uses InhibitReturn, which has
                 no prefix: set prefixes.inhibitReturn'
-              rule: has(self.prefixes.inhibitReturn) || self.rules.all(r, r.method
-                != 'InhibitReturn') && !(has(self.alreadyInCS) && has(self.alreadyInCS.action)
+              rule: has(self.prefixes) && has(self.prefixes.inhibitReturn) || self.rules.all(r,
+                r.method != 'InhibitReturn') && !(has(self.alreadyInCS) && has(self.alreadyInCS.action)
                 && self.alreadyInCS.action == 'InhibitReturn')
+            - fieldPath: .prefixes.resume
+              message: 'a rule uses Direct and resumes, which has no prefix: set prefixes.resume'
+              rule: has(self.prefixes) && has(self.prefixes.resume) || self.rules.all(r,
+                r.method != 'Direct' || has(r.breakIn) && r.breakIn == 'Restart')
+            - fieldPath: .prefixes.restart
+              message: 'a rule''s breakIn is Restart, which has no prefix: set prefixes.restart'
+              rule: has(self.prefixes) && has(self.prefixes.restart) || self.rules.all(r,
+                !has(r.breakIn) || r.breakIn != 'Restart')
+            - fieldPath: .correlationDigits
+              message: 'the suffix goes only on numbers with the resume prefix: set
+                prefixes.resume, or remove this'
+              rule: '!has(self.correlationDigits) || has(self.prefixes) && has(self.prefixes.resume)'
           status:
             default:
               observedGeneration: -1

@@ -23,7 +23,7 @@ spec:
   gatewayRef: mgcf
   prefixes: {allowReturn: "992"}
   rules: [{name: all, method: AllowReturn}]
-  alreadyInCS: {gatewayAddress: false, mediaAddress: false}
+  alreadyInCS: {gatewayAddress: false, mediaAddress: false, callRegister: false}
 ---
 apiVersion: tandem-ims.io/v1alpha1
 kind: BreakoutPolicy

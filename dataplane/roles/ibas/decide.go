@@ -3,13 +3,10 @@ package ibas
 import (
 	"cmp"
 	"slices"
-	"strings"
 
-	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
 )
 
 // The outcomes.
@@ -17,32 +14,54 @@ const (
 	stayInIMS     = "stay_in_ims"
 	inhibitReturn = "inhibit_return"
 	allowReturn   = "allow_return"
+	routeHeader   = "route_header"
+	direct        = "direct"
+	resumed       = "resume"
+	restarted     = "restart"
+	refused       = "refused"
 )
 
-type verdict struct {
-	proxy.Decision
-	// prefix is empty when the call stays in IMS.
-	prefix      string
-	leaveDialog bool
+// The reasons that come from a lookup, and so can overrule a verdict.
+const (
+	callerOnCS          = "caller_on_cs"
+	inRegister          = "call_register"
+	registerUnavailable = "register_unavailable"
+	gatewayLoop         = "gateway_loop"
+)
+
+var outcomes = map[snapshot.BreakoutMethod]string{
+	snapshot.InhibitReturn: inhibitReturn, snapshot.AllowReturn: allowReturn,
+	snapshot.RouteHeader: routeHeader, snapshot.Direct: direct,
 }
 
-func decide(facts *isc.Facts, signs isc.Signs, routing *snapshot.Snapshot) verdict {
-	reason := exemption(facts)
-	if reason == "" {
-		for i := range routing.Breakouts {
-			policy := &routing.Breakouts[i]
-			for j := range policy.Rules {
-				if rule := &policy.Rules[j]; matches(rule, facts, routing) {
-					return apply(policy, rule, signOf(signs, &policy.AlreadyInCS))
-				}
-			}
-		}
+// verdict is what will be done with a call.
+type verdict struct {
+	// policy and rule are nil when no rule applies.
+	policy *snapshot.BreakoutPolicy
+	rule   *snapshot.BreakoutRule
+	// method is empty when the call stays in IMS.
+	method snapshot.BreakoutMethod
+	// reason is empty while the rule alone decides.
+	reason string
+}
+
+// decide goes by what the request and the snapshot show. Lookups may yet find that the call has been in CS.
+func decide(facts *isc.Facts, peers isc.Directory, routing *snapshot.Snapshot) verdict {
+	if reason := exemption(facts); reason != "" {
+		return verdict{reason: reason}
 	}
-	staysInDialog := func(policy snapshot.BreakoutPolicy) bool { return !policy.LeaveDialog }
-	return verdict{
-		Decision:    proxy.Decision{Outcome: stayInIMS, Reason: cmp.Or(reason, "no_rule")},
-		leaveDialog: len(routing.Breakouts) > 0 && !slices.ContainsFunc(routing.Breakouts, staysInDialog),
+	policy, rule := firstRule(facts, routing)
+	if rule == nil {
+		return verdict{reason: "no_rule"}
 	}
+	v := verdict{policy: policy, rule: rule, method: rule.Method}
+	if sign := signOf(isc.ReadSigns(facts, peers, routing), &policy.AlreadyInCS); sign != "" {
+		return v.alreadyInCS(sign)
+	}
+	if profiles := policy.AlreadyInCS.CallerProfiles; len(profiles) > 0 && slices.Contains(profiles, routing.ProfileOf(facts.Calling)) {
+		return v.alreadyInCS("caller_profile")
+	}
+	return v
 }
 
 // exemption returns why no rule may touch a call, or "".
@@ -61,23 +80,11 @@ func exemption(facts *isc.Facts) string {
 	}
 }
 
-func apply(policy *snapshot.BreakoutPolicy, rule *snapshot.BreakoutRule, sign string) verdict {
-	v := verdict{leaveDialog: policy.LeaveDialog}
-	v.Reason, v.Resource = cmp.Or(sign, "rule"), policy.Name+"/"+rule.Name
-	switch {
-	case sign != "" && !policy.AlreadyInCS.InhibitReturn:
-		v.Outcome = stayInIMS
-	case sign != "" || rule.Method == snapshot.InhibitReturn:
-		v.Outcome, v.prefix = inhibitReturn, policy.InhibitReturnPrefix
-	default:
-		v.Outcome, v.prefix = allowReturn, policy.AllowReturnPrefix
-	}
-	return v
-}
-
 // signOf names a sign of an earlier pass through the gateway that the policy has not switched off, or "".
 func signOf(signs isc.Signs, enabled *snapshot.AlreadyInCS) string {
 	switch {
+	case signs.BrokeIn:
+		return "broke_in"
 	case signs.GatewayAddress && enabled.GatewayAddress:
 		return "gateway_address"
 	case signs.MediaAddress && enabled.MediaAddress:
@@ -93,35 +100,53 @@ func signOf(signs isc.Signs, enabled *snapshot.AlreadyInCS) string {
 	}
 }
 
-func matches(rule *snapshot.BreakoutRule, facts *isc.Facts, routing *snapshot.Snapshot) bool {
-	request := facts.Request
-	if rule.Leg != "" && rule.Leg != facts.Leg ||
-		!facts.Selects(rule.CalledPrefixes, rule.Profiles, rule.Services) ||
-		!isc.HasPrefix(facts.Calling, rule.CallingPrefixes) ||
-		rule.RouteParameter != nil && !isc.HasParameter(facts.Entry, *rule.RouteParameter) ||
-		len(rule.AccessNetworks) > 0 && !isOnAccess(request, rule.AccessNetworks) {
-		return false
+// alreadyInCS returns the verdict on a call that has been through the gateway. It can never return again.
+func (v verdict) alreadyInCS(sign string) verdict {
+	if v.method, v.reason = "", sign; v.policy.AlreadyInCS.InhibitReturn {
+		v.method = snapshot.InhibitReturn
 	}
-	for _, header := range rule.Headers {
-		if !isc.HasHeader(request, header, routing) {
-			return false
-		}
-	}
-	for _, capability := range rule.Capabilities {
-		if !request.HasValue("Supported", capability) && !request.HasValue("Require", capability) {
-			return false
-		}
-	}
-	return true
+	return v
 }
 
-func isOnAccess(request *message.Message, accessTypes []string) bool {
-	for value := range request.Values(ims.AccessNetworkInfo) {
-		for _, wanted := range accessTypes {
-			if len(value) >= len(wanted) && strings.EqualFold(value[:len(wanted)], wanted) {
-				return true
-			}
+// maxBreakouts bounds the breakouts between two numbers at one time. Only a gateway that hands back even
+// inhibited calls could make one call reach it.
+const maxBreakouts = 8
+
+// afterRegister weighs the register's answer: how many other breakouts between the parties are being set up.
+func (v verdict) afterRegister(others int, err error) verdict {
+	switch {
+	case !v.policy.AlreadyInCS.CallRegister:
+	case others >= maxBreakouts:
+		v.method, v.reason = "", gatewayLoop
+	case v.reason != "":
+	case others > 0:
+		return v.alreadyInCS(inRegister)
+	case err == nil || v.method == snapshot.InhibitReturn:
+	case v.policy.InhibitReturnPrefix == "":
+		v.method, v.reason = "", registerUnavailable
+	default:
+		v.method, v.reason = snapshot.InhibitReturn, registerUnavailable
+	}
+	return v
+}
+
+func (v verdict) decision() proxy.Decision {
+	decision := proxy.Decision{Outcome: cmp.Or(outcomes[v.method], stayInIMS), Reason: cmp.Or(v.reason, "rule")}
+	if v.rule != nil {
+		decision.Resource = v.policy.Name + "/" + v.rule.Name
+	}
+	return decision
+}
+
+// leavesDialog says whether to stay out of a call's path. With no policy to ask, they must all agree.
+func leavesDialog(policy *snapshot.BreakoutPolicy, routing *snapshot.Snapshot) bool {
+	if policy != nil {
+		return policy.LeaveDialog
+	}
+	for i := range routing.Breakouts {
+		if !routing.Breakouts[i].LeaveDialog {
+			return false
 		}
 	}
-	return false
+	return len(routing.Breakouts) > 0
 }

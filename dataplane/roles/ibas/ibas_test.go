@@ -39,14 +39,28 @@ func setUp(t *testing.T, policies string, gatewayFields ...string) fixture {
 	return fixture{w, w.Party(scscfAddress)}
 }
 
-// invoke sends a call to IBAS, and returns what the S-CSCF gets back.
-func (f fixture) invoke(uri string, lines ...string) *siptest.Message {
-	f.T.Helper()
+// offer sends a call to IBAS.
+func (f fixture) offer(uri string, lines ...string) *siptest.Message {
 	if !strings.Contains(strings.Join(lines, ""), "Route: ") {
 		lines = append(lines, route(""))
 	}
-	f.scscf.Invite(uri, lines...)
+	return f.scscf.Invite(uri, lines...)
+}
+
+// begin sends a call to IBAS, and returns what the S-CSCF gets back. The call is still being set up.
+func (f fixture) begin(uri string, lines ...string) *siptest.Message {
+	f.T.Helper()
+	f.offer(uri, lines...)
 	return f.scscf.Expect("INVITE").With("Route", back)
+}
+
+// invoke is begin for a call that is then answered.
+func (f fixture) invoke(uri string, lines ...string) *siptest.Message {
+	f.T.Helper()
+	invite := f.begin(uri, lines...)
+	f.scscf.Reply(invite, 200)
+	f.scscf.Expect("200")
+	return invite
 }
 
 func TestEachMethodPrefixesTheNumberAndKeepsTheOriginal(t *testing.T) {
@@ -172,17 +186,19 @@ func TestOnASharedHostOnlyTheGatewaysPortIsASign(t *testing.T) {
 func TestTheCallingPrefixIsRemovedAndStillCountsOnTheNextLeg(t *testing.T) {
 	f := setUp(t, policy("p", everything, "alreadyInCS: {"+marks+"}"))
 	from := `"Ann" <sip:99507700900001@gw.example;user=phone>;tag=1`
-	invite := f.invoke(called, "From: "+from, "P-Asserted-Identity: <tel:995447700900001>").
+	invite := f.begin(called, "From: "+from, "P-Asserted-Identity: <tel:995447700900001>").
 		With("From", `"Ann" <sip:+447700900001@gw.example;user=phone>;tag=1`).With("P-Asserted-Identity", "<tel:+447700900001>")
 	f.scscf.Reply(invite, 180)
 	f.scscf.Expect("180").With("From", from)
+	f.scscf.Reply(invite, 200)
+	f.scscf.Expect("200").With("From", from)
 	f.invoke(called, "Tandem-CS-Transit: "+invite.Get("Tandem-CS-Transit")).WithURI(called)
 	f.invoke(called, "P-Asserted-Identity: <tel:+995322000000>").WithURI(returning).With("P-Asserted-Identity", "<tel:+995322000000>")
 }
 
 func TestIBASStaysInTheDialogUnlessToldToLeave(t *testing.T) {
 	f := setUp(t, policy("p", everything))
-	f.scscf.Reply(f.invoke(called), 200)
+	f.scscf.Reply(f.begin(called), 200)
 	f.scscf.Within(sim.CallerDialog(f.scscf.Expect("200").Containing("Record-Route: <sip:ibas@").Message), "BYE")
 	f.scscf.Expect("BYE")
 

@@ -34,12 +34,7 @@ func withoutPrefix(value, prefix string, routing *snapshot.Snapshot) string {
 	if !prefixed {
 		return value
 	}
-	// What follows is E.164 digits, which never start with a zero, or else a number as it is dialled.
-	if national := routing.Network.DialPlan.NationalPrefix; !strings.HasPrefix(rest, "0") &&
-		(national == "" || !strings.HasPrefix(rest, national) || strings.HasPrefix(rest, routing.Network.DialPlan.CountryCode)) {
-		rest = "+" + rest
-	}
-	number := ims.Number{Dialled: rest}.E164(routing)
+	number := NumberAfterPrefix(rest, routing)
 	switch {
 	case number == "":
 		return value
@@ -49,4 +44,15 @@ func withoutPrefix(value, prefix string, routing *snapshot.Snapshot) string {
 		_, hostOnward, _ := strings.Cut(address.Text, "@")
 		return address.WithURI(address.URI.Scheme + ":" + number + "@" + hostOnward)
 	}
+}
+
+// NumberAfterPrefix returns the E.164 number in the digits that follow a prefix, or "". They are E.164
+// digits, which never start with a zero, or else the number as it is dialled.
+func NumberAfterPrefix(digits string, routing *snapshot.Snapshot) string {
+	plan := &routing.Network.DialPlan
+	if !strings.HasPrefix(digits, "0") &&
+		(plan.NationalPrefix == "" || !strings.HasPrefix(digits, plan.NationalPrefix) || strings.HasPrefix(digits, plan.CountryCode)) {
+		digits = "+" + digits
+	}
+	return ims.Number{Dialled: digits}.E164(routing)
 }

@@ -13,6 +13,8 @@ import (
 // Signs are the ways in which a call shows that it has come through the circuit-switched gateway.
 type Signs struct {
 	GatewayAddress, MediaAddress, Header, RouteParameter, CallingPrefix bool
+	// BrokeIn is our own mark on a call that a gateway has handed back by one of IBAS's prefixes.
+	BrokeIn bool
 }
 
 // Directory tells which peers a host stands for.
@@ -22,7 +24,7 @@ type Directory interface {
 
 // ReadSigns looks for every sign. Any MGCF counts, since a call may return by another than it left by.
 func ReadSigns(facts *Facts, peers Directory, routing *snapshot.Snapshot) Signs {
-	marks := routing.GatewayMarks()
+	marks, brokeIn := routing.GatewayMarks(), facts.Request.Get(ims.CSTransit) == breakInMark
 	return Signs{
 		GatewayAddress: namesGateway(facts.Request, peers),
 		MediaAddress:   hasGatewayMedia(facts.Offer, peers, routing),
@@ -32,9 +34,15 @@ func ReadSigns(facts *Facts, peers Directory, routing *snapshot.Snapshot) Signs 
 		RouteParameter: slices.ContainsFunc(marks.RouteParameters, func(parameter snapshot.Parameter) bool {
 			return HasParameter(facts.Entry, parameter)
 		}),
-		CallingPrefix: facts.Request.Has(ims.CSTransit),
+		CallingPrefix: facts.Request.Has(ims.CSTransit) && !brokeIn,
+		BrokeIn:       brokeIn,
 	}
 }
+
+const breakInMark = "break-in"
+
+// MarkBreakIn leaves the sign that later servers read as BrokeIn.
+func MarkBreakIn(request *message.Message) { request.Set(ims.CSTransit, breakInMark) }
 
 // areGateways is false for an address that a gateway shares with another kind of peer, which proves nothing.
 func areGateways(peers []*snapshot.Peer) bool {

@@ -26,13 +26,23 @@ type Facts struct {
 	Emergency, Prefixed bool
 }
 
-// Admit refuses a request that is not from an S-CSCF, and reports whether it may go on.
+// Admit reports whether a request is one for the server to route. If not, it has been answered: with 403
+// if it is not from an S-CSCF, and with 200 if it is a third-party REGISTER, which ends here
+// (3GPP TS 24.229 §5.7.1.1).
 func Admit(call *proxy.Call) bool {
-	if call.IsFrom(snapshot.SCSCF) {
+	switch {
+	case !call.IsFrom(snapshot.SCSCF):
+		call.Report(proxy.Decision{Outcome: "refused", Reason: "not_from_scscf"})
+		call.Reject(403, "Only an S-CSCF May Invoke This Server")
+	case call.Request.Method == "REGISTER":
+		accepted := call.Response(200, "OK")
+		if expires := call.Request.Get("Expires"); expires != "" {
+			accepted.Append("Expires", expires)
+		}
+		call.Respond(accepted)
+	default:
 		return true
 	}
-	call.Report(proxy.Decision{Outcome: "refused", Reason: "not_from_scscf"})
-	call.Reject(403, "Only an S-CSCF May Invoke This Server")
 	return false
 }
 
@@ -67,9 +77,19 @@ func (f *Facts) Selects(calledPrefixes, profiles []string, services []snapshot.S
 		f.Service.In(services)
 }
 
-// HasPrefix reports whether a number meets a condition on its prefix. An empty one always holds.
+// HasPrefix reports whether a number meets a condition on its prefix. The list is sorted, and an empty one
+// always holds.
 func HasPrefix(number string, prefixes []string) bool {
-	return len(prefixes) == 0 || snapshot.HasAnyPrefix(number, prefixes)
+	const worthSearching = 64
+	if len(prefixes) < worthSearching {
+		return len(prefixes) == 0 || snapshot.HasAnyPrefix(number, prefixes)
+	}
+	for length := len(number); length > 0; length-- {
+		if _, found := slices.BinarySearch(prefixes, number[:length]); found {
+			return true
+		}
+	}
+	return false
 }
 
 // FitsCS reports whether the circuit-switched network can carry the call: it has sound, or no offer yet.
@@ -81,12 +101,15 @@ func (f *Facts) FitsCS() bool {
 // The route may lead only into our own core, so that it gives no transit to a gateway or a partner.
 func Back(call *proxy.Call) proxy.Target {
 	if call.Request.Has(message.Route) {
-		return proxy.Target{Accept: isInCore}
+		return IntoCore()
 	}
 	return proxy.Target{Peers: slices.DeleteFunc(slices.Clone(call.Senders), func(peer *snapshot.Peer) bool {
 		return peer.Type != snapshot.SCSCF
 	})}
 }
+
+// IntoCore returns the target that follows a request's Route set, if that leads into our own core.
+func IntoCore() proxy.Target { return proxy.Target{Accept: isInCore} }
 
 func isInCore(peer *snapshot.Peer) bool {
 	return peer.Type == snapshot.SCSCF || peer.Type == snapshot.ICSCF || peer.Type == snapshot.AS

@@ -1,0 +1,147 @@
+package ibas
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Claims reports whether a request is a break-in, whatever role it asks for: it is from a gateway, and has
+// one of IBAS's prefixes. The two that only ever lead in are claimed from any other peer too, to be refused.
+func Claims(call *proxy.Call) bool {
+	switch call.Routing.RoutingPrefixOf(dialled(call.Request)).Use {
+	case snapshot.PrefixResume, snapshot.PrefixRestart:
+		return len(call.Senders) > 0
+	case snapshot.PrefixAllowReturn, snapshot.PrefixInhibitReturn:
+		return call.IsFrom(snapshot.MGCF)
+	default:
+		return false
+	}
+}
+
+func dialled(request *message.Message) string {
+	target, _ := message.ParseURI(request.URI)
+	return ims.ReadNumber(target).Dialled
+}
+
+// returning is a call that a gateway has handed back.
+type returning struct {
+	systems *outside.Systems
+	call    *proxy.Call
+	request *message.Message
+	// calling may be empty.
+	calling, called string
+}
+
+func (r role) breakIn(call *proxy.Call) {
+	digits := dialled(call.Request)
+	prefix := call.Routing.RoutingPrefixOf(digits)
+	numberEnds := max(len(digits)-prefix.SuffixDigits, len(prefix.Text))
+	called := isc.NumberAfterPrefix(digits[len(prefix.Text):numberEnds], call.Routing)
+	switch {
+	case !call.IsFrom(snapshot.MGCF):
+		refuse(call, "not_from_gateway", 403, "Only a Gateway May Break In")
+	case prefix.Use == snapshot.PrefixInhibitReturn:
+		refuse(call, "return_inhibited", 482, "This Call Must End in CS")
+	case called == "":
+		refuse(call, "no_number", 484, "No Number Follows the Prefix")
+	default:
+		request := withoutCallingPrefix(call)
+		isc.MarkBreakIn(request)
+		in := returning{r.systems, call, request, ims.Caller(request, call.Routing), called}
+		in.route(prefix.Use, digits[numberEnds:])
+	}
+}
+
+func refuse(call *proxy.Call, reason string, status int, phrase string) {
+	call.Report(proxy.Decision{Outcome: refused, Reason: reason})
+	call.Reject(status, phrase)
+}
+
+func (in returning) route(use snapshot.PrefixUse, suffix string) {
+	switch key := suspensionKey(in.calling, in.called, suffix); {
+	case use == snapshot.PrefixAllowReturn:
+		in.restart("allow_return_prefix")
+	case use == snapshot.PrefixRestart:
+		in.restart("restart_prefix")
+	case in.request.Method != message.Invite:
+		in.restart("no_record")
+	case key == "":
+		in.restart("ambiguous")
+	default:
+		in.systems.Store.Apply(store.Change{Key: key}, proxy.Await(in.call, func(entries []store.Entry, err error) {
+			if err != nil {
+				in.restart("store_unavailable")
+			} else {
+				in.resumeAmong(key, entries)
+			}
+		}))
+	}
+}
+
+// resumeAmong resumes a call only if exactly one of the entries can be its own.
+func (in returning) resumeAmong(key string, entries []store.Entry) {
+	if len(entries) > 1 && in.calling != "" {
+		// Two calls have drawn the same suffix, and their callers may tell them apart.
+		entries = slices.DeleteFunc(slices.Clone(entries), func(entry store.Entry) bool {
+			other, _ := outside.Decode[suspension](entry.Value)
+			return other.Calling != "" && other.Calling != in.calling
+		})
+	}
+	if len(entries) > 1 {
+		in.restart("ambiguous")
+		return
+	}
+	for _, entry := range entries {
+		if suspended, known := outside.Decode[suspension](entry.Value); known {
+			in.systems.Store.Apply(store.Change{Key: key, Delete: []string{entry.Name}}, nil)
+			suspended.restore(in.request)
+			in.forward(proxy.Decision{Outcome: resumed, Reason: "record"}, isc.IntoCore())
+			return
+		}
+	}
+	in.restart("no_record")
+}
+
+// restart offers the call to the core as a new terminating one. No route of the gateway's counts.
+func (in returning) restart(reason string) {
+	routing, request := in.call.Routing, in.request
+	request.URI = ims.PhoneURI(in.called, routing.Network.Domain)
+	request.Remove(message.Route)
+	request.Remove(ims.ServedUser)
+	var to proxy.Target
+	if routing.Plays(snapshot.RoleSCSCF) {
+		request.Prepend(message.Route, "<"+in.call.Host().URI("scscf")+";lr>")
+	} else if to.Peers = coreEntrances(routing); to.Peers == nil {
+		refuse(in.call, "no_scscf", 500, "No S-CSCF to Restart the Call At")
+		return
+	}
+	in.forward(proxy.Decision{Outcome: restarted, Reason: reason}, to)
+}
+
+// coreEntrances prefers I-CSCFs, which know which S-CSCF serves a subscriber.
+func coreEntrances(routing *snapshot.Snapshot) (peers []*snapshot.Peer) {
+	for _, peerType := range [...]snapshot.PeerType{snapshot.ICSCF, snapshot.SCSCF} {
+		for _, peer := range routing.PeersOfType(peerType) {
+			if len(peer.Endpoints) > 0 {
+				peers = append(peers, peer)
+			}
+		}
+		if peers != nil {
+			break
+		}
+	}
+	return peers
+}
+
+func (in returning) forward(decision proxy.Decision, to proxy.Target) {
+	in.call.Report(decision)
+	to.LeaveDialog = leavesDialog(nil, in.call.Routing)
+	in.call.Forward(in.request, to)
+}

@@ -1,0 +1,168 @@
+package ibas
+
+import (
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/hss"
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// hssPatience leaves time for the store too, before an S-CSCF gives up on us.
+const hssPatience = 500 * time.Millisecond
+
+// breakout takes one call from its first verdict, through the lookups that may overrule that, to its end.
+type breakout struct {
+	systems *outside.Systems
+	call    *proxy.Call
+	facts   isc.Facts
+	verdict verdict
+	records *records
+	// suffix follows the number in a Direct breakout that is to be resumed.
+	suffix string
+	// onTimer is what the call's one timer is for.
+	onTimer func()
+	// unheard is set while the S-CSCF has had neither its request back nor a provisional response.
+	unheard   bool
+	askingHSS bool
+}
+
+func (b *breakout) begin(v verdict) {
+	b.verdict = v
+	if v.method == "" {
+		b.forward()
+		return
+	}
+	b.call.Watcher = b
+	if v.reason == "" && v.policy.AlreadyInCS.CallerInHSS && b.systems.HSS != nil && b.call.Routing.IsHomeNumber(b.facts.Calling) {
+		b.askHSS()
+	} else {
+		b.record()
+	}
+}
+
+// askHSS goes on without the answer if that is slow. The other signs are what prevent loops.
+func (b *breakout) askHSS() {
+	answered := func(state hss.State, err error) {
+		if !b.askingHSS {
+			return
+		}
+		b.askingHSS = false
+		b.call.StopTimer()
+		if err == nil && isOnCS(state) {
+			b.verdict = b.verdict.alreadyInCS(callerOnCS)
+		}
+		b.record()
+	}
+	b.askingHSS = true
+	b.after(hssPatience, func() { answered(hss.State{}, hss.ErrUnavailable) })
+	query := hss.Query{Public: "tel:" + b.facts.Calling, Items: []hss.Item{hss.IMSUserState, hss.CSUserState}}
+	b.systems.HSS.Read(query, proxy.Then(b.call.Host(), answered))
+}
+
+// isOnCS is true of a caller who is in a CS call, or is attached to CS and cannot be calling from IMS.
+func isOnCS(state hss.State) bool {
+	return state.CS == hss.CSBusy || state.CS == hss.CSIdle && (state.IMS == hss.NotRegistered || state.IMS == hss.UnregisteredServices)
+}
+
+// record writes all that a breakout needs stored, in one round trip that also reads the register.
+func (b *breakout) record() {
+	var changes []store.Change
+	b.records = &records{systems: b.systems, name: b.call.Host().NewID()}
+	if b.verdict.method == snapshot.Direct && !b.verdict.rule.Restart {
+		b.suffix = newSuffix(b.records.name, b.verdict.policy.CorrelationDigits)
+		changes = b.records.suspend(&b.facts, b.suffix)
+	}
+	if b.verdict.method != "" && b.call.Routing.GatewayMarks().CallRegister {
+		changes = append(changes, b.records.register(&b.facts)...)
+	}
+	if len(changes) == 0 {
+		b.forward()
+		return
+	}
+	b.records.releaseAtEnd(b.call)
+	last := len(changes) - 1
+	for _, change := range changes[:last] {
+		b.systems.Store.Apply(change, nil)
+	}
+	b.systems.Store.Apply(changes[last], proxy.Await(b.call, b.recorded))
+}
+
+func (b *breakout) recorded(others []store.Entry, err error) {
+	switch b.verdict = b.verdict.afterRegister(len(others), err); b.verdict.method {
+	case "":
+		b.records.release()
+	case snapshot.Direct:
+		b.keepRegistered()
+	default:
+		b.records.releaseSuspension()
+		b.keepRegistered()
+	}
+	b.forward()
+}
+
+func (b *breakout) keepRegistered() {
+	b.after(registerLease/3, func() {
+		b.records.renew()
+		b.keepRegistered()
+	})
+}
+
+func (b *breakout) forward() {
+	call, request, policy := b.call, b.facts.Request, b.verdict.policy
+	call.Report(b.verdict.decision())
+	var to proxy.Target
+	switch b.verdict.method {
+	case snapshot.InhibitReturn:
+		b.prefix(policy.InhibitReturnPrefix, "")
+		to = isc.Back(call)
+	case snapshot.AllowReturn:
+		b.prefix(policy.AllowReturnPrefix, "")
+		to = isc.Back(call)
+	case snapshot.RouteHeader:
+		to = b.toGateway()
+		to.Announce = true
+	case snapshot.Direct:
+		b.prepareDirect()
+		to = b.toGateway()
+	default:
+		to = isc.Back(call)
+	}
+	to.LeaveDialog = leavesDialog(policy, call.Routing)
+	call.Forward(request, to)
+}
+
+func (b *breakout) prefix(prefix, suffix string) {
+	ims.Retarget(b.facts.Request, ims.PrefixedURI(prefix, b.facts.Called+suffix, b.call.Routing.Network.Domain))
+}
+
+func (b *breakout) prepareDirect() {
+	if policy := b.verdict.policy; b.verdict.rule.Restart {
+		b.prefix(policy.RestartPrefix, "")
+	} else {
+		b.prefix(policy.ResumePrefix, b.suffix)
+	}
+	b.facts.Request.Remove(message.Route)
+	b.facts.Request.Remove(ims.ServedUser)
+}
+
+func (b *breakout) toGateway() proxy.Target {
+	b.holdSCSCF()
+	return proxy.Target{Peers: []*snapshot.Peer{b.call.Routing.Peer(b.verdict.policy.Gateway)}}
+}
+
+func (b *breakout) after(delay time.Duration, work func()) {
+	b.onTimer = work
+	b.call.SetTimer(delay)
+}
+
+// TimedOut implements proxy.Watcher.
+func (b *breakout) TimedOut() { b.onTimer() }
+
+// Ended implements proxy.Watcher.
+func (b *breakout) Ended() { b.askingHSS = false }
