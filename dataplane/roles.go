@@ -33,8 +33,6 @@ func chooseRole(call *proxy.Call, asked string) string {
 	switch {
 	case routing.Plays(snapshot.IBAS) && ibas.Claims(call):
 		return "ibas"
-	case routing.Plays(snapshot.NeDS) && neds.Claims(call):
-		return "neds"
 	case named && routing.Plays(role):
 		return asked
 	case named:
