@@ -1,0 +1,143 @@
+package diameter
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"net"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+)
+
+var us, them = Node{"us.example", "example"}, Node{"them.example", "example"}
+
+// wire is the far end of a connection, which a test drives by hand.
+type wire struct {
+	net.Conn
+	t *testing.T
+}
+
+func (w wire) read() *Message {
+	w.t.Helper()
+	m, err := readMessage(w)
+	if err != nil {
+		w.t.Fatal(err)
+	}
+	return m
+}
+
+func (w wire) write(m *Message) { _, _ = w.Write(m.encode()) }
+
+func connect(t *testing.T, result Result, avps AVPs) (*Conn, wire, error) {
+	ours, theirs := net.Pipe()
+	far := wire{theirs, t}
+	go func() { far.write(them.answer(far.read(), result, avps...)) }()
+	conn, err := Connect(ours, us)
+	return conn, far, err
+}
+
+func served(t *testing.T, test func(conn *Conn, far wire, stop func(), ended <-chan error)) {
+	synctest.Test(t, func(t *testing.T) {
+		conn, far, err := connect(t, Success, AVPs{Cx.avp()})
+		if err != nil {
+			t.Fatal(err)
+		}
+		ctx, stop := context.WithCancel(t.Context())
+		ended := make(chan error, 1)
+		go func() { ended <- conn.Serve(ctx, time.Minute, func(m *Message) { conn.Answer(m, TooBusy) }) }()
+		test(conn, far, stop, ended)
+		far.Close()
+	})
+}
+
+func TestCapabilitiesDecideWhatAPeerIsAsked(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		if conn, _, err := connect(t, Success, AVPs{Sh.avp()}); err != nil || conn.Offers(Cx) || !conn.Offers(Sh) || conn.Peer != them {
+			t.Errorf("a peer with Sh alone gave %v", err)
+		}
+		if conn, _, err := connect(t, Success, AVPs{authApplicationID.Of(uint32(relay))}); err != nil || !conn.Offers(Cx) {
+			t.Errorf("a relay gave %v", err)
+		}
+		if _, _, err := connect(t, Success, AVPs{authApplicationID.Of(4)}); !errors.Is(err, errNoCommonApplication) {
+			t.Errorf("a charging server gave %v", err)
+		}
+		if _, _, err := connect(t, Result{Code: 3010}, nil); err == nil || !strings.Contains(err.Error(), "refuses us as us.example, with Result-Code 3010") {
+			t.Errorf("a refusal gave %v", err)
+		}
+	})
+}
+
+func TestAnAnswerReturnsWhatAgentsNeed(t *testing.T) {
+	served(t, func(_ *Conn, far wire, _ func(), _ <-chan error) {
+		request := them.Request(Cx, PushProfile, "example", proxyInfo.Of(UserName.Of("state"))).Again()
+		request.hopByHop = 7
+		far.write(request)
+		const proxiableError = 0x60
+		if answer := far.read(); answer.hopByHop != 7 || answer.endToEnd != request.endToEnd || answer.flags != proxiableError ||
+			sessionID.In(answer.AVPs[:1]) != sessionID.In(request.AVPs) || UserName.In(proxyInfo.In(answer.AVPs)) != "state" {
+			far.t.Errorf("the answer is %+v", answer)
+		}
+	})
+}
+
+func TestAMalformedAnswerFailsAloneAndLostFramingEndsTheConnection(t *testing.T) {
+	served(t, func(conn *Conn, far wire, _ func(), ended <-chan error) {
+		results := make(chan Result, 1)
+		conn.Ask(us.Request(Cx, LocationInfo, "example"), time.Second, func(m *Message, _ error) { results <- m.Result() })
+		answer := them.answer(far.read(), Success).encode()
+		answer[20+5] = 0xff // the first attribute's length
+		_, _ = far.Write(answer)
+		if result := <-results; result.IsSuccess() {
+			far.t.Errorf("the result is %s", result)
+		}
+		far.write(them.baseRequest(deviceWatchdog))
+		if far.read().Result() != Success {
+			far.t.Error("the watchdog was not answered")
+		}
+		_, _ = far.Write([]byte("HTTP/1.1 400 Bad Request\r\n\r\n"))
+		if err := <-ended; !strings.Contains(err.Error(), "not Diameter") {
+			far.t.Errorf("it ended with %v", err)
+		}
+	})
+}
+
+func TestEitherSideMayTakeItsLeave(t *testing.T) {
+	served(t, func(_ *Conn, far wire, stop func(), _ <-chan error) {
+		if stop(); far.read().Command != disconnectPeer {
+			far.t.Error("we left without a word")
+		}
+	})
+	served(t, func(conn *Conn, far wire, _ func(), ended <-chan error) {
+		far.write(them.baseRequest(disconnectPeer))
+		var refusal error
+		result := far.read().Result()
+		conn.Ask(us.Request(Cx, LocationInfo, "example"), time.Second, func(_ *Message, err error) { refusal = err })
+		if result != Success || !errors.Is(refusal, errLeft) || !errors.Is(<-ended, errLeft) {
+			far.t.Errorf("we answered %s, and a later request gave %v", result, refusal)
+		}
+	})
+}
+
+func TestTBCD(t *testing.T) {
+	for number, packed := range map[string]string{"+1234": "\x21\x43", "+12305": "\x21\x03\xf5"} {
+		if ToTBCD(number) != packed || FromTBCD(packed) != number {
+			t.Errorf("%s is packed as %x", number, ToTBCD(number))
+		}
+	}
+}
+
+func FuzzAnyMessageCanBeAnswered(f *testing.F) {
+	f.Add(us.Request(Cx, MultimediaAuth, "example", proxyInfo.Of(UserName.Of("a")), UserUnknown.avp()).encode())
+	f.Fuzz(func(t *testing.T, data []byte) {
+		request, err := readMessage(bytes.NewReader(data))
+		if err != nil {
+			return
+		}
+		request.Result()
+		if answer, err := readMessage(bytes.NewReader(us.answer(request, Success).encode())); err != nil || answer.Origin() != us {
+			t.Errorf("the answer is %+v (%v)", answer, err)
+		}
+	})
+}
