@@ -70,6 +70,9 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		// The cache is behind our own last write, which is not worth a line in anyone's status.
 		return reconcile.Result{RequeueAfter: firstRetry}, nil
 	}
+	if apierrors.HasStatusCause(deliveryErr, corev1.NamespaceTerminatingCause) {
+		return reconcile.Result{}, nil // nothing can be repaired, and everything is about to go
+	}
 	finished, err := r.report(ctx, resources, known.compiled.FaultsGiven(secrets), routers)
 	if err = errors.Join(deliveryErr, err); err != nil {
 		return reconcile.Result{}, err

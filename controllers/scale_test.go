@@ -2,14 +2,11 @@ package controllers_test
 
 import (
 	"context"
-	"fmt"
 	"testing"
 	"time"
 
-	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/client-go/kubernetes"
 
-	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 )
@@ -18,15 +15,8 @@ import (
 // with 1,000 policies and 100,000 listed subscribers.
 func BenchmarkEditToRouter(b *testing.B) {
 	f := setUp(b)
-	for p := range 20 {
-		profile := &v1alpha1.SubscriberProfile{ObjectMeta: metav1.ObjectMeta{Namespace: f.namespace, Name: fmt.Sprint("p", p)}}
-		for n := range 5000 {
-			profile.Spec.Subscribers = append(profile.Spec.Subscribers, v1alpha1.Subscriber{Number: v1alpha1.Number(fmt.Sprintf("+447%02d%07d", p, n*997))})
-		}
-		kubetest.Must(b, cluster.Client.Create(b.Context(), profile))
-	}
-	for p := range 999 {
-		f.apply("DomainSelectionPolicy", fmt.Sprint("p", p), fmt.Sprintf(`priority: 1, order: IMSOnly, match: {calledPrefixes: ["+447%04d"]}`, p))
+	for _, resource := range kubetest.LargeNetwork(f.namespace) {
+		kubetest.Must(b, cluster.Client.Create(b.Context(), resource))
 	}
 	clients, err := kubernetes.NewForConfig(cluster.Router(b, f.namespace).Config())
 	kubetest.Must(b, err)

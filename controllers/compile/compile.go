@@ -29,8 +29,6 @@ type compiler struct {
 	profiles map[string]*snapshot.Profile
 	routers  []*v1alpha1.SIPRouter
 	prefixes prefixClaims
-
-	secretUses []secretUse
 }
 
 // Compile compiles resources that share a namespace. It does not change them.
@@ -55,7 +53,9 @@ func Compile(resources []v1alpha1.Resource) Result {
 			result.Configs = append(result.Configs, config)
 		}
 	}
-	result.secretUses = c.secretUses
+	for _, resource := range ofKind[v1alpha1.Resource](resources) {
+		result.secretUses = append(result.secretUses, secretUsesOf(resource)...)
+	}
 	return result
 }
 

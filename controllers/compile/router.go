@@ -24,13 +24,6 @@ func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
 // checkPods finds the faults in what shapes the pods, none of which is in the snapshot.
 func (s subject) checkPods(spec *v1alpha1.SIPRouterSpec) {
 	s.at("spec.pods.drainTimeout").duration(spec.Pods.DrainTimeout, 0)
-	if spec.TLS != nil {
-		const effect = "new pods cannot start"
-		s.at("spec.tls.secretRef").usesSecret(string(spec.TLS.SecretRef), effect, "tls.crt", "tls.key")
-		if spec.TLS.CASecretRef != "" {
-			s.at("spec.tls.caSecretRef").usesSecret(string(spec.TLS.CASecretRef), effect, "ca.crt")
-		}
-	}
 	stateful := slices.IndexFunc(spec.Roles, func(role v1alpha1.Role) bool { return snapshot.Role(role) != snapshot.VCSCF })
 	// With no network there is no store either, but that has a fault of its own.
 	if network := s.compiler.network; valueOr(spec.Replicas, 1) > 1 && stateful >= 0 && network.Domain != "" && network.Store == nil {

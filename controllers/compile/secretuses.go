@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
 
@@ -17,9 +18,29 @@ type secretUse struct {
 	effect      string
 }
 
-// usesSecret records that a field names a Secret, what follows from its absence, and the keys it must have.
-func (p place) usesSecret(name, effect string, keys ...string) {
-	p.compiler.secretUses = append(p.compiler.secretUses, secretUse{p.Ref, p.field, name, keys, effect})
+// secretUsesOf lists the fields of a resource that can name a Secret, with what follows from its absence and
+// the keys that it must have.
+func secretUsesOf(resource v1alpha1.Resource) (uses []secretUse) {
+	use := func(field string, name v1alpha1.Reference, effect string, keys ...string) {
+		if name != "" {
+			uses = append(uses, secretUse{RefTo(resource), field, string(name), keys, effect})
+		}
+	}
+	switch resource := resource.(type) {
+	case *v1alpha1.IMSNetwork:
+		const effect = "the store counts as down"
+		redis := valueOr(resource.Spec.StateStore, v1alpha1.StateStore{}).Redis
+		use("spec.stateStore.redis.credentialsSecretRef", redis.CredentialsSecretRef, effect, "password")
+		use("spec.stateStore.redis.tls.secretRef", valueOr(redis.TLS, v1alpha1.ClientTLS{}).SecretRef, effect)
+	case *v1alpha1.SubscriberProfile:
+		use("spec.credentialsSecretRef", resource.Spec.CredentialsSecretRef, "its subscribers cannot register with a password")
+	case *v1alpha1.SIPRouter:
+		const effect = "new pods cannot start"
+		tls := valueOr(resource.Spec.TLS, v1alpha1.RouterTLS{})
+		use("spec.tls.secretRef", tls.SecretRef, effect, "tls.crt", "tls.key")
+		use("spec.tls.caSecretRef", tls.CASecretRef, effect, "ca.crt")
+	}
+	return uses
 }
 
 // SecretNames lists the Secrets that the resources name.

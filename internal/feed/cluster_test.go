@@ -2,6 +2,7 @@ package feed_test
 
 import (
 	"fmt"
+	"net/netip"
 	"strings"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 	"k8s.io/client-go/kubernetes"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/delivery"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/kubetest"
@@ -149,4 +151,50 @@ func TestFollowsItsOwnSecretAndCanReadNoOther(t *testing.T) {
 	if !apierrors.IsForbidden(getErr) || !apierrors.IsForbidden(listErr) {
 		t.Errorf("got %v and %v", getErr, listErr)
 	}
+}
+
+func TestSecretsArriveWithTheSnapshotAndAfterIt(t *testing.T) {
+	o := playOperator(t)
+	storePassword := func(password string) {
+		stored := &corev1.Secret{}
+		kubetest.Must(t, delivery.WriteSecrets(snapshot.Secrets{"redis": {"password": []byte(password)}}, stored))
+		o.store(delivery.SecretsName("core"), stored)
+	}
+	storePassword("first")
+	parcel, err := delivery.Pack([]byte(`{"format": 1, "secrets": ["redis"]}`))
+	kubetest.Must(t, err)
+	o.storeChunk(parcel)
+	o.storeHead(parcel.Head)
+	if routing, err := first(t, o.feed.Follow); err != nil || passwordOf(routing) != "first" {
+		t.Fatalf("the first snapshot came with %q, %v", passwordOf(routing), err)
+	}
+
+	passwords := follow(t, o.feed.Follow, passwordOf)
+	passwords.await("first")
+	storePassword("second")
+	passwords.await("second")
+	o.store(delivery.SecretsName("core"), &corev1.Secret{StringData: map[string]string{"secrets.json": `{"format": 2}`}})
+	o.awaitAck(parcel.Head.Revision, "has format 2")
+	kubetest.Must(t, passwords.has("second"))
+}
+
+func TestReplicasLearnOfEachOther(t *testing.T) {
+	o := playOperator(t)
+	o.publish(1, "home")
+	replicas := follow(t, o.feed.Replicas, func(addresses []netip.AddrPort) string { return fmt.Sprint(addresses) })
+	start := func(address string) *follower {
+		process := o.feed
+		process.Replica = netip.MustParseAddrPort(address)
+		return follow(t, process.Follow, domainOf)
+	}
+	stranger, err := delivery.Process{Namespace: o.feed.Namespace, Router: "edge", ID: "a"}.
+		Lease(delivery.Ack{Replica: netip.MustParseAddrPort("127.0.0.9:5059")}, time.Now(), time.Hour)
+	kubetest.Must(t, err)
+	kubetest.Must(t, cluster.Client.Apply(t.Context(), stranger, client.FieldOwner("test")))
+
+	leaving := start("127.0.0.2:5059")
+	start("127.0.0.1:5059")
+	replicas.await("[127.0.0.1:5059 127.0.0.2:5059]")
+	leaving.stop()
+	replicas.await("[127.0.0.1:5059]")
 }

@@ -127,3 +127,17 @@ func TestChoosesARouter(t *testing.T) {
 		t.Errorf("the fault of one router chose the other: %v", err)
 	}
 }
+
+func passwordOf(routing feed.Routing) string { return string(routing.Secrets["redis"]["password"]) }
+
+func TestReloadsASecretAlone(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	write(t, filepath.Join(folder, "network.yaml"), network("home, stateStore: {redis: {addresses: [redis], credentialsSecretRef: redis}}"))
+	files := follow(t, feed.Files{Paths: []string{folder}}.Follow, passwordOf)
+	files.await("")
+	for _, password := range []string{"first", "second"} {
+		write(t, filepath.Join(folder, "secret.yaml"), "{apiVersion: v1, kind: Secret, metadata: {name: redis}, stringData: {password: "+password+"}}")
+		files.await(password)
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
@@ -92,4 +93,25 @@ func TestCheckReadsTheCluster(t *testing.T) {
 	if check.ProcessState.ExitCode() != 1 || !strings.Contains(string(output), want) {
 		t.Errorf("%v:\n%s", check.ProcessState, output)
 	}
+}
+
+func TestStoppingRouterFinishesARingingCall(t *testing.T) {
+	name, peer := filepath.Join(t.TempDir(), "network.yaml"), newSCSCF(t)
+	kubetest.Must(t, os.WriteFile(name, []byte(peer.network("IMSOnly")), 0o600))
+	router := startRouter(t, "-f", name)
+	answer := peer.ring(router, inIMS)
+
+	kubetest.Must(t, router.command.Process.Signal(syscall.SIGTERM))
+	router.log.Await(t, "Draining")
+	if ready, why := router.admin("/readyz"); ready != http.StatusServiceUnavailable {
+		t.Errorf("a draining router answers /readyz with %d %s", ready, why)
+	}
+	answer()
+	kubetest.Must(t, router.command.Wait())
+
+	// One that has no more time leaves the call ringing.
+	router = startRouter(t, "-f", name, "--drain-timeout", "10ms")
+	peer.ring(router, inIMS)
+	router.stop()
+	router.log.Await(t, "raise the drain timeout")
 }

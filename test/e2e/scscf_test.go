@@ -59,6 +59,12 @@ spec: {order: %s, timeout: 3m, csRouting: {prefix: "996"}}
 // expectCall places a call, and requires it to come back for a Request-URI and be answered.
 func (s *scscf) expectCall(router *process, uri string) {
 	s.t.Helper()
+	s.ring(router, uri)()
+}
+
+// ring is expectCall with the answer left for later.
+func (s *scscf) ring(router *process, uri string) (pickUp func()) {
+	s.t.Helper()
 	s.calls++
 	id, address := fmt.Sprintf("call-%d-end", s.calls), router.sipAddress()
 	s.send(address,
@@ -79,8 +85,10 @@ func (s *scscf) expectCall(router *process, uri string) {
 			answer = append(answer, line)
 		}
 	}
-	s.send(address, append(answer, "Content-Length: 0", "")...)
-	s.receive(id, "SIP/2.0 200")
+	return func() {
+		s.send(address, append(answer, "Content-Length: 0", "")...)
+		s.receive(id, "SIP/2.0 200")
+	}
 }
 
 func (s *scscf) send(address string, lines ...string) {

@@ -1,0 +1,2 @@
+metadata: {name: core, namespace: home, uid: "1"}
+spec: {roles: [NeDS]}

@@ -1,0 +1,96 @@
+package workload_test
+
+import (
+	"flag"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	corev1 "k8s.io/api/core/v1"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"sigs.k8s.io/yaml"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/controllers/workload"
+	"github.com/tandem-ims/tandem/internal/kubetest"
+)
+
+var update = flag.Bool("update", false, "rewrite the golden files")
+
+func read(t *testing.T, name string) *v1alpha1.SIPRouter {
+	text, err := os.ReadFile(filepath.Join("testdata", name+".yaml"))
+	kubetest.Must(t, err)
+	router := &v1alpha1.SIPRouter{}
+	kubetest.Must(t, yaml.UnmarshalStrict(text, router))
+	return router
+}
+
+func service(clusterIP string, ingress ...corev1.LoadBalancerIngress) *corev1.Service {
+	s := &corev1.Service{ObjectMeta: metav1.ObjectMeta{Namespace: "home", Name: "tandem-core"}}
+	s.Spec.ClusterIP, s.Status.LoadBalancer.Ingress = clusterIP, ingress
+	if len(ingress) > 0 {
+		s.Spec.Type = corev1.ServiceTypeLoadBalancer
+	}
+	return s
+}
+
+func TestGolden(t *testing.T) {
+	plain, full := read(t, "defaults"), read(t, "every-field")
+	balanced := service("fd00::60", corev1.LoadBalancerIngress{IP: "2001:db8::2"}, corev1.LoadBalancerIngress{IP: "2001:db8::1"})
+	image := workload.Image{Name: "registry.example.com/tandem:2", PullPolicy: corev1.PullAlways, PullSecrets: []string{"pull"}}
+	for name, objects := range map[string][]any{
+		"defaults": {
+			workload.Role(plain), workload.Binding(plain), workload.Budget(plain),
+			workload.Service(plain).Spec, workload.Deployment(plain, service("10.96.0.60"), workload.Image{}).Spec,
+		},
+		"every-field": {workload.Service(full), workload.Deployment(full, balanced, image).Spec},
+	} {
+		var got strings.Builder
+		for _, object := range objects {
+			text, err := yaml.Marshal(object)
+			kubetest.Must(t, err)
+			got.WriteString("---\n" + string(text))
+		}
+		golden := filepath.Join("testdata", name+".golden")
+		if *update {
+			kubetest.Must(t, os.WriteFile(golden, []byte(got.String()), 0o644))
+		}
+		want, err := os.ReadFile(golden)
+		if diff := cmp.Diff(string(want), got.String()); err != nil || diff != "" {
+			t.Errorf("%s: %v (-want +got; go test -update accepts it):\n%s", name, err, diff)
+		}
+	}
+}
+
+func TestAddress(t *testing.T) {
+	waiting := service("10.96.0.60")
+	waiting.Spec.Type = corev1.ServiceTypeLoadBalancer
+	for want, s := range map[string]*corev1.Service{
+		"10.96.0.60":     service("10.96.0.60"),
+		"":               waiting,
+		"192.0.2.1":      service("10.96.0.60", corev1.LoadBalancerIngress{IP: "192.0.2.2"}, corev1.LoadBalancerIngress{IP: "192.0.2.1"}),
+		"lb.example.com": service("10.96.0.60", corev1.LoadBalancerIngress{Hostname: "lb.example.com"}),
+	} {
+		if got := workload.Address(s); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestEveryWayOfInstallingNamesTheSameImage(t *testing.T) {
+	_, tag, _ := strings.Cut(workload.DefaultImage, ":")
+	for name, lines := range map[string][]string{
+		"charts/tandem/Chart.yaml":    {"appVersion: " + tag + "\n"},
+		"config/manager/manager.yaml": {"image: " + workload.DefaultImage + "\n", `router-image: "` + workload.DefaultImage + `"`},
+	} {
+		text, err := os.ReadFile(kubetest.Path(name))
+		kubetest.Must(t, err)
+		for _, line := range lines {
+			if !strings.Contains(string(text), line) {
+				t.Errorf("%s lacks %q", name, line)
+			}
+		}
+	}
+}
