@@ -37,7 +37,7 @@ type DomainSelectionPolicyList struct {
 }
 
 // DomainOrder is the sequence of domains in which a subscriber is tried.
-// +kubebuilder:validation:Enum=IMSThenCS;CSThenIMS;IMSOnly;CSOnly
+// +kubebuilder:validation:Enum=IMSThenCS;CSThenIMS;IMSOnly;CSOnly;Parallel
 type DomainOrder string
 
 // TimerStop is the event that stops an attempt's timer.
@@ -79,7 +79,8 @@ type DomainSelectionPolicySpec struct {
 	// +kubebuilder:validation:XValidation:rule="duration(self) >= duration('100ms') && duration(self) <= duration('3m')",message="must be from 100ms to 3m"
 	Timeout Duration `json:"timeout,omitempty"`
 
-	// SecondTimeout is how long the second attempt may take, such as 12s. The default is the timeout.
+	// SecondTimeout is how long the second attempt may take, or both under Parallel, such as 12s. The
+	// default is the timeout.
 	// +optional
 	// +kubebuilder:validation:XValidation:rule="duration(self) >= duration('100ms') && duration(self) <= duration('3m')",message="must be from 100ms to 3m"
 	SecondTimeout Duration `json:"secondTimeout,omitempty"`
@@ -99,6 +100,83 @@ type DomainSelectionPolicySpec struct {
 	// CSRouting says how a call reaches CS. Every order but IMSOnly needs it.
 	// +optional
 	CSRouting *CSRouting `json:"csRouting,omitempty"`
+
+	// ReturnPrefix goes in front of a subscriber's digits to make the number to which CS forwards their
+	// calls when they are not reachable, such as "997". A call for such a number is tried only in IMS.
+	// +optional
+	ReturnPrefix RoutingPrefix `json:"returnPrefix,omitempty"`
+
+	// LookupTimeout is how long a call waits for the HSS and the state store before it goes on without
+	// them. The default is 500ms.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="duration(self) >= duration('10ms') && duration(self) <= duration('5s')",message="must be from 10ms to 5s"
+	LookupTimeout Duration `json:"lookupTimeout,omitempty"`
+
+	// Redirection is what a retry tells CS, so that the switch does not forward the call back.
+	// +optional
+	Redirection *Redirection `json:"redirection,omitempty"`
+
+	// CallForwarding relates the timeout to the subscribers' own call forwarding.
+	// +optional
+	CallForwarding *CallForwarding `json:"callForwarding,omitempty"`
+
+	// SubscriberChoices says what subscribers may choose, in their profile or over Ut. By default the
+	// policy alone decides.
+	// +optional
+	SubscriberChoices *SubscriberChoices `json:"subscriberChoices,omitempty"`
+}
+
+// RedirectionHeader is the header that carries redirection information.
+// +kubebuilder:validation:Enum=HistoryInfo;Diversion;None
+type RedirectionHeader string
+
+// Redirection is the redirection information of a retry towards CS.
+type Redirection struct {
+	// Header is HistoryInfo, the default, Diversion or None.
+	// +optional
+	Header RedirectionHeader `json:"header,omitempty"`
+
+	// MaxCount is the highest count of redirections that a retry brings a call to. The default is 5, which
+	// is the most that ISUP allows.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=99
+	MaxCount int32 `json:"maxCount,omitempty"`
+}
+
+// CallForwarding relates a policy's timeout to the subscribers' own call forwarding.
+type CallForwarding struct {
+	// BeforeRetry lets the forwarding run before the other domain is tried. The timeout must then be longer
+	// than every timer, and a 181 stops it. Otherwise it must be shorter than every timer.
+	// +optional
+	BeforeRetry bool `json:"beforeRetry,omitempty"`
+
+	// Timers are the times after which the network's own services forward a call, such as 20s.
+	// +listType=atomic
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=8
+	Timers []Duration `json:"timers"`
+}
+
+// SubscriberChoices says what subscribers may choose.
+type SubscriberChoices struct {
+	// DomainPreference lets a subscriber's preferred domain go first, under IMSThenCS and CSThenIMS.
+	// +optional
+	DomainPreference bool `json:"domainPreference,omitempty"`
+
+	// Timeout lets a subscriber choose the first attempt's timeout, within these bounds.
+	// +optional
+	Timeout *TimeoutBounds `json:"timeout,omitempty"`
+}
+
+// TimeoutBounds are the shortest and the longest timeout, both included.
+// +kubebuilder:validation:XValidation:rule="duration('100ms') <= duration(self.min) && duration(self.min) <= duration(self.max) && duration(self.max) <= duration('3m')",message="min and max must be from 100ms to 3m, and max no less than min"
+type TimeoutBounds struct {
+	// Min is the shortest, such as 2s.
+	Min Duration `json:"min"`
+
+	// Max is the longest, such as 15s.
+	Max Duration `json:"max"`
 }
 
 // CSRouting says how a call reaches CS.
@@ -106,6 +184,10 @@ type CSRouting struct {
 	// Prefix is digits, with or without a plus, that go in front of the subscriber's E.164 digits to make
 	// the routing number, such as "996".
 	Prefix RoutingPrefix `json:"prefix"`
+
+	// RoamingNumber asks the HSS for the routing number. The prefix is used when the HSS gives none.
+	// +optional
+	RoamingNumber bool `json:"roamingNumber,omitempty"`
 
 	// GatewayRef is the name of a SIPPeer, of type MGCF, that takes CS attempts directly. By default they
 	// go back along the Route set.

@@ -58,6 +58,31 @@ type SubscriberProfileSpec struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=64
 	FilterCriteria []FilterCriterion `json:"filterCriteria,omitempty"`
+
+	// DomainPreference is how the subscribers like to be reached. It counts where their
+	// DomainSelectionPolicy allows it, and each can override it over Ut.
+	// +optional
+	DomainPreference *DomainPreference `json:"domainPreference,omitempty"`
+}
+
+// PreferredDomain is the domain in which a subscriber likes to be tried first.
+// +kubebuilder:validation:Enum=IMS;CS
+type PreferredDomain string
+
+// DomainPreference is how subscribers like to be reached.
+type DomainPreference struct {
+	// Voice is IMS or CS, for voice calls.
+	// +optional
+	Voice PreferredDomain `json:"voice,omitempty"`
+
+	// Video is IMS or CS, for video calls.
+	// +optional
+	Video PreferredDomain `json:"video,omitempty"`
+
+	// Timeout is how long the first attempt may take, such as 6s. It is brought within the policy's bounds.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="duration(self) >= duration('100ms') && duration(self) <= duration('3m')",message="must be from 100ms to 3m"
+	Timeout Duration `json:"timeout,omitempty"`
 }
 
 // Subscriber is one subscriber.

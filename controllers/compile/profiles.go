@@ -69,6 +69,7 @@ func (c *compiler) compileProfiles(resources []*v1alpha1.SubscriberProfile) []sn
 func compileProfile(s subject, spec *v1alpha1.SubscriberProfileSpec, listed listings) snapshot.Profile {
 	profile := snapshot.Profile{
 		Name: s.Name, CredentialsSecret: string(spec.CredentialsSecretRef), Criteria: compileCriteria(s, spec.FilterCriteria),
+		Domains: domainChoices(s, valueOr(spec.DomainPreference, v1alpha1.DomainPreference{})),
 	}
 	for i, subscriber := range spec.Subscribers {
 		number := string(subscriber.Number)

@@ -15,6 +15,9 @@ const (
 	timedOutReason = `SIP;cause=408;text="Request Timeout"`
 )
 
+// NotAPeer is the reason phrase of the 403 for a route that leads to no suitable peer.
+const NotAPeer = "Next Hop Is Not a Peer"
+
 // cancelPatience is how long a caller who has hung up waits for the branches to confirm it.
 const cancelPatience = t2
 
@@ -47,6 +50,8 @@ type Call struct {
 	awaiting int
 	// onAnswer takes the place of the server transaction in a request of our own.
 	onAnswer func(*message.Message)
+	// once is nil unless the role has called AnswerOnce.
+	once *soleAnswer
 
 	// closed means that no more branches may start.
 	closed              bool
@@ -133,6 +138,9 @@ func (call *Call) StopTimer() {
 func (call *Call) IsFrom(peerType snapshot.PeerType) bool {
 	return slices.ContainsFunc(call.Senders, func(peer *snapshot.Peer) bool { return peer.Type == peerType })
 }
+
+// IsInternal reports whether the request comes from another role of this router.
+func (call *Call) IsInternal() bool { return call.link.internal }
 
 // PeersAt returns the peers that a host and port in a header stand for.
 func (call *Call) PeersAt(host string, port uint16) []*snapshot.Peer {

@@ -46,6 +46,11 @@ func (h Host) SetTimer(timer *clock.Timer, delay time.Duration, owner clock.Expi
 	h.core.linger(timer, delay, owner)
 }
 
+// SetExactTimer is SetTimer for a delay that a caller waits through.
+func (h Host) SetExactTimer(timer *clock.Timer, delay time.Duration, owner clock.Expirer) {
+	h.core.timers.Set(timer, h.core.now+delay, owner)
+}
+
 // StopTimer stops a timer if it is running.
 func (h Host) StopTimer(timer *clock.Timer) { h.core.timers.Stop(timer) }
 

@@ -10,6 +10,14 @@ import (
 
 // responded takes a response from a branch that still counts, or any 2xx. Our Via is gone from it.
 func (call *Call) responded(b *Branch, response *message.Message) {
+	if call.once != nil {
+		call.respondedOnce(b, response)
+	} else {
+		call.choose(b, response)
+	}
+}
+
+func (call *Call) choose(b *Branch, response *message.Message) {
 	if response.Status >= 200 && !b.ended {
 		b.end(response)
 	}

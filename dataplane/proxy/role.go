@@ -22,6 +22,11 @@ type Notifier interface {
 	Resubscribe(*Call)
 }
 
+// DialogFollower is a role that is told of each BYE in the dialogs that it has stayed in, perhaps more than once.
+type DialogFollower interface {
+	DialogEnded(bye *message.Message)
+}
+
 // Watcher follows a call for a role that does more than forward it once.
 type Watcher interface {
 	// Responded sees each response but 100 on a branch that the role has not abandoned, before the core

@@ -49,6 +49,9 @@ func (call *Call) takeOwnRoutes() (path ownPath) {
 		if !call.accept(top.URI) {
 			return ownPath{}
 		}
+		if follower, is := c.policy.Roles[call.role].(DialogFollower); is && request.Method == message.Bye {
+			follower.DialogEnded(request)
+		}
 		if path.last = call.flow; !path.signed {
 			path.signed, path.first = true, call.flow
 		}

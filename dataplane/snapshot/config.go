@@ -154,6 +154,8 @@ type Profile struct {
 	// Barred are those of Numbers that may not register, call or be called.
 	Barred   []string    `json:"barred,omitempty"`
 	Criteria []Criterion `json:"criteria,omitempty"`
+	// Domains is how its subscribers like to be reached.
+	Domains DomainChoices `json:"domains,omitzero"`
 	// CredentialsSecret holds passwords, each under its subscriber's number without the plus.
 	CredentialsSecret string `json:"credentialsSecret,omitempty"`
 	// Excluded marks an invalid profile. It keeps its subscribers, so that they are refused rather than

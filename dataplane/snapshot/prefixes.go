@@ -42,6 +42,7 @@ func indexPrefixes(config *Config) prefixIndex {
 	}
 	for _, policy := range config.Selections {
 		index.add(RoutingPrefix{Text: policy.CSPrefix, Use: PrefixSelectCS, gateway: policy.CSGateway})
+		index.add(RoutingPrefix{Text: policy.ReturnPrefix, Use: PrefixSelectionReturn})
 	}
 	return index
 }

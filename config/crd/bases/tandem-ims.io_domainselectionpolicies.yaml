@@ -68,6 +68,31 @@ spec:
           spec:
             description: DomainSelectionPolicySpec describes a domain selection policy.
             properties:
+              callForwarding:
+                description: CallForwarding relates the timeout to the subscribers'
+                  own call forwarding.
+                properties:
+                  beforeRetry:
+                    description: |-
+                      BeforeRetry lets the forwarding run before the other domain is tried. The timeout must then be longer
+                      than every timer, and a 181 stops it. Otherwise it must be shorter than every timer.
+                    type: boolean
+                  timers:
+                    description: Timers are the times after which the network's own
+                      services forward a call, such as 20s.
+                    items:
+                      description: Duration is a length of time with its unit, such
+                        as 500ms, 2s or 1m30s.
+                      maxLength: 24
+                      pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                      type: string
+                    maxItems: 8
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - timers
+                type: object
               csRouting:
                 description: CSRouting says how a call reaches CS. Every order but
                   IMSOnly needs it.
@@ -90,9 +115,23 @@ spec:
                     maxLength: 16
                     pattern: ^\+?[0-9]{1,15}$
                     type: string
+                  roamingNumber:
+                    description: RoamingNumber asks the HSS for the routing number.
+                      The prefix is used when the HSS gives none.
+                    type: boolean
                 required:
                 - prefix
                 type: object
+              lookupTimeout:
+                description: |-
+                  LookupTimeout is how long a call waits for the HSS and the state store before it goes on without
+                  them. The default is 500ms.
+                maxLength: 24
+                pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                type: string
+                x-kubernetes-validations:
+                - message: must be from 10ms to 5s
+                  rule: duration(self) >= duration('10ms') && duration(self) <= duration('5s')
               match:
                 description: Match holds the conditions, which must all be met. Without
                   it the policy takes every call.
@@ -148,6 +187,7 @@ spec:
                 - CSThenIMS
                 - IMSOnly
                 - CSOnly
+                - Parallel
                 type: string
               priority:
                 description: |-
@@ -157,15 +197,77 @@ spec:
                 maximum: 1000000
                 minimum: 0
                 type: integer
+              redirection:
+                description: Redirection is what a retry tells CS, so that the switch
+                  does not forward the call back.
+                properties:
+                  header:
+                    description: Header is HistoryInfo, the default, Diversion or
+                      None.
+                    enum:
+                    - HistoryInfo
+                    - Diversion
+                    - None
+                    type: string
+                  maxCount:
+                    description: |-
+                      MaxCount is the highest count of redirections that a retry brings a call to. The default is 5, which
+                      is the most that ISUP allows.
+                    format: int32
+                    maximum: 99
+                    minimum: 1
+                    type: integer
+                type: object
+              returnPrefix:
+                description: |-
+                  ReturnPrefix goes in front of a subscriber's digits to make the number to which CS forwards their
+                  calls when they are not reachable, such as "997". A call for such a number is tried only in IMS.
+                maxLength: 16
+                pattern: ^\+?[0-9]{1,15}$
+                type: string
               secondTimeout:
-                description: SecondTimeout is how long the second attempt may take,
-                  such as 12s. The default is the timeout.
+                description: |-
+                  SecondTimeout is how long the second attempt may take, or both under Parallel, such as 12s. The
+                  default is the timeout.
                 maxLength: 24
                 pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
                 type: string
                 x-kubernetes-validations:
                 - message: must be from 100ms to 3m
                   rule: duration(self) >= duration('100ms') && duration(self) <= duration('3m')
+              subscriberChoices:
+                description: |-
+                  SubscriberChoices says what subscribers may choose, in their profile or over Ut. By default the
+                  policy alone decides.
+                properties:
+                  domainPreference:
+                    description: DomainPreference lets a subscriber's preferred domain
+                      go first, under IMSThenCS and CSThenIMS.
+                    type: boolean
+                  timeout:
+                    description: Timeout lets a subscriber choose the first attempt's
+                      timeout, within these bounds.
+                    properties:
+                      max:
+                        description: Max is the longest, such as 15s.
+                        maxLength: 24
+                        pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                        type: string
+                      min:
+                        description: Min is the shortest, such as 2s.
+                        maxLength: 24
+                        pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                        type: string
+                    required:
+                    - max
+                    - min
+                    type: object
+                    x-kubernetes-validations:
+                    - message: min and max must be from 100ms to 3m, and max no less
+                        than min
+                      rule: duration('100ms') <= duration(self.min) && duration(self.min)
+                        <= duration(self.max) && duration(self.max) <= duration('3m')
+                type: object
               timeout:
                 description: |-
                   Timeout is how long the first attempt may take before it is cancelled and the other domain is

@@ -67,6 +67,34 @@ spec:
                 maxLength: 253
                 pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
                 type: string
+              domainPreference:
+                description: |-
+                  DomainPreference is how the subscribers like to be reached. It counts where their
+                  DomainSelectionPolicy allows it, and each can override it over Ut.
+                properties:
+                  timeout:
+                    description: Timeout is how long the first attempt may take, such
+                      as 6s. It is brought within the policy's bounds.
+                    maxLength: 24
+                    pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be from 100ms to 3m
+                      rule: duration(self) >= duration('100ms') && duration(self)
+                        <= duration('3m')
+                  video:
+                    description: Video is IMS or CS, for video calls.
+                    enum:
+                    - IMS
+                    - CS
+                    type: string
+                  voice:
+                    description: Voice is IMS or CS, for voice calls.
+                    enum:
+                    - IMS
+                    - CS
+                    type: string
+                type: object
               filterCriteria:
                 description: 'FilterCriteria are the subscribers'' services: which
                   application servers get which requests.'

@@ -109,35 +109,14 @@ func (in returning) resumeAmong(key string, entries []store.Entry) {
 	in.restart("no_record")
 }
 
-// restart offers the call to the core as a new terminating one. No route of the gateway's counts.
+// restart offers the call to the core as a new terminating one.
 func (in returning) restart(reason string) {
-	routing, request := in.call.Routing, in.request
-	request.URI = ims.PhoneURI(in.called, routing.Network.Domain)
-	request.Remove(message.Route)
-	request.Remove(ims.ServedUser)
-	var to proxy.Target
-	if routing.Plays(snapshot.RoleSCSCF) {
-		request.Prepend(message.Route, "<"+in.call.Host().URI("scscf")+";lr>")
-	} else if to.Peers = coreEntrances(routing); to.Peers == nil {
+	in.request.URI = ims.PhoneURI(in.called, in.call.Routing.Network.Domain)
+	if to, found := isc.AsNewCall(in.call, in.request); found {
+		in.forward(proxy.Decision{Outcome: restarted, Reason: reason}, to)
+	} else {
 		refuse(in.call, "no_scscf", 500, "No S-CSCF to Restart the Call At")
-		return
 	}
-	in.forward(proxy.Decision{Outcome: restarted, Reason: reason}, to)
-}
-
-// coreEntrances prefers I-CSCFs, which know which S-CSCF serves a subscriber.
-func coreEntrances(routing *snapshot.Snapshot) (peers []*snapshot.Peer) {
-	for _, peerType := range [...]snapshot.PeerType{snapshot.ICSCF, snapshot.SCSCF} {
-		for _, peer := range routing.PeersOfType(peerType) {
-			if len(peer.Endpoints) > 0 {
-				peers = append(peers, peer)
-			}
-		}
-		if peers != nil {
-			break
-		}
-	}
-	return peers
 }
 
 func (in returning) forward(decision proxy.Decision, to proxy.Target) {

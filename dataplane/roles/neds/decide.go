@@ -1,76 +1,129 @@
 package neds
 
 import (
-	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"slices"
+	"time"
+
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// domain is a network in which a subscriber can be tried. Its value is the outcome that is reported.
-type domain string
+// presence is what is known of a subscriber's registration in a domain.
+type presence uint8
 
 const (
-	inIMS domain = "try_ims"
-	inCS  domain = "try_cs"
+	unknown presence = iota
+	registered
+	unregistered
 )
 
-// plan is where a subscriber will be tried.
+// arrival is what is known of where a call has been.
+type arrival uint8
+
+const (
+	fresh arrival = iota
+	// perhapsReturned is a call from a gateway that the record can neither confirm nor rule out.
+	perhapsReturned
+	// returned is a call that has failed in CS.
+	returned
+	// exhausted is a call that has failed in CS, and has no attempt in IMS left.
+	exhausted
+)
+
+// factors are all that the choice weighs, besides the policy.
+type factors struct {
+	arrival       arrival
+	inIMS, inCS   presence
+	noVoiceOverPS bool
+	// busyIn is the domain of a call in progress, and preferred the subscriber's own choice. Both may be empty.
+	busyIn, preferred snapshot.Domain
+	timeout           time.Duration
+	noFork            bool
+	hssFailed         bool
+}
+
+// plan is where a subscriber will be tried. With no domains, they cannot be reached.
 type plan struct {
-	policy *snapshot.SelectionPolicy
-	// second is empty when there is only one domain to try.
-	first, second domain
-	reason        string
+	domains  []snapshot.Domain
+	together bool
+	// timeout bounds the first attempt. With none, the attempt's outcome is the caller's, whatever it is.
+	timeout time.Duration
+	reason  string
 }
 
-func (p plan) decision(outcome, reason string) proxy.Decision {
-	decision := proxy.Decision{Outcome: outcome, Reason: reason}
-	if p.policy != nil {
-		decision.Resource = p.policy.Name
+var (
+	imsThenCS = []snapshot.Domain{snapshot.IMS, snapshot.CS}
+	csThenIMS = []snapshot.Domain{snapshot.CS, snapshot.IMS}
+	imsOnly   = imsThenCS[:1]
+	csOnly    = csThenIMS[:1]
+
+	domainsOf = map[snapshot.Order][]snapshot.Domain{
+		snapshot.IMSThenCS: imsThenCS, snapshot.CSThenIMS: csThenIMS, snapshot.Parallel: imsThenCS,
+		snapshot.IMSOnly: imsOnly, snapshot.CSOnly: csOnly,
 	}
-	return decision
-}
+)
 
-func decide(facts *isc.Facts, routing *snapshot.Snapshot) plan {
+func decide(policy *snapshot.SelectionPolicy, f factors) plan {
+	if f.arrival != fresh {
+		return decideReturn(policy, f)
+	}
+	p := plan{domains: domainsOf[policy.Order], together: policy.Order == snapshot.Parallel, reason: "policy"}
+	if f.hssFailed {
+		p.reason = "hss_unavailable"
+	}
+	// Each factor overrides those before it.
+	if policy.AllowPreference && !p.together {
+		p.putFirst(f.preferred, "preference")
+	}
+	if f.noVoiceOverPS {
+		p.putFirst(snapshot.CS, "no_voice_over_ps")
+	}
+	p.putFirst(f.busyIn, "call_in_progress")
+	if f.inIMS == unregistered {
+		p.skip(snapshot.IMS, "ims_unregistered")
+	}
+	if f.inCS == unregistered {
+		p.skip(snapshot.CS, "cs_unregistered")
+	}
 	switch {
-	case facts.Emergency:
-		return plan{first: inIMS, reason: "emergency"}
-	case facts.Leg == snapshot.Originating:
-		return plan{first: inIMS, reason: "originating"}
-	case facts.Prefixed:
-		return plan{first: inIMS, reason: "already_prefixed"}
-	case facts.Called == "":
-		return plan{first: inIMS, reason: "no_number"}
-	}
-	for i := range routing.Selections {
-		if policy := &routing.Selections[i]; facts.Selects(policy.CalledPrefixes, policy.Profiles, policy.Services) {
-			return follow(policy, facts)
-		}
-	}
-	return plan{first: inIMS, reason: "no_policy"}
-}
-
-func follow(policy *snapshot.SelectionPolicy, facts *isc.Facts) plan {
-	p := plan{policy: policy, first: inIMS, reason: "policy"}
-	if !facts.FitsCS() && (facts.Service != snapshot.Video || !policy.CSVideo) {
-		p.reason = "not_for_cs"
-		return p
-	}
-	switch policy.Order {
-	case snapshot.IMSThenCS:
-		p.second = inCS
-	case snapshot.CSThenIMS:
-		p.first, p.second = inCS, inIMS
-	case snapshot.CSOnly:
-		p.first = inCS
-	case snapshot.IMSOnly:
-	}
-	if p.second != "" && forbidsForking(facts.Request) {
-		p.second, p.reason = "", "no_fork"
+	case len(p.domains) < 2:
+		p.together = false
+	case f.noFork:
+		p = plan{domains: p.domains[:1], reason: "no_fork"}
+	case p.together:
+		p.timeout = policy.SecondTimeout
+	case f.timeout > 0 && policy.MaxTimeout > 0:
+		p.timeout = min(max(f.timeout, policy.MinTimeout), policy.MaxTimeout)
+	default:
+		p.timeout = policy.Timeout
 	}
 	return p
 }
 
-func forbidsForking(request *message.Message) bool {
-	return request.HasValue("Request-Disposition", "no-fork")
+// decideReturn never sends a call to CS, which could forward it back for ever.
+func decideReturn(policy *snapshot.SelectionPolicy, f factors) plan {
+	switch {
+	case f.arrival == exhausted || f.arrival == returned && policy.Order == snapshot.CSOnly:
+		return plan{reason: "returned_from_cs"}
+	case f.inIMS == unregistered:
+		return plan{reason: "ims_unregistered"}
+	case f.arrival == perhapsReturned:
+		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: "perhaps_returned"}
+	default:
+		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: "returned_from_cs"}
+	}
+}
+
+func (p *plan) putFirst(domain snapshot.Domain, reason string) {
+	if len(p.domains) < 2 || domain == "" {
+		return
+	}
+	if p.domains, p.together, p.reason = imsThenCS, false, reason; domain == snapshot.CS {
+		p.domains = csThenIMS
+	}
+}
+
+func (p *plan) skip(domain snapshot.Domain, reason string) {
+	if i := slices.Index(p.domains, domain); i >= 0 {
+		p.domains, p.reason = slices.Concat(p.domains[:i], p.domains[i+1:]), reason
+	}
 }

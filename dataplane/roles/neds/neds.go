@@ -3,75 +3,83 @@
 package neds
 
 import (
-	"slices"
-
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
 )
 
 // New returns the role.
-func New(systems *outside.Systems) proxy.Role {
-	return &role{systems: systems, inCS: map[parties][]*search{}}
-}
+func New(systems *outside.Systems) proxy.Role { return &role{systems: systems} }
 
 type role struct {
 	systems *outside.Systems
-	// inCS holds the searches that are trying CS now, which may hand their call back as a new one.
-	inCS map[parties][]*search
 }
 
-// parties is all that survives a trip through the gateway.
-type parties struct{ calling, called string }
-
 func (r *role) Route(call *proxy.Call) {
+	if Claims(call) && !call.IsFrom(snapshot.SCSCF) {
+		takeFromGateway(call)
+		return
+	}
+	if call.Request.Method == "REGISTER" && call.IsFrom(snapshot.SCSCF) {
+		r.noteRegistration(call)
+	}
 	if !isc.Admit(call) {
 		return
 	}
 	facts := isc.Read(call.Request, call.Entry, call.Routing)
-	p := decide(&facts, call.Routing)
-	if p.policy != nil {
-		if outer := r.searchThatReturned(call); outer != nil {
-			outer.returned(call)
-			return
+	if facts.Prefixed && facts.Leg == snapshot.Terminating {
+		if number := returnedNumber(call); number != "" {
+			facts = isc.Read(restored(call, number), call.Entry, call.Routing)
 		}
 	}
-	s := &search{role: r, call: call, plan: p, called: facts.Called}
+	policy, reason := policyFor(&facts, call.Routing)
+	if reason != "" {
+		call.Report(decision(policy, tryIMS, reason))
+		call.Forward(facts.Request, isc.Back(call))
+		return
+	}
+	s := &search{role: r, call: call, facts: facts, policy: policy}
 	call.Watcher = s
-	s.try(p.first, p.reason)
+	call.AnswerOnce()
+	s.begin()
 }
 
-// partiesOf reads the numbers as they were before a gateway put its prefix on the caller's.
-func partiesOf(call *proxy.Call) (parties, isc.Facts) {
-	request := call.Request.Clone()
-	isc.RemoveCallingPrefix(request, call.Routing)
-	facts := isc.Read(request, call.Entry, call.Routing)
-	return parties{facts.Calling, facts.Called}, facts
-}
-
-// searchThatReturned returns the search whose attempt in CS has come back as this call, or nil.
-func (r *role) searchThatReturned(call *proxy.Call) *search {
-	if len(r.inCS) == 0 {
-		return nil
+// policyFor returns the policy that takes a call, and the reason if the call stays in IMS untouched.
+func policyFor(facts *isc.Facts, routing *snapshot.Snapshot) (policy *snapshot.SelectionPolicy, untouched string) {
+	switch {
+	case facts.Emergency:
+		return nil, "emergency"
+	case facts.Leg == snapshot.Originating:
+		return nil, "originating"
+	case facts.Prefixed:
+		return nil, "already_prefixed"
+	case facts.Called == "":
+		return nil, "no_number"
 	}
-	key, facts := partiesOf(call)
-	searches := r.inCS[key]
-	if len(searches) == 0 || isc.ReadSigns(&facts, call, call.Routing) == (isc.Signs{}) {
-		return nil
+	switch policy = routing.SelectionFor(facts.Called, facts.Profile, facts.Service); {
+	case policy == nil:
+		return nil, "no_policy"
+	case facts.Request.Method != message.Invite, !facts.FitsCS() && (facts.Service != snapshot.Video || !policy.CSVideo):
+		return policy, "not_for_cs"
+	default:
+		return policy, ""
 	}
-	// With two calls between the same parties, each return is matched to a search that has not had one.
-	return searches[max(slices.IndexFunc(searches, func(s *search) bool { return !s.cameBack }), 0)]
 }
 
-func (r *role) remember(s *search) {
-	s.parties, _ = partiesOf(s.call)
-	r.inCS[s.parties] = append(r.inCS[s.parties], s)
-}
+// The outcomes that are reported.
+const (
+	tryIMS     = "try_ims"
+	tryCS      = "try_cs"
+	notReached = "not_reached"
+	ignored    = "ignored"
+)
 
-func (r *role) forget(s *search) {
-	if left := slices.DeleteFunc(r.inCS[s.parties], func(other *search) bool { return other == s }); len(left) > 0 {
-		r.inCS[s.parties] = left
-	} else {
-		delete(r.inCS, s.parties)
+func decision(policy *snapshot.SelectionPolicy, outcome, reason string) proxy.Decision {
+	made := proxy.Decision{Outcome: outcome, Reason: reason}
+	if policy != nil {
+		made.Resource = policy.Name
 	}
+	return made
 }

@@ -1,12 +1,17 @@
 package neds
 
 import (
+	"cmp"
 	"slices"
+	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -14,93 +19,212 @@ import (
 type search struct {
 	role    *role
 	call    *proxy.Call
+	facts   isc.Facts
+	policy  *snapshot.SelectionPolicy
+	history history
 	plan    plan
-	called  string
-	parties parties
+	// id names the search in the store. It is empty until CS is tried.
+	id string
+	// storeDown spares a call that has waited for the store in vain from waiting again.
+	storeDown bool
 
-	// domain is the one that the attempt is in.
-	domain  domain
-	attempt *proxy.Branch
-	rang    bool
-	// triedIMS is also set when CS has handed the call back and it was tried there.
-	triedIMS bool
-	cameBack bool
+	attempts []*attempt
+	// claiming is set while the store is asked whether CS has handed the call back, and cameBack once it has.
+	claiming, cameBack bool
+	// settled means that the subscriber has been reached, or their own forwarding has taken the call.
+	settled bool
 }
 
-func (s *search) try(in domain, reason string) {
-	call, policy := s.call, s.plan.policy
-	call.Report(s.plan.decision(string(in), reason))
-	s.domain, s.rang = in, false
-	request, target := call.Request, isc.Back(call)
-	if in == inIMS {
-		s.triedIMS = true
-	} else {
-		s.role.remember(s)
-		request = request.Clone()
-		ims.Retarget(request, ims.PrefixedURI(policy.CSPrefix, s.called, call.Routing.Network.Domain))
-		if gateway := call.Routing.Peer(policy.CSGateway); gateway != nil {
-			// These belong to the S-CSCF's service chain, which the call now leaves.
-			request.Remove(message.Route)
-			request.Remove(ims.ServedUser)
-			target = proxy.Target{Peers: []*snapshot.Peer{gateway}}
-		}
-	}
-	s.attempt = call.Forward(request, target)
-	switch {
-	case s.plan.second == "":
-	case in == s.plan.first:
-		call.SetTimer(policy.Timeout)
+// attempt is a try in one domain.
+type attempt struct {
+	domain snapshot.Domain
+	branch *proxy.Branch // nil until it is sent
+	rang   bool
+	// failure is the status by which the subscriber was found unreachable.
+	failure int
+	// An attempt is dropped once its outcome no longer counts. A failure that stands is the caller's to hear.
+	dropped, stands bool
+}
+
+func (s *search) report(outcome, reason string) { s.call.Report(decision(s.policy, outcome, reason)) }
+
+func (s *search) follow(p plan) {
+	switch s.plan = p; {
+	case len(p.domains) == 0:
+		s.giveUp(p.reason)
+	case p.together:
+		s.try(snapshot.IMS, p.reason, p.timeout)
+		s.try(snapshot.CS, p.reason, 0)
 	default:
-		call.SetTimer(policy.SecondTimeout)
+		s.try(p.domains[0], p.reason, p.timeout)
 	}
 }
 
-func (s *search) Responded(_ *proxy.Branch, response *message.Message) {
-	switch {
-	case s.plan.second == "":
-	case response.Status == 180:
-		// A 183 proves nothing, since gateways send it before they page.
-		if s.rang = true; !s.plan.policy.UntilAnswer {
-			s.call.StopTimer()
+// try starts an attempt, and the timer too unless the timeout is zero.
+func (s *search) try(domain snapshot.Domain, reason string, timeout time.Duration) {
+	a := &attempt{domain: domain}
+	s.attempts = append(s.attempts, a)
+	send := func(request *message.Message, to proxy.Target) {
+		if a.dropped {
+			return
 		}
-	case !s.rang && slices.Contains(s.plan.policy.UnreachableCodes, response.Status):
+		if a.branch = s.call.Forward(request, to); timeout > 0 && !s.settled {
+			s.call.SetTimer(timeout)
+		}
+	}
+	if domain == snapshot.IMS {
+		s.report(tryIMS, reason)
+		send(s.facts.Request, isc.Back(s.call))
+		return
+	}
+	s.report(tryCS, reason)
+	var items []hss.Item
+	if s.policy.RoamingNumber {
+		// It is asked for only now, since a switch holds each roaming number for a short time.
+		items = []hss.Item{hss.CSRN}
+	}
+	s.lookUp(s.recordAttempt(), items, func(got answers) { send(s.towardsCS(got.state.CSRN)) })
+}
+
+// recordAttempt returns the change to wait for, so that every replica knows of the attempt before it can return.
+func (s *search) recordAttempt() store.Change {
+	s.id = s.call.Host().NewID()
+	stored, _ := s.identify()
+	stored.NoIMS = !slices.Equal(s.plan.domains, csThenIMS)
+	change := store.Change{Key: recordKey(s.facts.Called), Put: []store.Entry{{Name: attemptEntry + s.id, Value: outside.Encode(stored), TTL: s.recordLife()}}}
+	if s.storeDown {
+		s.role.systems.Store.Apply(change, nil)
+		return store.Change{}
+	}
+	return change
+}
+
+// pagingTime is more than a switch takes to give up on a subscriber.
+const pagingTime = 32 * time.Second
+
+// recordLife is how long entries outlive a replica that dies before it can delete them.
+func (s *search) recordLife() time.Duration {
+	return max(s.policy.Timeout, s.policy.MaxTimeout) + s.policy.SecondTimeout + pagingTime
+}
+
+func (s *search) towardsCS(roamingNumber string) (*message.Message, proxy.Target) {
+	request, routing := s.facts.Request.Clone(), s.call.Routing
+	uri := ims.PrefixedURI(s.policy.CSPrefix, s.facts.Called, routing.Network.Domain)
+	if roamingNumber != "" {
+		uri = ims.PhoneURI(roamingNumber, routing.Network.Domain)
+	}
+	if len(s.attempts) > 1 && !s.plan.together {
+		s.history.redirect(request, uri, ims.PhoneURI(s.facts.Called, routing.Network.Domain), cmp.Or(s.attempts[0].failure, 408), s.policy)
+	} else {
+		ims.Retarget(request, uri)
+	}
+	gateway := routing.Peer(s.policy.CSGateway)
+	if gateway == nil {
+		return request, isc.Back(s.call)
+	}
+	// These belong to the S-CSCF's service chain, which the call now leaves.
+	request.Remove(message.Route)
+	request.Remove(ims.ServedUser)
+	return request, proxy.Target{Peers: []*snapshot.Peer{gateway}}
+}
+
+func (s *search) attemptOn(branch *proxy.Branch) *attempt {
+	return s.attempts[slices.IndexFunc(s.attempts, func(a *attempt) bool { return a.branch == branch })]
+}
+
+func (s *search) Responded(branch *proxy.Branch, response *message.Message) {
+	a := s.attemptOn(branch)
+	switch status := response.Status; {
+	case s.plan.timeout == 0:
+	case status == 180:
+		// A 183 proves nothing, since gateways send it before they page.
+		if a.rang = true; !s.policy.UntilAnswer {
+			s.settle()
+		}
+	case status == 181 && s.policy.ForwardingFirst:
+		a.rang = true
+		s.settle()
+	case status < 300:
+	case !a.rang && slices.Contains(s.policy.UnreachableCodes, status):
+		a.failure = status
+		a.drop()
 		s.moveOn("unreachable")
+	default:
+		a.stands = true
 	}
 }
 
-func (s *search) TimedOut() { s.moveOn("timeout") }
+func (s *search) settle() {
+	s.settled = true
+	s.call.StopTimer()
+}
+
+func (a *attempt) drop() {
+	if a.dropped = true; a.branch != nil {
+		a.branch.Abandon()
+	}
+}
+
+func (s *search) TimedOut() {
+	if !s.hasIMSToClaim() {
+		s.dropOpenAttempts()
+	}
+	s.moveOn("timeout")
+}
+
+func (s *search) dropOpenAttempts() {
+	for _, a := range s.attempts {
+		if !a.stands {
+			a.drop()
+		}
+	}
+}
+
+// hasIMSToClaim reports whether the next attempt is one that a call which CS hands back may have made.
+func (s *search) hasIMSToClaim() bool {
+	return len(s.attempts) == 1 && slices.Equal(s.plan.domains, csThenIMS) && !s.cameBack
+}
+
+// moveOn tries the next domain, without waiting for an attempt that has been dropped.
+func (s *search) moveOn(reason string) {
+	switch {
+	case s.claiming:
+	case s.hasIMSToClaim():
+		s.claiming = true
+		s.call.StopTimer()
+		s.claimIMS(s.id, claim{}, func(won bool) { s.claimed(won, reason) })
+	case slices.ContainsFunc(s.attempts, func(a *attempt) bool { return !a.dropped }):
+	case len(s.attempts) < len(s.plan.domains) && !s.cameBack:
+		s.call.StopTimer()
+		s.try(s.plan.domains[1], reason, s.policy.SecondTimeout)
+	default:
+		s.giveUp(reason)
+	}
+}
+
+// claimed allows for what CS has said while the store was being asked.
+func (s *search) claimed(won bool, reason string) {
+	s.claiming, s.cameBack = false, !won
+	switch inCS := s.attempts[0]; {
+	case inCS.stands || s.settled:
+	case won:
+		inCS.drop()
+		s.try(snapshot.IMS, reason, s.policy.SecondTimeout)
+	case inCS.dropped:
+		s.giveUp("returned_from_cs")
+	}
+}
+
+func (s *search) giveUp(reason string) {
+	s.report(notReached, reason)
+	s.call.Reject(480, "Temporarily Unavailable")
+}
 
 func (s *search) Ended() {
-	if s.domain == inCS {
-		s.role.forget(s)
+	if s.id != "" {
+		s.role.systems.Store.Apply(store.Change{Key: recordKey(s.facts.Called), Delete: []string{attemptEntry + s.id, claimEntry + s.id}}, nil)
 	}
-}
-
-// moveOn gives up on the current domain without waiting for it.
-func (s *search) moveOn(reason string) {
-	s.attempt.Abandon()
-	if s.domain == s.plan.second || s.plan.second == inIMS && s.triedIMS {
-		s.call.Report(s.plan.decision("not_reached", reason))
-		s.call.Reject(480, "Temporarily Unavailable")
-		return
+	if branch, answer := s.call.Winner(); branch != nil {
+		s.role.callBegan(s.facts.Called, s.attemptOn(branch).domain, answer)
 	}
-	s.Ended()
-	s.try(s.plan.second, reason)
-}
-
-// returned routes the call that CS has handed back. Sending it to CS again would loop, and so would trying
-// IMS twice.
-func (s *search) returned(back *proxy.Call) {
-	s.cameBack = true
-	s.call.StopTimer()
-	if s.triedIMS || s.plan.policy.Order == snapshot.CSOnly {
-		back.Report(s.plan.decision("not_reached", "returned_from_cs"))
-		back.Reject(480, "Temporarily Unavailable")
-		return
-	}
-	s.triedIMS = true
-	// It is this search's second attempt, and is timed as one.
-	inner := &search{role: s.role, call: back, plan: s.plan, called: s.called}
-	back.Watcher = inner
-	inner.try(inIMS, "returned_from_cs")
 }
