@@ -8,6 +8,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/ibas"
 	"github.com/tandem-ims/tandem/dataplane/roles/neds"
+	"github.com/tandem-ims/tandem/dataplane/roles/pcscf"
+	"github.com/tandem-ims/tandem/dataplane/roles/scscf"
 	"github.com/tandem-ims/tandem/dataplane/roles/vcscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/token"
@@ -17,7 +19,13 @@ import (
 // both get theirs here.
 func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
 	return proxy.New(env, proxy.Policy{
-		Roles:          map[string]proxy.Role{"vcscf": vcscf.New(), "ibas": ibas.New(systems), "neds": neds.New(systems)},
+		Roles: map[string]proxy.Role{
+			"pcscf": pcscf.New(systems), "scscf": scscf.New(systems), "vcscf": vcscf.New(), "ibas": ibas.New(systems), "neds": neds.New(systems),
+		},
+		Identities: map[string][]*snapshot.Peer{
+			"pcscf": {{Type: snapshot.PCSCF}}, "scscf": {{Type: snapshot.SCSCF}}, "vcscf": {{Type: snapshot.IBCF}},
+		},
+		ServesHandsets: func(routing *snapshot.Snapshot) bool { return routing.Plays(snapshot.RolePCSCF) },
 		ChooseRole:     chooseRole,
 		Entering:       ims.EnterTrustDomain,
 		Leaving:        ims.LeaveTrustDomain,
@@ -25,20 +33,28 @@ func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.
 	}, routing, keys)
 }
 
-var rolesByName = map[string]snapshot.Role{"vcscf": snapshot.VCSCF, "ibas": snapshot.IBAS, "neds": snapshot.NeDS}
+var rolesByName = map[string]snapshot.Role{
+	"pcscf": snapshot.RolePCSCF, "scscf": snapshot.RoleSCSCF, "vcscf": snapshot.VCSCF, "ibas": snapshot.IBAS, "neds": snapshot.NeDS,
+}
 
 func chooseRole(call *proxy.Call, asked string) string {
 	routing := call.Routing
 	role, named := rolesByName[asked]
 	switch {
+	case len(call.Senders) == 0:
+		return "pcscf" // whatever a handset asks for
 	case routing.Plays(snapshot.IBAS) && ibas.Claims(call):
 		return "ibas"
+	case routing.Plays(snapshot.NeDS) && neds.Claims(call):
+		return "neds"
 	case named && routing.Plays(role):
 		return asked
 	case named:
 		return ""
 	case routing.Plays(snapshot.VCSCF) && vcscf.Claims(call):
 		return "vcscf"
+	case routing.Plays(snapshot.RoleSCSCF):
+		return "scscf"
 	case len(routing.Router.Roles) == 1:
 		return strings.ToLower(string(routing.Router.Roles[0]))
 	default:

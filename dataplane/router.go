@@ -69,8 +69,10 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	if r.replicas != nil {
 		env.Replicas = r.replicas
 	}
-	r.connections = connections{dial: r.resolver.Dial, log: options.Log, metrics: r.metrics, memory: store.NewMemory(env.Clock)}
 	r.core = NewCore(env, &r.systems, routing, keys)
+	r.connections = connections{
+		dial: r.resolver.Dial, log: options.Log, metrics: r.metrics, memory: store.NewMemory(env.Clock), clock: env.Clock, pushes: r.systems.Pushes,
+	}
 	r.SetSecrets(options.Secrets)
 	r.metrics.serving(routing)
 	if err := r.metrics.register(options.Metrics, r.core); err != nil {
@@ -168,10 +170,7 @@ func (r *Router) SetSecrets(secrets snapshot.Secrets) {
 
 func (r *Router) reconnect() {
 	systems, retired := r.connections.follow(r.routing.Network, r.secrets)
-	r.core.Do(func() {
-		systems.Pushes = r.systems.Pushes
-		r.systems = systems
-	})
+	r.core.Do(func() { r.systems = systems })
 	for _, closeOne := range retired {
 		closeOne()
 	}

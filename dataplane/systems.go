@@ -1,15 +1,20 @@
 package dataplane
 
 import (
+	"os"
 	"reflect"
+	"strings"
 
 	"github.com/go-logr/logr"
 	"github.com/prometheus/client_golang/prometheus"
 
+	"github.com/tandem-ims/tandem/dataplane/enum"
+	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/clock"
 )
 
 // connections keeps a router's outside systems in step with its snapshot and its Secrets.
@@ -19,7 +24,13 @@ type connections struct {
 	metrics *metrics
 	memory  *store.Memory
 
+	clock clock.Clock
+	// pushes takes the requests that the HSS starts.
+	pushes hss.Handler
+
 	redis reopened[redisSettings, store.Store]
+	hss   reopened[snapshot.HSS, hss.HSS]
+	enum  reopened[snapshot.ENUM, enum.Resolver]
 }
 
 type redisSettings struct {
@@ -50,7 +61,7 @@ func (r *reopened[Settings, System]) follow(settings *Settings, open func(Settin
 
 // follow returns the systems of a network, and what closes those that they replace.
 func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets) (systems outside.Systems, retired []func()) {
-	systems.Secrets = secrets
+	systems.Secrets, systems.Pushes = secrets, c.pushes
 	var redis *redisSettings
 	if config := network.Store; config != nil {
 		// Only its own Secrets count, so that a new subscriber's password does not cut the connection.
@@ -64,6 +75,8 @@ func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets)
 	if systems.Store = c.redis.follow(redis, c.openRedis, &retired); systems.Store == nil {
 		systems.Store = c.memory
 	}
+	systems.HSS = c.hss.follow(network.HSS, c.openHSS, &retired)
+	systems.ENUM = c.enum.follow(network.ENUM, c.openENUM, &retired)
 	return systems, retired
 }
 
@@ -82,6 +95,27 @@ func (c *connections) openRedis(settings redisSettings) (store.Store, func()) {
 		return countingStore{unusableStore{err}, c.metrics.storeErrors}, nil
 	}
 	return countingStore{redis, c.metrics.storeErrors}, redis.Close
+}
+
+func (c *connections) openHSS(config snapshot.HSS) (hss.HSS, func()) {
+	// A pod's host name is its own name.
+	name, _ := os.Hostname()
+	name, _, _ = strings.Cut(name, ".")
+	client, err := hss.Open(config, hss.Process{Name: name, Dial: c.dial, Handler: c.pushes}, c.log)
+	if err != nil {
+		c.log.Error(err, "the HSS is not used")
+		return nil, nil
+	}
+	return client, client.Close
+}
+
+func (c *connections) openENUM(config snapshot.ENUM) (enum.Resolver, func()) {
+	client, err := enum.Open(config, c.dial, c.clock, c.log)
+	if err != nil {
+		c.log.Error(err, "ENUM is not used")
+		return nil, nil
+	}
+	return client, client.Close
 }
 
 func (c *connections) close() {

@@ -36,7 +36,7 @@ type SIPPeerList struct {
 }
 
 // PeerType says what a neighbour is.
-// +kubebuilder:validation:Enum=SCSCF;ICSCF;IBCF;MGCF;AS
+// +kubebuilder:validation:Enum=PCSCF;SCSCF;ICSCF;IBCF;MGCF;AS
 type PeerType string
 
 // SIPPeerSpec describes a neighbour.
@@ -44,7 +44,8 @@ type PeerType string
 // +kubebuilder:validation:XValidation:rule="has(self.endpoints) || !(has(self.routes) && size(self.routes) > 0 || has(self.healthCheck) || has(self.emergency) && self.emergency)",message="routes, emergency and healthCheck need somewhere to send to: give endpoints",fieldPath=".endpoints"
 // +kubebuilder:validation:XValidation:rule="!has(self.mediaRanges) || self.type == 'MGCF'",message="only a gateway's media is recognised: remove mediaRanges, or set type to MGCF",fieldPath=".mediaRanges"
 type SIPPeerSpec struct {
-	// Type says what the peer is, and so what it may ask of us. An SCSCF may invoke IBAS and NeDS. An
+	// Type says what the peer is, and so what it may ask of us. A PCSCF may register our subscribers and
+	// call for them. An SCSCF may invoke IBAS and NeDS, and call handsets at our P-CSCF. An
 	// ICSCF takes calls for our own subscribers. An IBCF is an IP interconnect. An MGCF is a gateway to
 	// the circuit-switched network. An AS is an application server.
 	Type PeerType `json:"type"`

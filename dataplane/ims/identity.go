@@ -63,3 +63,19 @@ func LegOf(request *message.Message, entry message.URI) snapshot.Leg {
 	}
 	return snapshot.Terminating
 }
+
+// AssertNumber adds the first tel URI among a user's identities to an assertion that has none. Gateways
+// need it to show who is calling.
+func AssertNumber(request *message.Message, identities []string) {
+	for value := range request.Values(AssertedIdentity) {
+		if asserted, _ := message.ParseAddress(value); asserted.URI.Scheme == message.Tel {
+			return
+		}
+	}
+	for _, identity := range identities {
+		if strings.HasPrefix(identity, "tel:") {
+			request.Append(AssertedIdentity, "<"+identity+">")
+			return
+		}
+	}
+}

@@ -69,7 +69,7 @@ func (b *Branch) locate() {
 		wait.waiting = append(wait.waiting, b.locate)
 	case !permitted:
 		c.env.Observer.Refused(NextHopDenied)
-		b.cannotStart(403, "Next Hop Is Not a Peer")
+		b.cannotStart(403, NotAPeer)
 	case len(b.hops) == 0:
 		b.cannotStart(503, "Next Hop Has No Reachable Address")
 	default:
@@ -180,7 +180,7 @@ func (call *Call) restoreVia(response *message.Message) bool {
 			response.Append(message.Via, line)
 		}
 	}
-	return response.Has(message.Via)
+	return response.Has(message.Via) || call.onAnswer != nil
 }
 
 func (b *Branch) stalled(t *client) {

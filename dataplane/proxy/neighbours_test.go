@@ -273,8 +273,8 @@ func TestADialogBridgesProtocolsAndFamilies(t *testing.T) {
 		t.Fatalf("Record-Route is %q", routes)
 	}
 	bob.Reply(invite, 200, "Contact: <sip:[2001:db8::20]:5061;transport=tls>")
-	exchange(f.alice, bob, sim.CallerDialog(f.alice.Expect("200").Message), "INFO").Over(snapshot.TLS).With("Route")
-	exchange(bob, f.alice, sim.CalleeDialog(invite.Message, bob.Tag), "BYE").Over(snapshot.UDP).With("Route")
+	f.alice.Exchange(sim.CallerDialog(f.alice.Expect("200").Message), "INFO", bob).Over(snapshot.TLS).With("Route")
+	bob.Exchange(sim.CalleeDialog(invite.Message, bob.Tag), "BYE", f.alice).Over(snapshot.UDP).With("Route")
 }
 
 func TestASipsRequestNeverLeavesInTheClear(t *testing.T) {

@@ -131,8 +131,8 @@ func TestAHopToOurselvesPassesInMemory(t *testing.T) {
 	expectKinds(t, f.alice, "100 180 200 487")
 
 	alices, bobs := f.connect(route)
-	exchange(f.alice, f.bob, alices, "INFO").With("Route")
-	exchange(f.bob, f.alice, bobs, "BYE").With("Route")
+	f.alice.Exchange(alices, "INFO", f.bob).With("Route")
+	f.bob.Exchange(bobs, "BYE", f.alice).With("Route")
 }
 
 func TestARequestThatOnlyEverComesBackToUsEnds(t *testing.T) {
@@ -159,6 +159,6 @@ func TestANotifyKeepsUsInItsSubscription(t *testing.T) {
 	f := setUp(t)
 	f.alice.Request("SUBSCRIBE", bobURI)
 	subscribe := f.bob.Expect("SUBSCRIBE")
-	notify := exchange(f.bob, f.alice, sim.CalleeDialog(subscribe.Message, f.bob.Tag), "NOTIFY")
+	notify := f.bob.Exchange(sim.CalleeDialog(subscribe.Message, f.bob.Tag), "NOTIFY", f.alice)
 	notify.With("Record-Route", subscribe.Get("Record-Route"))
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/siptest"
 	"github.com/tandem-ims/tandem/internal/token"
 )
@@ -73,22 +72,8 @@ func setUpWith(t *testing.T, network string, role roleFunc, listen ...string) *f
 // connect sets up a call from Alice to Bob, and returns their ends of it.
 func (f *fixture) connect(lines ...string) (alices, bobs *sim.Dialog) {
 	f.T.Helper()
-	f.alice.Invite(bobURI, lines...)
-	invite := f.bob.Expect("INVITE")
-	f.bob.Reply(invite, 200)
-	alices = sim.CallerDialog(f.alice.Expect("200").Message)
-	f.alice.Within(alices, message.Ack)
-	f.bob.Expect("ACK")
-	return alices, sim.CalleeDialog(invite.Message, f.bob.Tag)
-}
-
-// exchange checks that a request in a dialog gets across, and its answer back.
-func exchange(from, to *siptest.Party, dialog *sim.Dialog, method string) *siptest.Message {
-	from.Within(dialog, method)
-	request := to.Expect(method)
-	to.Reply(request, 200)
-	from.Expect("200")
-	return request
+	alices, bobs, _ = f.alice.Connect(bobURI, f.bob, lines...)
+	return alices, bobs
 }
 
 func kinds(messages []*siptest.Message) string {

@@ -28,8 +28,8 @@ func TestRequestsInADialogPassBothWays(t *testing.T) {
 	f := setUp(t)
 	alices, bobs := f.connect()
 	for _, method := range []string{"PRACK", "UPDATE", "INVITE", "INFO", "REFER", "NOTIFY", "FROBNICATE", "BYE"} {
-		exchange(f.alice, f.bob, alices, method).With("Route").WithURI("sip:" + bobAddress)
-		exchange(f.bob, f.alice, bobs, method).With("Route").WithURI("sip:" + aliceAddress)
+		f.alice.Exchange(alices, method, f.bob).With("Route").WithURI("sip:" + bobAddress)
+		f.bob.Exchange(bobs, method, f.alice).With("Route").WithURI("sip:" + aliceAddress)
 	}
 }
 
@@ -41,8 +41,8 @@ func TestPreconditionsAndSessionTimersPassInAnEarlyDialog(t *testing.T) {
 	f.bob.Reply(invite, 183, "Require: 100rel", "RSeq: 1")
 	f.alice.Expect("183")
 	early := sim.CallerDialog(f.alice.Expect("183").With("RSeq", "1").Message)
-	exchange(f.alice, f.bob, early, "PRACK")
-	exchange(f.bob, f.alice, sim.CalleeDialog(invite.Message, f.bob.Tag), "UPDATE")
+	f.alice.Exchange(early, "PRACK", f.bob)
+	f.bob.Exchange(sim.CalleeDialog(invite.Message, f.bob.Tag), "UPDATE", f.alice)
 	f.bob.Reply(invite, 200, "Session-Expires: 1800;refresher=uac")
 	f.alice.Expect("200").With("Session-Expires", "1800;refresher=uac")
 }

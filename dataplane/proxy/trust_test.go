@@ -162,8 +162,8 @@ func TestAnyReplicaWithTheKeysRoutesADialog(t *testing.T) {
 	alices, bobs := f.connect()
 	replica := f.AddRouter(coreWith(relay), siptest.Compile(t, threePeers), "10.0.0.2:5060")
 	f.alice.Router = replica.Host.Listeners()[0].Address
-	exchange(f.alice, f.bob, alices, "INFO")
-	exchange(f.bob, f.alice, bobs, "BYE")
+	f.alice.Exchange(alices, "INFO", f.bob)
+	f.bob.Exchange(bobs, "BYE", f.alice)
 }
 
 func TestACallSurvivesOneRotationOfTheKeys(t *testing.T) {
@@ -171,10 +171,10 @@ func TestACallSurvivesOneRotationOfTheKeys(t *testing.T) {
 	alices, _ := f.connect()
 	rotated := f.Keys.Rotate()
 	f.SetKeys(rotated)
-	exchange(f.alice, f.bob, alices, "INFO")
+	f.alice.Exchange(alices, "INFO", f.bob)
 	newer, _ := f.connect()
 	f.SetKeys(f.Keys) // a replica that has not heard of the rotation yet
-	exchange(f.alice, f.bob, newer, "INFO")
+	f.alice.Exchange(newer, "INFO", f.bob)
 	f.SetKeys(rotated.Rotate())
 	f.alice.Within(alices, "INFO")
 	f.alice.Expect("403")

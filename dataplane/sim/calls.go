@@ -153,7 +153,7 @@ type Outgoing struct {
 
 // NewInvite builds an INVITE that offers audio.
 func (a *Agent) NewInvite(uri, from string) *message.Message {
-	invite := NewRequest(message.Invite, uri, "<"+from+">;tag="+NewID(), "<"+uri+">", NewID(), 1)
+	invite := message.NewRequest(message.Invite, uri, "<"+from+">;tag="+NewID(), "<"+uri+">", NewID(), 1)
 	invite.Append(message.Contact, "<sip:"+a.Address().String()+">")
 	invite.Append(message.ContentType, "application/sdp")
 	invite.Body = AudioOffer(a.Address().Addr())

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
-	"strconv"
 
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -45,21 +44,10 @@ func (d *Dialog) Request(method string) *message.Message {
 	if method != message.Ack {
 		d.sequence++
 	}
-	request := NewRequest(method, d.target, d.local, d.remote, d.callID, d.sequence)
+	request := message.NewRequest(method, d.target, d.local, d.remote, d.callID, d.sequence)
 	for _, route := range d.routes {
 		request.Append(message.Route, route)
 	}
-	return request
-}
-
-// NewRequest builds a request, less its Via.
-func NewRequest(method, uri, from, to, callID string, sequence uint32) *message.Message {
-	request := &message.Message{Method: method, URI: uri, CallID: callID, Sequence: sequence}
-	request.Append(message.MaxForwards, "70")
-	request.Append(message.From, from)
-	request.Append(message.To, to)
-	request.Append(message.CallID, callID)
-	request.Append(message.CSeq, strconv.FormatUint(uint64(sequence), 10)+" "+method)
 	return request
 }
 

@@ -15,6 +15,7 @@ const (
 	Options   = "OPTIONS"
 	Notify    = "NOTIFY"
 	Refer     = "REFER"
+	Register  = "REGISTER"
 	Subscribe = "SUBSCRIBE"
 )
 
@@ -40,6 +41,17 @@ type Message struct {
 
 // spareFields is room for what a proxy adds, so that adding it does not allocate.
 const spareFields = 4
+
+// NewRequest builds a request, less its Via.
+func NewRequest(method, uri, from, to, callID string, sequence uint32) *Message {
+	request := &Message{Method: method, URI: uri, CallID: callID, Sequence: sequence}
+	request.Append(MaxForwards, "70")
+	request.Append(From, from)
+	request.Append(To, to)
+	request.Append(CallID, callID)
+	request.Append(CSeq, strconv.FormatUint(uint64(sequence), 10)+" "+method)
+	return request
+}
 
 // IsRequest reports whether the message is a request.
 func (m *Message) IsRequest() bool { return m.Status == 0 }

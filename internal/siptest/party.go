@@ -19,6 +19,8 @@ type Party struct {
 	Router netip.AddrPort
 	// Tag goes on To in its responses.
 	Tag string
+	// From is the URI that its requests are from.
+	From string
 
 	world *World
 	inbox []*Message
@@ -44,6 +46,7 @@ func (w *World) Party(addresses ...string) *Party {
 		}
 	}
 	p := &Party{Host: w.attach(addresses...), Router: netip.MustParseAddrPort(RouterAddress), Tag: w.newID(), world: w}
+	p.From = "sip:+447700900001@ims.home.example"
 	p.Serve((*partyReceiver)(p))
 	return p
 }
@@ -85,7 +88,7 @@ func (p *Party) Send(request *message.Message) *Message {
 // name, or else the body. An INVITE offers audio unless it is given a body or "Content-Type:".
 func (p *Party) Build(method, uri string, lines ...string) *message.Message {
 	w := p.world
-	request := sim.NewRequest(method, uri, "<sip:+447700900001@ims.home.example>;tag="+w.newID(), "<"+uri+">", w.newID(), 1)
+	request := message.NewRequest(method, uri, "<"+p.From+">;tag="+w.newID(), "<"+uri+">", w.newID(), 1)
 	request.Append(message.Contact, "<sip:"+p.address().String()+">")
 	if method == message.Invite {
 		request.Append(message.ContentType, "application/sdp")
@@ -237,3 +240,6 @@ func (m *Message) Over(want snapshot.Protocol) *Message {
 	}
 	return m
 }
+
+// Source returns the address that the message came from.
+func (m *Message) Source() string { return m.flow.Remote.String() }

@@ -49,6 +49,8 @@ type World struct {
 	// Refusals count what the cores refused, and Failures list each "peer failure".
 	Refusals map[proxy.Refusal]int
 	Failures []string
+	// Log is all that the routers have logged.
+	Log strings.Builder
 
 	routers []*Router
 	ids     int
@@ -69,8 +71,15 @@ type Builder func(proxy.Environment, *snapshot.Snapshot, token.Keys) *proxy.Core
 func New(t T, network string) *World {
 	t.Helper()
 	w := Empty(t)
-	w.AddRouter(w.Tandem, Compile(t, network), RouterAddress)
+	w.Run(network, RouterAddress)
 	return w
+}
+
+// Run starts a router with the real roles on a network, given as YAML with its Secrets.
+func (w *World) Run(network string, listen ...string) *Router {
+	w.T.Helper()
+	w.Systems.Secrets = load(w.T, network).secrets
+	return w.AddRouter(w.Tandem, Compile(w.T, network), listen...)
 }
 
 // Tandem builds a router with the real roles.
@@ -112,7 +121,7 @@ func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...s
 		Replicas: router.channel,
 		Clock:    &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
 		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))), //nolint:gosec // tests must repeat
-		Log:    funcr.New(func(_, line string) { w.T.Logf("%s", line) }, funcr.Options{Verbosity: 1}),
+		Log:    funcr.New(w.log, funcr.Options{Verbosity: 1}),
 	}, routing, w.Keys)
 	router.Host.Serve(router.Core)
 	router.channel.Serve(router.Replicas())
@@ -120,6 +129,11 @@ func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...s
 		w.Router = router
 	}
 	return router
+}
+
+func (w *World) log(_, line string) {
+	w.T.Logf("%s", line)
+	w.Log.WriteString(line + "\n")
 }
 
 func (w *World) attach(addresses ...string) *sim.Host {
@@ -141,11 +155,21 @@ var compiled sync.Map
 // Compile returns the snapshot of a network's first router. Documents may leave out apiVersion.
 func Compile(t T, network string) *snapshot.Snapshot {
 	t.Helper()
+	return load(t, network).routing
+}
+
+type loaded struct {
+	routing *snapshot.Snapshot
+	secrets snapshot.Secrets
+}
+
+func load(t T, network string) loaded {
+	t.Helper()
 	if known, found := compiled.Load(network); found {
-		routing, _ := known.(*snapshot.Snapshot)
-		return routing
+		result, _ := known.(loaded)
+		return result
 	}
-	configs, err := manifest.Configs([]byte(strings.ReplaceAll("\n"+network, "\nkind:", "\napiVersion: tandem-ims.io/v1alpha1\nkind:")))
+	configs, secrets, err := manifest.Load([]byte(WithVersions(network)))
 	if err != nil || len(configs) == 0 {
 		t.Fatalf("the network does not compile to a router: %v", err)
 	}
@@ -153,8 +177,13 @@ func Compile(t T, network string) *snapshot.Snapshot {
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
-	compiled.Store(network, routing)
-	return routing
+	compiled.Store(network, loaded{routing, secrets})
+	return loaded{routing, secrets}
+}
+
+// WithVersions completes the documents that start with their kind.
+func WithVersions(network string) string {
+	return strings.ReplaceAll(network, "---\nkind:", "---\napiVersion: tandem-ims.io/v1alpha1\nkind:")
 }
 
 // Resource returns one YAML document.

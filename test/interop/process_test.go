@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
 type process struct {
@@ -108,10 +109,9 @@ type router struct {
 // startRouter runs tandem on a network whose documents may leave out apiVersion.
 func startRouter(t *testing.T, network, ip string, args ...string) *router {
 	t.Helper()
-	network = strings.ReplaceAll(network, "---\nkind:", "---\napiVersion: tandem-ims.io/v1alpha1\nkind:")
 	r := &router{admin: ip + ":9090"}
 	r.process = start(t, os.Getenv(binaryVariable), append([]string{
-		"run", "-f", write(t, "network.yaml", network), "--listen", ip + ":5060", "--admin", r.admin, "--dns", "127.0.0.1",
+		"run", "-f", write(t, "network.yaml", siptest.WithVersions(network)), "--listen", ip + ":5060", "--admin", r.admin, "--dns", "127.0.0.1",
 	}, args...)...)
 	r.log.Await(t, "Loaded a snapshot")
 	t.Cleanup(func() {

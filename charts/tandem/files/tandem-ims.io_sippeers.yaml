@@ -236,10 +236,12 @@ spec:
                 x-kubernetes-list-type: set
               type:
                 description: |-
-                  Type says what the peer is, and so what it may ask of us. An SCSCF may invoke IBAS and NeDS. An
+                  Type says what the peer is, and so what it may ask of us. A PCSCF may register our subscribers and
+                  call for them. An SCSCF may invoke IBAS and NeDS, and call handsets at our P-CSCF. An
                   ICSCF takes calls for our own subscribers. An IBCF is an IP interconnect. An MGCF is a gateway to
                   the circuit-switched network. An AS is an application server.
                 enum:
+                - PCSCF
                 - SCSCF
                 - ICSCF
                 - IBCF

@@ -1,0 +1,116 @@
+// Package pcscf is the handsets' way in. It ties each registration to the flow that it came on, asserts the
+// identity of whatever comes on that flow later, and reaches the handset there.
+package pcscf
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+const name = "pcscf"
+
+// New returns the role.
+func New(systems *outside.Systems) proxy.Role {
+	return &role{systems: systems, keepers: map[string]*keeper{}}
+}
+
+type role struct {
+	systems *outside.Systems
+	// keepers are by flow.
+	keepers map[string]*keeper
+}
+
+func (r *role) Route(call *proxy.Call) {
+	target, _ := message.ParseURI(call.Request.URI)
+	switch {
+	case len(call.Senders) > 0:
+		r.terminate(call)
+	case call.Request.HasValue("Require", "sec-agree"):
+		call.Report(proxy.Decision{Outcome: "refused", Reason: "sec_agree"})
+		refusal := call.Response(420, "Bad Extension")
+		refusal.Append("Unsupported", "sec-agree")
+		call.Respond(refusal)
+	case call.Request.Method == message.Register:
+		r.register(call, target)
+	case ims.IsEmergency(target, &call.Routing.Network.DialPlan):
+		r.emergency(call)
+	default:
+		r.originate(call, target)
+	}
+}
+
+func refuse(call *proxy.Call, reason string, status int, phrase string) {
+	call.Report(proxy.Decision{Outcome: "refused", Reason: reason})
+	call.Reject(status, phrase)
+}
+
+func storeFailed(call *proxy.Call) {
+	call.Report(proxy.Decision{Outcome: "refused", Reason: "store_down"})
+	call.Respond(ims.RetryLater(call.Response(500, "Registrations Are Unavailable")))
+}
+
+// fromHandset returns a handset's request less all that only the network may say, with a charging vector.
+func fromHandset(call *proxy.Call) *message.Message {
+	request := call.Request.Clone()
+	for _, header := range [...]string{message.Route, message.RecordRoute, message.Path, ims.VisitedNetworkID, preferredIdentity} {
+		request.Remove(header)
+	}
+	request.Append(ims.ChargingVector, "icid-value="+call.Host().NewID()+";orig-ioi="+call.Routing.Network.Domain)
+	return request
+}
+
+// home is a handset's own network: ours, or the partner's in an agreement.
+type home struct{ agreement *snapshot.Agreement }
+
+// homeOf finds the network that owns a domain. Empty means ours.
+func homeOf(domain string, routing *snapshot.Snapshot) (home, bool) {
+	if domain == "" {
+		return home{}, true
+	}
+	agreement := routing.AgreementForDomain(domain)
+	return home{agreement}, agreement != nil && routing.Peer(agreement.Peer) != nil
+}
+
+func (h home) domain() string {
+	if h.agreement == nil {
+		return ""
+	}
+	return h.agreement.Domain
+}
+
+func (h home) resource() string {
+	if h.agreement == nil {
+		return ""
+	}
+	return h.agreement.Name
+}
+
+// send forwards a request along the Route set that it has, or else to the network's front door.
+func (h home) send(call *proxy.Call, request *message.Message) {
+	routing := call.Routing
+	switch {
+	case h.agreement != nil:
+		// Whatever Service-Route a partner hands out, it leads nowhere but to that partner.
+		call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}})
+	case request.Has(message.Route):
+		call.Forward(request, proxy.Target{Accept: func(peer *snapshot.Peer) bool {
+			return peer.Type == snapshot.SCSCF || peer.Type == snapshot.ICSCF
+		}})
+	default:
+		core.Enter(call, request)
+	}
+}
+
+// isSender reports whether a request comes from this network.
+func (h home) isSender(call *proxy.Call) bool {
+	if h.agreement == nil {
+		return call.IsFrom(snapshot.SCSCF)
+	}
+	return slices.Contains(call.Senders, call.Routing.Peer(h.agreement.Peer))
+}

@@ -1,0 +1,154 @@
+package scscf
+
+import (
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/ifc"
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// session is a request on its way through one user's filter criteria (3GPP TS 29.228 Annex B, TS 23.218 §6.9).
+type session struct {
+	task
+	request *message.Message
+	user    *user
+	place
+
+	// These are set while an application server has the request.
+	criterion *snapshot.Criterion
+	attempt   *proxy.Branch
+}
+
+// start runs a user's criteria for one session case from the top.
+func (t task) start(request *message.Message, u *user, sessionCase snapshot.SessionCase) {
+	s := &session{task: t, request: request, user: u, place: place{Public: u.public, Case: sessionCase, After: -1}}
+	s.advance()
+}
+
+func (s *session) isTerminating() bool {
+	return s.Case == snapshot.TerminatingRegistered || s.Case == snapshot.TerminatingUnregistered
+}
+
+// advance invokes the next server whose criterion matches, or else routes the request.
+func (s *session) advance() {
+	facts := ifc.Facts{Request: s.request, Case: s.Case, Registered: s.user.isRegistered()}
+	if s.criterion = s.matcher.Next(s.user.criteria, s.After, facts); s.criterion != nil {
+		s.invoke()
+		return
+	}
+	s.request.Remove(ims.ServedUser)
+	if s.isTerminating() {
+		s.deliver()
+	} else {
+		s.routeOnward()
+	}
+}
+
+func (s *session) invoke() {
+	s.After, s.ID, s.Until = s.criterion.Priority, s.host.NewID()[:invocationIDLength], s.host.Time().Add(chainLifetime).Unix()
+	request := s.request.Clone()
+	request.Set(ims.ServedUser, s.servedUser())
+	request.Prepend(message.Route, "<"+s.host.URI(name)+";lr;"+chainParameter+"="+s.seal(s.place)+">")
+	route, target := s.reach(s.criterion.Server)
+	if route != "" {
+		request.Prepend(message.Route, "<"+route+">")
+	}
+	s.report("to_server", sessionCaseNames[s.Case], s.user.resource())
+	s.invoked[s.ID], s.call.Watcher = s, s
+	s.attempt = s.call.Forward(request, target)
+	s.call.SetTimer(s.criterion.Patience())
+}
+
+var sessionCaseNames = map[snapshot.SessionCase]string{
+	snapshot.OriginatingRegistered: "originating", snapshot.OriginatingUnregistered: "originating", snapshot.OriginatingAfterDiversion: "diverted",
+	snapshot.TerminatingRegistered: "terminating", snapshot.TerminatingUnregistered: "terminating",
+}
+
+func (s *session) servedUser() string {
+	sessionCase, state := ";sescase=orig", ";regstate=unreg"
+	if s.Case == snapshot.OriginatingAfterDiversion {
+		sessionCase = ";orig-cdiv"
+	} else if s.isTerminating() {
+		sessionCase = ";sescase=term"
+	}
+	if s.user.isRegistered() {
+		state = ";regstate=reg"
+	}
+	return "<" + s.user.public + ">" + sessionCase + state
+}
+
+// reach returns the Route entry for an application server, unless the target supplies it, and the target.
+func (t task) reach(server snapshot.Server) (route string, target proxy.Target) {
+	switch peer := t.routing.Peer(server.Peer); {
+	case peer != nil:
+		return "", proxy.Target{Peers: []*snapshot.Peer{peer}, Announce: true}
+	case server.Role != "":
+		return t.host.URI(strings.ToLower(string(server.Role))) + ";lr", proxy.Target{}
+	default:
+		return looseRoute(server.URI), proxy.Target{Accept: func(peer *snapshot.Peer) bool { return peer.Type == snapshot.AS }}
+	}
+}
+
+// isServerFailure includes a server that is no SIPPeer, which is as unreachable as a dead one.
+func isServerFailure(response *message.Message) bool {
+	return response.Status == 408 || response.Status/100 == 5 || response.Status == 403 && response.Reason == proxy.NotAPeer
+}
+
+func (s *session) Responded(branch *proxy.Branch, response *message.Message) {
+	switch {
+	case branch != s.attempt || s.invoked[s.ID] != s:
+	case isServerFailure(response):
+		s.suspect("server_failed")
+	default:
+		s.trust()
+	}
+}
+
+func (s *session) TimedOut() { s.suspect("server_silent") }
+
+func (s *session) Ended() { delete(s.invoked, s.ID) }
+
+// trust stops watching a server that has shown itself to be working. Later failures are not its own.
+func (s *session) trust() {
+	delete(s.invoked, s.ID)
+	s.call.StopTimer()
+}
+
+// suspect applies default handling, unless the server has returned the request to another replica.
+func (s *session) suspect(reason string) {
+	if s.invoked[s.ID] != s {
+		return
+	}
+	s.call.StopTimer()
+	s.systems.Store.Apply(store.Change{Key: returnedKey(s.ID)}, wait(s.task, func(returned []store.Entry, _ error) {
+		if s.invoked[s.ID] != s {
+			return
+		}
+		if s.trust(); len(returned) > 0 {
+			return
+		}
+		s.attempt.Abandon()
+		if s.criterion.Terminate {
+			s.refuse(reason, 504, "Application Server Failed")
+			return
+		}
+		s.report("skipped_server", reason, s.user.resource())
+		s.advance()
+	}))
+}
+
+func returnedKey(id string) string { return "returned:" + id }
+
+// noteReturn tells whichever replica invoked a server that the server has handed the request back.
+func (t task) noteReturn(id string) {
+	if s := t.invoked[id]; s != nil {
+		s.trust()
+	} else {
+		t.systems.Store.Apply(store.Change{Key: returnedKey(id), Put: []store.Entry{{Name: "returned", TTL: time.Minute}}}, nil)
+	}
+}

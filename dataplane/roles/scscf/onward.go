@@ -1,0 +1,72 @@
+package scscf
+
+import (
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// routeOnward routes a request once its originating services have run.
+func (s *session) routeOnward() {
+	request := s.request
+	target, _ := message.ParseURI(request.URI)
+	switch {
+	case s.sendToCS(request, target, "originating"):
+	case ims.IsEmergency(target, &s.routing.Network.DialPlan):
+		s.sendToPeers(request, s.routing.EmergencyPeers(), "emergency")
+	case !s.isDialled(target):
+		s.route(request)
+	default:
+		core.Translate(s.call, s.systems.ENUM, request, func() { s.route(request) })
+	}
+}
+
+// isDialled reports whether a URI's number, if it has one, is to be read by us and not by its host.
+func (t task) isDialled(target message.URI) bool {
+	return target.IsPhone() || t.isOurDomain(target) || t.routing.PeersForDomain(target.Host, snapshot.Voice) == nil
+}
+
+func (t task) isOurDomain(target message.URI) bool {
+	return strings.EqualFold(target.Host, t.routing.Network.Domain) || t.call.IsOurs(target)
+}
+
+func (t task) route(request *message.Message) {
+	target, _ := message.ParseURI(request.URI)
+	service := ims.ServiceOf(request, ims.OfferIn(request))
+	number := core.RoutingNumber(target, t.routing)
+	byDomain := t.routing.PeersForDomain(target.Host, service)
+	switch {
+	case byDomain != nil && !target.IsPhone():
+		t.sendToPeers(request, byDomain, "domain")
+	case t.isOwn(target):
+		t.terminate(request, target)
+	case number == "":
+		t.refuse("no_route", 404, "No Route")
+	default:
+		t.sendToPeers(request, t.routing.PeersForNumber(number, service), "prefix")
+	}
+}
+
+// isOwn reports whether a URI can only be one of our subscribers'.
+func (t task) isOwn(target message.URI) bool {
+	number := core.RoutingNumber(target, t.routing)
+	return t.routing.IsHomeNumber(number) || t.isOurDomain(target) && !target.IsPhone() && number == ""
+}
+
+// sendToCS reports whether the number is one that a policy has aimed at the circuit-switched network, and
+// if so sends it there.
+func (t task) sendToCS(request *message.Message, target message.URI, leg string) bool {
+	gateway, routesToCS := t.routing.GatewayForPrefix(ims.ReadNumber(target).Dialled)
+	if !routesToCS {
+		return false
+	}
+	gateways := t.routing.PeersOfType(snapshot.MGCF)
+	if gateway != nil {
+		gateways = []*snapshot.Peer{gateway}
+	}
+	t.sendToPeers(request, gateways, leg+"_cs_prefix")
+	return true
+}

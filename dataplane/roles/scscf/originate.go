@@ -1,0 +1,99 @@
+package scscf
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// originate begins the originating leg of a request from a user, or from a server on their behalf.
+func (t task) originate() {
+	request := t.call.Request.Clone()
+	request.Remove(message.Route)
+	fromServer := t.call.IsFrom(snapshot.AS)
+	header := ims.AssertedIdentity
+	if fromServer && request.Has(ims.ServedUser) {
+		header = ims.ServedUser
+	}
+	served, named := message.ParseAddress(request.First(header))
+	if !named {
+		t.refuse("no_identity", 403, "No Asserted Identity")
+		return
+	}
+	then := func(u *user, err error) {
+		path := slices.IndexFunc(u.bindings, t.isOnPath)
+		switch {
+		case err != nil:
+			t.fail(u.public, err, 403)
+		case fromServer:
+			t.originateFor(request, u, false)
+		case path < 0 || !t.assertsOnly(request, u):
+			t.host.Log().Info("refused a request in the name of a user who is not registered there", "user", ims.Masked(u.public), "peer", t.call.Senders[0].Name)
+			t.refuse("not_on_path", 403, "Not Registered Through This Path")
+		default:
+			ims.AssertNumber(request, u.identities)
+			t.originateFor(request, u, u.bindings[path].Visited != t.routing.Network.Domain)
+		}
+	}
+	if fromServer {
+		t.load(served.URI, request, true, then)
+	} else {
+		t.read(served.URI, then)
+	}
+}
+
+// assertsOnly reports whether every asserted identity is the user's. One that is barred is left to be refused as such.
+func (t task) assertsOnly(request *message.Message, u *user) bool {
+	for value := range request.Values(ims.AssertedIdentity) {
+		if asserted, _ := message.ParseAddress(value); !t.owns(u, asserted.URI) && !u.barred {
+			return false
+		}
+	}
+	return true
+}
+
+func (t task) originateFor(request *message.Message, u *user, roaming bool) {
+	target, _ := message.ParseURI(request.URI)
+	written := ims.ReadNumber(target)
+	switch emergency := ims.IsEmergency(target, &t.routing.Network.DialPlan); {
+	case emergency && (roaming || len(t.routing.EmergencyPeers()) == 0):
+		// Help must come from where the caller is.
+		t.report("redial_as_emergency", "emergency", "")
+		t.call.Respond(ims.RedialAsEmergency(t.call.Response(380, "Alternative Service"), t.host.URI(name)))
+		return
+	case emergency:
+		t.sendToPeers(request, t.routing.EmergencyPeers(), "emergency")
+		return
+	case u.barred || len(u.identities) == 0:
+		t.refuse("barred", 403, "Barred")
+		return
+	case t.routing.HasRoutingPrefix(written.Dialled) && !t.call.IsFrom(snapshot.AS):
+		t.refuse("internal_prefix", 403, "Routing Prefixes Cannot Be Dialled")
+		return
+	}
+	// Criteria that bar a destination must see it however it was dialled, and a handset may not steer its
+	// call past them with a routing number or a carrier code.
+	steered := !t.call.IsFrom(snapshot.AS) && written.Params.Without("npdi", "rn", "cic") != written.Params
+	if number := written.E164(t.routing); number != "" && (steered || !written.IsGlobal()) && t.isDialled(target) && !t.routing.HasRoutingPrefix(written.Dialled) {
+		request.URI = ims.PhoneURI(number, t.routing.Network.Domain)
+	}
+	if u.isRegistered() {
+		t.start(request, u, snapshot.OriginatingRegistered)
+	} else {
+		t.start(request, u, snapshot.OriginatingUnregistered)
+	}
+}
+
+func (t task) sendToPeers(request *message.Message, peers []*snapshot.Peer, reason string) {
+	if len(peers) == 0 {
+		t.refuse("no_route", 404, "No Route")
+		return
+	}
+	request.Remove(ims.ServedUser)
+	ims.RemoveLoopbackMarks(request, t.routing)
+	t.report("to_peer", reason, peers[0].Name)
+	t.call.Forward(request, proxy.Target{Peers: peers})
+}
