@@ -78,9 +78,13 @@ func (c *Client) maintain(ctx context.Context, i int) {
 		arrive()
 		if err == nil {
 			log.Info("connected to the HSS", "host", conn.Peer.Host)
+			since := time.Now()
 			err = conn.Serve(ctx, c.config.WatchdogInterval, func(request *diameter.Message) { c.serve(conn, request) })
 			c.conns[i].Store(nil)
-			wait, reported = firstRetry, false
+			// A peer that greets us and hangs up earns no quick retry.
+			if reported = false; time.Since(since) > lastRetry {
+				wait = firstRetry
+			}
 		}
 		if !reported && ctx.Err() == nil {
 			log.Error(err, "this HSS gets no requests until it is back: check it, and the IMSNetwork's hss")

@@ -152,3 +152,17 @@ func TestAFloodIsBoundedAndCloseFinishesEveryRequest(t *testing.T) {
 		p.expect(nil, 0)
 	})
 }
+
+func TestAPeerThatHangsUpIsDialledLessAndLess(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var connections atomic.Int32
+		connect(t, nil, func(_ context.Context, socket net.Conn) {
+			connections.Add(1)
+			must(diameter.Accept(socket, otherHSS))
+			socket.Close()
+		})
+		if time.Sleep(time.Minute); connections.Load() < 10 || connections.Load() > 20 {
+			t.Errorf("there were %d connections in a minute", connections.Load())
+		}
+	})
+}

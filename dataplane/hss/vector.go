@@ -13,7 +13,7 @@ import (
 )
 
 // passwordScheme is how open-source HSSs offer digest: they hand over the password itself.
-const passwordScheme = "Digest-MD5"
+const passwordScheme = "Digest-MD5" //nolint:gosec // a name, and no password
 
 // DigestOf returns the vector for a password.
 func DigestOf(user, realm, password string) *DigestVector {

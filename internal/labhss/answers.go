@@ -1,6 +1,7 @@
 package labhss
 
 import (
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,7 +13,7 @@ import (
 )
 
 // passwordScheme is Kamailio's default for digest, in which the HSS hands over the password.
-const passwordScheme = "Digest-MD5"
+const passwordScheme = "Digest-MD5" //nolint:gosec // a name, and no password
 
 var errScheme = fmt.Errorf("%w: the user has no credentials for that scheme", hss.ErrRefused)
 
@@ -107,7 +108,10 @@ func (h *HSS) answerMAR(user hss.User, avps diameter.AVPs, from client) (diamete
 	if err != nil {
 		return refusal(err)
 	}
-	item := diameter.AVPs{diameter.AuthenticationScheme.Of(passwordScheme), diameter.SIPAuthorization.Of(password)}
+	// In this scheme the HSS also chooses the nonce.
+	item := diameter.AVPs{
+		diameter.AuthenticationScheme.Of(passwordScheme), diameter.SIPAuthenticate.Of(rand.Text()[:16]), diameter.SIPAuthorization.Of(password),
+	}
 	if !wantsPassword {
 		item = vectorItem(vector)
 	}

@@ -1,0 +1,194 @@
+//go:build interop
+
+package hss_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/hss"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/labhss"
+)
+
+func writeFile(t *testing.T, name, content string) string {
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func freePort() string {
+	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	defer listener.Close()
+	return portOf(listener.Addr().String())
+}
+
+func portOf(address string) string { return address[strings.LastIndexByte(address, ':')+1:] }
+
+func listen(t *testing.T, lab *labhss.HSS) string {
+	server := must(lab.Listen("127.0.0.1:0"))
+	t.Cleanup(server.Close)
+	return server.Address()
+}
+
+// run starts a peer in a process group of its own, and shows its output if the test fails.
+func run(t *testing.T, name string, args ...string) {
+	log := must(os.Create(filepath.Join(t.TempDir(), "log")))
+	peer := exec.Command(name, args...)
+	peer.Stdout, peer.Stderr, peer.SysProcAttr = log, log, &syscall.SysProcAttr{Setpgid: true}
+	if err := peer.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_, _, _ = syscall.Kill(-peer.Process.Pid, syscall.SIGKILL), peer.Wait(), log.Close()
+		if t.Failed() {
+			t.Logf("%s said:\n%s", name, must(os.ReadFile(log.Name())))
+		}
+	})
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(50 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// tap records a client's traffic, as text2pcap reads it.
+type tap struct {
+	mutex     sync.Mutex
+	dump      strings.Builder
+	watchdogs int
+}
+
+type tapped struct {
+	net.Conn
+	*tap
+}
+
+func (p *tap) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	socket, err := new(net.Dialer).DialContext(ctx, network, address)
+	return tapped{socket, p}, err
+}
+
+func (p *tap) record(direction string, data []byte) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if len(data) > 0 {
+		fmt.Fprintf(&p.dump, "%s 000000 % x\n", direction, data)
+	}
+	if len(data) > 8 && string(data[4:8]) == "\x00\x00\x01\x18" {
+		p.watchdogs++
+	}
+}
+
+func (c tapped) Write(data []byte) (int, error) {
+	c.record("O", data)
+	return c.Conn.Write(data)
+}
+
+func (c tapped) Read(data []byte) (int, error) {
+	n, err := c.Conn.Read(data)
+	c.record("I", data[:n])
+	return n, err
+}
+
+func (p *tap) awaitWatchdog(t *testing.T) {
+	eventually(t, "a watchdog is answered", func() bool {
+		p.mutex.Lock()
+		defer p.mutex.Unlock()
+		return p.watchdogs > 0
+	})
+}
+
+func (p *tap) open(t *testing.T, address, ownRealm string) *hss.Client {
+	config := snapshot.HSS{Addresses: []string{address}, Realm: realm, OriginRealm: ownRealm, Timeout: 10 * time.Second, WatchdogInterval: time.Second}
+	return openWith(t, config, hss.Process{Name: "core-0", Dial: p.dial, Handler: &registrar{}})
+}
+
+// useEveryCommand also covers each kind of vector, and a refusal.
+func useEveryCommand(t *testing.T, lab *labhss.HSS, client hss.HSS) {
+	read := func(item hss.Item) error {
+		return failure(await(client.Read, hss.Query{Public: "tel:+44770090010", Items: []hss.Item{item}}))
+	}
+	err := errors.Join(
+		failure(await(client.Authorize, hss.Authorization{User: alice, Emergency: true})),
+		failure(await(client.Authenticate, hss.Authentication{User: alice, Server: scscf, Scheme: hss.Digest})),
+		failure(await(client.Authenticate, hss.Authentication{User: bob, Server: scscf, Resync: &hss.Resync{AUTS: sim.AUTS([16]byte{}, 64)}})),
+		register(client, alice), failure(await(client.Locate, hss.Search{Public: alice.Public, Originating: true})),
+		read(hss.IMSUserState), read(hss.CSUserState), read(hss.TADSInformation), read(hss.CSRN), push(lab, alice), terminate(lab, alice))
+	if unknown := register(client, hss.User{Public: "sip:eve@" + realm}); err != nil || !errors.Is(unknown, hss.ErrUnknownUser) {
+		t.Fatal(err, unknown)
+	}
+}
+
+func TestTsharkDecodesEveryMessage(t *testing.T) {
+	lab, traffic := newLab(), &tap{}
+	client := traffic.open(t, listen(t, lab), realm)
+	useEveryCommand(t, lab, client)
+	traffic.awaitWatchdog(t)
+	client.Close()
+
+	capture := filepath.Join(t.TempDir(), "capture.pcapng")
+	must(exec.Command("text2pcap", "-D", "-T", "3868,40000", writeFile(t, "dump", traffic.dump.String()), capture).Output())
+	count := func(filter string) int {
+		return strings.Count(string(must(exec.Command("tshark", "-n", "-r", capture, "-Y", strings.ReplaceAll(filter, "$", "diameter.")).Output())), "\n")
+	}
+	// Wireshark 4.0 is older than the attributes for SHA-256.
+	if bad := count(`!diameter || _ws.malformed || _ws.expert.severity >= warning && !($avp.code == 663)`); bad > 0 {
+		t.Errorf("tshark finds fault with %d packets", bad)
+	}
+	for _, filter := range []string{
+		`$cmd.code == 257 && $flags.request == 1 && $Host-IP-Address.IPv4 == 127.0.0.1 && $Auth-Application-Id == 16777217 && $Origin-Host == "core-0.` + realm + `"`,
+		`$cmd.code == 280 && $Result-Code == 2001`,
+		`$cmd.code == 282 && $Result-Code == 2001`,
+		`$cmd.code == 300 && $applicationId == 16777216 && $Visited-Network-Identifier && $UAR-Flags == 1 && $User-Name == "` + alice.Private + `"`,
+		`$cmd.code == 300 && $Experimental-Result-Code == 2001`,
+		`$cmd.code == 303 && $Digest-Realm == "` + realm + `" && $Digest-HA1 && $Digest-Qop == "auth"`,
+		`$cmd.code == 303 && len($3GPP-SIP-Authorization) == 30 && $Server-Name == "` + scscf + `"`,
+		`$cmd.code == 303 && len($3GPP-SIP-Authenticate) == 32 && $Confidentiality-Key && $Integrity-Key`,
+		`$cmd.code == 301 && $Server-Assignment-Type == 1 && $User-Data-Already-Available == 0 && $Public-Identity == "` + alice.Public + `"`,
+		`$cmd.code == 301 && $Cx-User-Data && xml`,
+		`$cmd.code == 302 && $Originating-Request == 0`,
+		`$cmd.code == 304 && $Reason-Code == 2 && $Destination-Host`,
+		`$cmd.code == 305 && $Cx-User-Data`,
+		`$cmd.code == 306 && $applicationId == 16777217 && $Data-Reference == 15 && $Requested-Domain == 0 && e164.msisdn == "44770090010"`,
+		`$cmd.code == 306 && $Sh-User-Data contains "<CSRN>447700900999<"`,
+	} {
+		if count(filter) == 0 {
+			t.Errorf("no packet has %s", filter)
+		}
+	}
+}
+
+func TestThroughFreeDiameterAsARelay(t *testing.T) {
+	lab, traffic, port, authority := newLab(), &tap{}, freePort(), certtest.Authority(t)
+	certificate := authority.Issue(t, "relay.agents.example") // it will not start without one
+	run(t, "freeDiameterd", "-c", writeFile(t, "relay.conf", fmt.Sprintf(`
+		Identity = "relay.agents.example"; Realm = "agents.example";
+		ListenOn = "127.0.0.1"; Port = %s; SecPort = 0; No_SCTP; No_IPv6;
+		TLS_Cred = %q, %q; TLS_CA = %q;
+		LoadExtension = "acl_wl.fdx" : %q;
+		ConnectPeer = "hss.%s" { ConnectTo = "127.0.0.1"; Port = %s; No_TLS; };
+		`, port, certificate.Certificate, certificate.Key, authority.Certificate,
+		writeFile(t, "peers", "ALLOW_IPSEC core-0.cscf.example\n"), realm, portOf(listen(t, lab)))))
+	client := traffic.open(t, "127.0.0.1:"+port, "cscf.example")
+	eventually(t, "the relay reaches the HSS", func() bool { return register(client, bob) == nil })
+	traffic.awaitWatchdog(t)
+	useEveryCommand(t, lab, client)
+}
