@@ -3,7 +3,7 @@ package snapshot
 import "math/bits"
 
 // numberTable is a hash table of fixed size, with open addressing. A million numbers do not fit in the
-// processor's cache, and here a lookup misses it once where Go's map misses it several times.
+// processor's cache, so it is flat: a lookup usually reads one cache line.
 type numberTable []listing
 
 type listing struct {

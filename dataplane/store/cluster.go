@@ -50,7 +50,7 @@ func slotsAccordingTo(ctx context.Context, options *redis.Options, address strin
 	options.Addr = address
 	node := redis.NewClient(options)
 	defer node.Close()
-	slots, err := node.ClusterSlots(ctx).Result()
+	slots, err := node.ClusterSlots(ctx).Result() //nolint:staticcheck // see newClusterClient
 	host, _, _ := net.SplitHostPort(address)
 	for _, slot := range slots {
 		for i, member := range slot.Nodes {

@@ -3,10 +3,14 @@
 package store_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
@@ -47,6 +51,14 @@ func TestStandalone(t *testing.T) {
 	server.start()
 	awaitRecord(t, s, "k", "")
 	expect(t, s, put("k", "a", "1", time.Hour), "")
+
+	server.cli("replicaof", "127.0.0.1", freePort())
+	if _, err := try(s, put("k", "b", "2", time.Hour)); err == nil {
+		t.Error("a replica took a change")
+	}
+	awaitRefusalAtOnce(t, s)
+	server.cli("replicaof", "no", "one")
+	awaitRecord(t, s, "k", "a=1")
 
 	_ = server.process.Process.Signal(syscall.SIGSTOP)
 	awaitRefusalAtOnce(t, s)
@@ -197,7 +209,44 @@ func TestCluster(t *testing.T) {
 	// The old primary returns and takes its slots back, so the client is redirected.
 	nodes[0].start()
 	nodes[0].await("master_link_status:up", "info", "replication")
-	nodes[0].cli("cluster", "failover")
+	nodes[0].await("cluster_state:ok", "cluster", "info")
+	nodes[0].cli("cluster", "failover", "takeover")
+	nodes[0].await("cluster_state:ok", "cluster", "info")
 	nodes[3].await("role:slave", "info", "replication")
 	expect(t, s, put(first, "b", "3", time.Hour), "a=1")
+}
+
+// deaf loses the connection in place of the next reply, once it is told to.
+type deaf struct {
+	net.Conn
+	armed *atomic.Bool
+}
+
+func (d deaf) Read(data []byte) (int, error) {
+	n, err := d.Conn.Read(data)
+	if d.armed.CompareAndSwap(true, false) {
+		return 0, io.EOF
+	}
+	return n, err
+}
+
+func TestAChangeWhoseReplyIsLostIsNotRepeated(t *testing.T) {
+	site := newSite(t)
+	node := site.server("cluster-enabled yes", "cluster-port "+freePort())
+	node.cli("cluster", "addslotsrange", "0", "16383")
+	node.await("cluster_state:ok", "cluster", "info")
+	var armed atomic.Bool
+	s := must(store.Open(configFor(snapshot.Cluster, node), site.secrets(), func(ctx context.Context, network, address string) (net.Conn, error) {
+		socket, err := dialByName(ctx, network, address)
+		return deaf{socket, &armed}, err
+	}, logr.Discard()))
+	defer s.Close()
+
+	const key = "probe" // it shares a lane with Open's first read, which is therefore over
+	expect(t, s, store.Change{Key: key}, "")
+	armed.Store(true)
+	if before, err := try(s, put(key, "a", "1", time.Hour)); err == nil {
+		t.Errorf("the change was repeated, and found %q", show(before))
+	}
+	awaitRecord(t, s, key, "a=1")
 }

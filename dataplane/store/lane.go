@@ -131,7 +131,7 @@ func spoilsOneChange(err error) bool {
 	return redis.HasErrorPrefix(err, "WRONGTYPE") || redis.IsOOMError(err) || redis.HasErrorPrefix(err, "TRYAGAIN")
 }
 
-// outage refuses changes until the key that failed can be read again.
+// outage refuses changes until the key that failed can be written again.
 func (l *lane) outage(open context.Context, key string, cause error) {
 	failAll(l.take(cause), cause)
 	l.store.laneFailed(cause)
@@ -153,7 +153,8 @@ func (l *lane) reaches(open context.Context, key string) bool {
 	}
 	ctx, cancel := context.WithTimeout(open, max(connectTimeout, l.store.timeout))
 	defer cancel()
-	err := l.store.client.Process(ctx, newCommand(ctx, key, Change{}))
+	// The probe is a write that changes nothing, since a server that has become a replica still takes reads.
+	err := l.store.client.Process(ctx, newCommand(ctx, key, Change{Delete: []string{"\x00probe"}}))
 	return err == nil || spoilsOneChange(err)
 }
 
