@@ -1,6 +1,7 @@
 package ibas
 
 import (
+	"strings"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
@@ -94,13 +95,16 @@ func (b *breakout) record() {
 }
 
 func (b *breakout) recorded(others []store.Entry, err error) {
-	switch b.verdict = b.verdict.afterRegister(len(others), err); b.verdict.method {
+	switch b.verdict = b.verdict.afterRegister(countBreakouts(others, b.facts.Request), err); b.verdict.method {
 	case "":
 		b.records.release()
-	case snapshot.Direct:
-		b.keepRegistered()
-	default:
+	case snapshot.InhibitReturn:
 		b.records.releaseSuspension()
+	case snapshot.AllowReturn, snapshot.RouteHeader:
+		b.records.origin = strings.Clone(originOf(b.facts.Request)) // a slice would keep the whole request alive
+	case snapshot.Direct:
+	}
+	if b.verdict.method != "" {
 		b.keepRegistered()
 	}
 	b.forward()

@@ -13,11 +13,37 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// registerLease is how long a router that dies keeps two parties from breaking out again.
-const registerLease = time.Minute
+const (
+	// registerLease is how long a router that dies keeps two parties from breaking out again.
+	registerLease = time.Minute
+	// stragglerTime is how long a call that the gateway handed back just before a CANCEL may take to arrive.
+	stragglerTime = 4 * time.Second
+)
 
-// registered is the value of every entry in the register, where only being there counts.
-var registered = outside.Encode(struct{}{})
+// registration is an entry in the register. It is a stored format.
+type registration struct {
+	// CancelledFrom is set once the caller has given up. It is the host that the call began at, which is all
+	// that tells a redial from the cancelled call coming back.
+	CancelledFrom string `json:"cancelledFrom,omitempty"`
+}
+
+var beingSetUp = outside.Encode(registration{})
+
+// originOf returns the host that a request began at.
+func originOf(request *message.Message) string {
+	first, _ := message.ParseVia(request.Last(message.Via))
+	return first.Host
+}
+
+// countBreakouts returns how many of the register's entries a request could be the return of.
+func countBreakouts(entries []store.Entry, request *message.Message) (count int) {
+	for _, entry := range entries {
+		if other, _ := outside.Decode[registration](entry.Value); other.CancelledFrom == "" || other.CancelledFrom != originOf(request) {
+			count++
+		}
+	}
+	return count
+}
 
 // registerKey holds an entry for each breakout between two numbers. Callers with no number share one.
 func registerKey(calling, called string) string { return "ibas:call:" + calling + ":" + called }
@@ -28,6 +54,8 @@ type records struct {
 	name          string
 	registerKeys  []string
 	suspensionKey string
+	// origin is set if the call may come back with no mark of ours.
+	origin string
 }
 
 // register returns the changes that enter a call. The last one's record is the one to consult.
@@ -37,7 +65,7 @@ func (r *records) register(facts *isc.Facts) []store.Change {
 		r.registerKeys = append(r.registerKeys, registerKey("", facts.Called))
 	}
 	r.registerKeys = append(r.registerKeys, registerKey(facts.Calling, facts.Called))
-	return r.leases()
+	return r.entries(beingSetUp, registerLease)
 }
 
 func withholdsNumber(request *message.Message) bool {
@@ -47,17 +75,19 @@ func withholdsNumber(request *message.Message) bool {
 	return strings.Contains(request.Get(message.From), "@anonymous.invalid") // RFC 3323 §4.1.1.3
 }
 
-func (r *records) leases() []store.Change {
+func (r *records) entries(value []byte, ttl time.Duration) []store.Change {
 	changes := make([]store.Change, len(r.registerKeys))
 	for i, key := range r.registerKeys {
-		changes[i] = store.Change{Key: key, Put: []store.Entry{{Name: r.name, Value: registered, TTL: registerLease}}}
+		changes[i] = store.Change{Key: key, Put: []store.Entry{{Name: r.name, Value: value, TTL: ttl}}}
 	}
 	return changes
 }
 
-func (r *records) renew() {
-	for _, lease := range r.leases() {
-		r.systems.Store.Apply(lease, nil)
+func (r *records) renew() { r.replace(beingSetUp, registerLease) }
+
+func (r *records) replace(value []byte, ttl time.Duration) {
+	for _, change := range r.entries(value, ttl) {
+		r.systems.Store.Apply(change, nil)
 	}
 }
 
@@ -89,6 +119,10 @@ func newSuffix(name string, digits int) string {
 func (r *records) releaseAtEnd(call *proxy.Call) {
 	edit := call.EditResponse
 	call.EditResponse = func(response *message.Message) {
+		if response.Status == 487 && r.origin != "" {
+			r.replace(outside.Encode(registration{CancelledFrom: r.origin}), stragglerTime)
+			r.registerKeys = nil
+		}
 		if response.Status >= 200 {
 			r.release()
 		}
