@@ -75,6 +75,11 @@ linters:
           files: ["**/api/v1alpha1/**", "**/dataplane/snapshot/**", "!$test"]
           deny:
             - {pkg: github.com/tandem-ims/tandem, desc: everything else imports the API and the snapshot}
+        workload-talks-to-no-cluster:
+          files: ["**/controllers/workload/**", "!$test"]
+          deny:
+            - {pkg: sigs.k8s.io/controller-runtime, desc: it only says what the objects should be}
+            - {pkg: github.com/tandem-ims/tandem/dataplane, desc: a routing change must restart no pod}
         compiler-is-pure:
           files: ["**/controllers/compile/**", "!$test"]
           list-mode: strict

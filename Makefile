@@ -48,6 +48,7 @@ lint: ## Run golangci-lint on the code and the tests
 
 vet: ## Run go vet
 	go vet -tags $(BUILD_TAGS) ./...
+	go -C hack/image vet ./...
 
 generate: ## Regenerate the CRDs, the operator's role and the deep-copy code
 	generator=$$(hack/tool controller-gen) && "$$generator" object crd rbac:roleName=tandem-operator \

@@ -9,6 +9,7 @@ import (
 	coordinationv1 "k8s.io/api/coordination/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	coordinationapply "k8s.io/client-go/applyconfigurations/coordination/v1"
+	metaapply "k8s.io/client-go/applyconfigurations/meta/v1"
 )
 
 const (
@@ -36,18 +37,24 @@ type Process struct {
 	Namespace, Router string
 	// ID is unique among the router's processes, and Host is for people.
 	ID, Host string
+	// Owner is the SIPRouter, which takes the Lease with it when there is no operator to do that. It may be nil.
+	Owner *metav1.OwnerReference
 }
 
 // Lease returns a renewal of the process's Lease.
 func (p Process) Lease(ack Ack, now time.Time, validFor time.Duration) (*coordinationapply.LeaseApplyConfiguration, error) {
 	text, err := json.Marshal(storedAck{ackFormat, ack})
-	return coordinationapply.Lease(LeaseName(p.Router, p.ID), p.Namespace).
+	lease := coordinationapply.Lease(LeaseName(p.Router, p.ID), p.Namespace).
 		WithLabels(map[string]string{RouterLabel: p.Router}).
 		WithAnnotations(map[string]string{ackAnnotation: string(text)}).
 		WithSpec(coordinationapply.LeaseSpec().
 			WithHolderIdentity(p.Host).
 			WithRenewTime(metav1.NewMicroTime(now)).
-			WithLeaseDurationSeconds(int32(validFor.Seconds()))), err
+			WithLeaseDurationSeconds(int32(validFor.Seconds())))
+	if owner := p.Owner; owner != nil {
+		lease.WithOwnerReferences(metaapply.OwnerReference().WithAPIVersion(owner.APIVersion).WithKind(owner.Kind).WithName(owner.Name).WithUID(owner.UID))
+	}
+	return lease, err
 }
 
 // ReadAck returns the acknowledgement on a Lease. One that cannot be read acknowledges nothing.

@@ -19,8 +19,14 @@ const (
 	releaseTimeout = 2 * time.Second
 )
 
+// answer is an acknowledgement, with the owner of the head that it is about.
+type answer struct {
+	ack   delivery.Ack
+	owner *metav1.OwnerReference
+}
+
 // acknowledge holds a Lease that carries the newest acknowledgement, from the first until the context ends.
-func (c Cluster) acknowledge(ctx context.Context, acks latest[delivery.Ack]) {
+func (c Cluster) acknowledge(ctx context.Context, acks latest[answer]) {
 	host, _ := os.Hostname()
 	self := delivery.Process{Namespace: c.Namespace, Router: c.Router, ID: rand.String(10), Host: cmp.Or(host, "an unknown host")}
 	defer c.release(ctx, self)
@@ -35,7 +41,8 @@ func (c Cluster) acknowledge(ctx context.Context, acks latest[delivery.Ack]) {
 		select {
 		case <-ctx.Done():
 			return
-		case ack = <-acks:
+		case newest := <-acks:
+			ack, self.Owner = newest.ack, newest.owner
 			ack.Replica = c.Replica
 		case <-due:
 		}

@@ -61,7 +61,7 @@ func (c Cluster) Follow(ctx context.Context, use func(Routing) error) error {
 	defer stop()
 	copies, stopCopies := watchOne(ctx, c, "secrets", delivery.SecretsName(c.Router), &corev1.Secret{}, optional)
 	defer stopCopies()
-	acks := newLatest[delivery.Ack]()
+	acks := newLatest[answer]()
 	defer background(ctx, func(ctx context.Context) { c.acknowledge(ctx, acks) })()
 
 	var (
@@ -101,7 +101,7 @@ func (c Cluster) Follow(ctx context.Context, use func(Routing) error) error {
 			}
 			inUse, ack = routing, delivery.Ack{Revision: routing.Revision}
 		}
-		acks.put(ack)
+		acks.put(answer{ack, metav1.GetControllerOf(head)})
 	}
 }
 
