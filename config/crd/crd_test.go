@@ -76,6 +76,10 @@ var refusals = []struct{ kind, spec, field, says string }{
 	{"BreakoutPolicy", breakout + `, rules: [` + rule + `, ` + rule + `]`, "spec.rules", "same name"},
 	{"BreakoutPolicy", breakout + `, rules: [` + rule + `], alreadyInCS: {header: {name: X, value: a, pattern: b}}`, "spec.alreadyInCS.header", "not both"},
 	{"BreakoutPolicy", breakout + `, rules: [` + rule + `], alreadyInCS: {header: {name: X, value: "a\r\nb"}}`, "spec.alreadyInCS.header.value", "one line"},
+	{"BreakoutPolicy", `gatewayRef: g, rules: [{name: r, method: Direct}]`, "spec.prefixes.resume", "no prefix"},
+	{"BreakoutPolicy", breakout + `, rules: [{name: r, method: Direct, breakIn: Restart}]`, "spec.prefixes.restart", "no prefix"},
+	{"BreakoutPolicy", breakout + `, rules: [{name: r, method: InhibitReturn, breakIn: Resume}]`, "spec.rules[0].breakIn", "only the method Direct"},
+	{"BreakoutPolicy", breakout + `, rules: [` + rule + `], correlationDigits: 4`, "spec.correlationDigits", "set prefixes.resume"},
 	// An empty list would mean "every call", which is the opposite of what it looks like.
 	{"BreakoutPolicy", breakout + `, rules: [{name: r, method: InhibitReturn, match: {calledPrefixes: []}}]`, "spec.rules[0].match.calledPrefixes", "empty"},
 	{"DomainSelectionPolicy", `order: IMSThenCS`, "spec.csRouting", "set csRouting.prefix"},
