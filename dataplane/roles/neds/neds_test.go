@@ -2,73 +2,11 @@ package neds_test
 
 import (
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
-
-const (
-	callerAddress  = "10.0.0.10:5060"
-	scscfAddress   = "10.0.0.11:5060"
-	gatewayAddress = "10.0.0.20:5060"
-	inIMS          = "sip:+447700900101@ims.home.example;user=phone"
-	inCS           = "sip:996447700900101;phone-context=ims.home.example@ims.home.example;user=phone"
-	back           = "<sip:odi-1@" + scscfAddress + ";lr>"
-	route          = "Route: <sip:neds@10.0.0.1;lr>, " + back
-	fromGateway    = "Via: SIP/2.0/UDP " + gatewayAddress + ";branch=z9hG4bKgw"
-	csRouting      = `csRouting: {prefix: "996"}`
-)
-
-// The S-CSCF is two parties, so that what it sends and what it gets back can be told apart.
-type fixture struct {
-	*siptest.World
-	caller, scscf, gateway *siptest.Party
-}
-
-func policy(name, order string, fields ...string) string {
-	if !strings.Contains(strings.Join(fields, ""), "csRouting") {
-		fields = append(fields, csRouting)
-	}
-	return siptest.Resource("DomainSelectionPolicy", name, strings.Join(append(fields, "order: "+order, "timeout: 5s"), ", "))
-}
-
-func setUp(t *testing.T, policies string) fixture {
-	t.Helper()
-	w := siptest.New(t, siptest.Home("NeDS")+siptest.Peer("in", "SCSCF", callerAddress)+siptest.Peer("out", "SCSCF", scscfAddress)+
-		siptest.Peer("mgcf", "MGCF", gatewayAddress)+policies)
-	return fixture{w, w.Party(callerAddress), w.Party(scscfAddress), w.Party(gatewayAddress)}
-}
-
-func (f fixture) call(lines ...string) *siptest.Message {
-	return f.caller.Invite(inIMS, append(lines, route)...)
-}
-
-// attempt takes the next attempt, which must be for this URI, and acknowledges it as an S-CSCF would.
-func (f fixture) attempt(uri string) *siptest.Message {
-	f.T.Helper()
-	invite := f.scscf.Expect("INVITE").WithURI(uri).With("Route", back)
-	f.scscf.Reply(invite, 100)
-	return invite
-}
-
-func (f fixture) fail(attempt *siptest.Message, status int) {
-	f.T.Helper()
-	f.scscf.Reply(attempt, status)
-	f.scscf.Expect("ACK")
-}
-
-func (f fixture) cancelled() {
-	f.T.Helper()
-	f.scscf.Reply(f.scscf.Expect("CANCEL"), 200)
-}
-
-// inBothDirections runs a test with each domain first.
-func inBothDirections(t *testing.T, test func(f fixture, first, second string), fields ...string) {
-	t.Run("IMSThenCS", func(t *testing.T) { test(setUp(t, policy("p", "IMSThenCS", fields...)), inIMS, inCS) })
-	t.Run("CSThenIMS", func(t *testing.T) { test(setUp(t, policy("p", "CSThenIMS", fields...)), inCS, inIMS) })
-}
 
 func TestTheTimerMovesOnWithoutWaitingForTheCancelledBranch(t *testing.T) {
 	inBothDirections(t, func(f fixture, first, second string) {
@@ -261,32 +199,46 @@ func TestCallsThatAreLeftAlone(t *testing.T) {
 	f.gateway.ExpectFailure(f.gateway.Invite(inIMS, route), "403")
 }
 
-func TestACallThatComesBackFromCSStopsTheTimerAndIsTriedInIMS(t *testing.T) {
-	f := setUp(t, policy("p", "CSThenIMS", "secondTimeout: 30s"))
-	sent := f.call()
-	outer := f.attempt(inCS)
-	returned := f.call(fromGateway)
-	inner := f.attempt(inIMS)
-	f.Wait(20 * time.Second)
-	f.scscf.ExpectNothing()
-
-	f.fail(inner, 408)
-	f.caller.ExpectFailure(returned, "480")
-	f.fail(outer, 480)
-	f.caller.ExpectFailure(sent, "480")
-	f.scscf.ExpectNothing()
-
-	f.call(fromGateway) // a new call from a CS phone
-	f.attempt(inCS)
+func TestParallelRingsBothAndTheFirstAnswerWins(t *testing.T) {
+	f := setUp(t, policy("p", "Parallel"))
+	f.call()
+	f.attempt(inIMS)
+	f.scscf.Reply(f.attempt(inCS), 200)
+	f.caller.Expect("200")
+	f.scscf.Expect("CANCEL").WithURI(inIMS)
 }
 
-func TestACallThatComesBackAfterIMSHasFailedEnds(t *testing.T) {
-	f := setUp(t, policy("p", "IMSThenCS"))
-	f.call()
-	f.fail(f.attempt(inIMS), 480)
-	f.attempt(inCS)
-	f.caller.ExpectFailure(f.call(fromGateway), "480")
+func TestParallelEndsWithTheFailureThatSaysMost(t *testing.T) {
+	for _, c := range []struct {
+		inIMS, inCS int // zero for silence
+		want        string
+	}{{408, 503, "480"}, {480, 486, "486"}, {486, 480, "486"}, {486, 0, "486"}, {0, 480, "480"}, {0, 0, "480"}} {
+		f := setUp(t, policy("p", "Parallel", "secondTimeout: 9s"))
+		sent := f.call()
+		for attempt, status := range map[*siptest.Message]int{f.attempt(inIMS): c.inIMS, f.attempt(inCS): c.inCS} {
+			if status != 0 {
+				f.fail(attempt, status)
+			}
+		}
+		if c.inIMS*c.inCS == 0 {
+			f.Wait(9*time.Second - 1)
+			f.caller.ExpectNothing()
+			f.Wait(1)
+			f.cancelled()
+		}
+		f.caller.ExpectFailure(sent, c.want)
+	}
+}
 
-	f.call(fromGateway, "From: <tel:+15550100>;tag=1")
-	f.attempt(inIMS)
+func TestForwardingThatMayRunFirstKeepsTheCall(t *testing.T) {
+	for forwarding, retries := range map[string]bool{"{beforeRetry: true, timers: [3s]}": false, "{timers: [20s]}": true} {
+		f := setUp(t, policy("p", "IMSThenCS", "callForwarding: "+forwarding))
+		f.call()
+		f.scscf.Reply(f.attempt(inIMS), 181)
+		if f.Wait(5 * time.Second); retries {
+			f.cancelled()
+			f.attempt(inCS)
+		}
+		f.scscf.ExpectNothing()
+	}
 }
