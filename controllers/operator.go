@@ -28,13 +28,14 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/controllers/provision"
 	"github.com/tandem-ims/tandem/controllers/workload"
 	"github.com/tandem-ims/tandem/internal/delivery"
 	"github.com/tandem-ims/tandem/internal/kube"
 )
 
-// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks;siprouters;sippeers;subscriberprofiles;roamingagreements;breakoutpolicies;domainselectionpolicies,verbs=list;watch
-// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks/status;siprouters/status;sippeers/status;subscriberprofiles/status;roamingagreements/status;breakoutpolicies/status;domainselectionpolicies/status,verbs=patch
+// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks;siprouters;sippeers;subscriberprofiles;roamingagreements;breakoutpolicies;domainselectionpolicies;localservices,verbs=list;watch
+// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks/status;siprouters/status;sippeers/status;subscriberprofiles/status;roamingagreements/status;breakoutpolicies/status;domainselectionpolicies/status;localservices/status,verbs=patch
 // +kubebuilder:rbac:groups="",resources=configmaps,verbs=get;list;watch;create;update;delete
 // +kubebuilder:rbac:groups="",resources=secrets,verbs=get;list;watch;create;update
 // +kubebuilder:rbac:groups=coordination.k8s.io,resources=leases,verbs=list;watch;delete
@@ -137,6 +138,9 @@ func watch(ctx context.Context, mgr manager.Manager, options Options) error {
 	}
 	secretIndex, err := newSecretIndex(mgr, options.cachedNamespaces())
 	if err != nil {
+		return err
+	}
+	if err := provision.Add(mgr, secretIndex, secretEntry()); err != nil {
 		return err
 	}
 	namespaces.WatchesRawSource(source.Kind[client.Object](secretIndex, secretEntry(), wholeNamespace))

@@ -39,9 +39,12 @@ func (r *reconciler) report(ctx context.Context, resources []v1alpha1.Resource, 
 		status := statusOf(resource, faults[compile.RefTo(resource)], routers)
 		var written bool
 		var err error
-		if router, isRouter := resource.(*v1alpha1.SIPRouter); isRouter {
-			written, err = writeStatus(ctx, r.client, resource, router.Status, routerStatus(router, status, routers[router.Name]))
-		} else {
+		switch typed := resource.(type) {
+		case *v1alpha1.SIPRouter:
+			written, err = writeStatus(ctx, r.client, resource, typed.Status, routerStatus(typed, status, routers[typed.Name]))
+		case *v1alpha1.DomainSelectionPolicy: // provisioning has a controller of its own
+			written, err = writeStatus(ctx, r.client, resource, typed.Status, v1alpha1.DomainSelectionPolicyStatus{Status: status, Provisioning: typed.Status.Provisioning})
+		default:
 			written, err = writeStatus(ctx, r.client, resource, *resource.CommonStatus(), status)
 		}
 		if errs = append(errs, err); !written {

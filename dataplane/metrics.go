@@ -12,7 +12,7 @@ import (
 type metrics struct {
 	decisions, refusals, failures *prometheus.CounterVec
 	revision                      *prometheus.GaugeVec
-	storeErrors                   prometheus.Counter
+	storeErrors, lostRecords      prometheus.Counter
 	log                           logr.Logger
 }
 
@@ -26,6 +26,9 @@ func newMetrics(options Options) *metrics {
 		failures:  counter("tandem_endpoint_failures_total", "Requests and probes that a peer's endpoint failed.", "peer", "reason"),
 		storeErrors: prometheus.NewCounter(prometheus.CounterOpts{
 			Name: "tandem_store_errors_total", Help: "Reads and writes that the shared store failed.",
+		}),
+		lostRecords: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "tandem_call_records_lost_total", Help: "Call records that could not be written.",
 		}),
 		revision: prometheus.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "tandem_snapshot_info", Help: "The revision that new calls are routed by.",
@@ -41,7 +44,7 @@ func (m *metrics) register(registry prometheus.Registerer, core *proxy.Core) err
 	transactions := prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 		Name: "tandem_transactions", Help: "SIP transactions in memory, with those that only wait for retransmissions.",
 	}, func() float64 { return float64(core.Load().Transactions) })
-	for _, collector := range []prometheus.Collector{m.decisions, m.refusals, m.failures, m.revision, m.storeErrors, transactions} {
+	for _, collector := range []prometheus.Collector{m.decisions, m.refusals, m.failures, m.revision, m.storeErrors, m.lostRecords, transactions} {
 		if err := registry.Register(collector); err != nil {
 			return err
 		}

@@ -20,12 +20,17 @@ import (
 func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
 	return proxy.New(env, proxy.Policy{
 		Roles: map[string]proxy.Role{
-			"pcscf": pcscf.New(systems), "scscf": scscf.New(systems), "vcscf": vcscf.New(), "ibas": ibas.New(systems), "neds": neds.New(systems),
+			"pcscf": pcscf.New(systems), "scscf": scscf.New(systems), "vcscf": vcscf.New(systems), "ibas": ibas.New(systems), "neds": neds.New(systems),
 		},
 		Identities: map[string][]*snapshot.Peer{
 			"pcscf": {{Type: snapshot.PCSCF}}, "scscf": {{Type: snapshot.SCSCF}}, "vcscf": {{Type: snapshot.IBCF}},
 		},
 		ServesHandsets: func(routing *snapshot.Snapshot) bool { return routing.Plays(snapshot.RolePCSCF) },
+		HangingUp: func(call *proxy.Call) {
+			if systems.WriteRecord != nil {
+				systems.WriteRecord(outside.CallRecord{Event: "end", Time: call.Host().Time(), Router: call.Routing.Router.Name, CallID: call.Request.CallID})
+			}
+		},
 		ChooseRole:     chooseRole,
 		Entering:       ims.EnterTrustDomain,
 		Leaving:        ims.LeaveTrustDomain,
@@ -51,6 +56,8 @@ func chooseRole(call *proxy.Call, asked string) string {
 		return asked
 	case named:
 		return ""
+	case routing.Plays(snapshot.RolePCSCF) && pcscf.Claims(call):
+		return "pcscf"
 	case routing.Plays(snapshot.VCSCF) && vcscf.Claims(call):
 		return "vcscf"
 	case routing.Plays(snapshot.RoleSCSCF):

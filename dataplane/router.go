@@ -4,6 +4,7 @@ package dataplane
 import (
 	"errors"
 	"fmt"
+	"io"
 	"net/netip"
 	"sync"
 	"syscall"
@@ -32,8 +33,12 @@ type Options struct {
 	DNS []string
 	// ReplicaListen is the UDP address at which the router's other processes reach this one, if any do.
 	ReplicaListen string
-	Secrets       snapshot.Secrets
-	Log           logr.Logger
+	// UtListen is the TCP address for Ut. Empty means off.
+	UtListen string
+	Secrets  snapshot.Secrets
+	Log      logr.Logger
+	// CallRecords, unless it is nil, gets a JSON line for each event in a roamer's call.
+	CallRecords io.Writer
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
 }
@@ -45,6 +50,7 @@ type Router struct {
 	resolver          *transport.DNS
 	metrics           *metrics
 	systems           outside.Systems
+	ut                *utServer
 
 	// mutex orders the changes of configuration.
 	mutex       sync.Mutex
@@ -73,9 +79,12 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	r.connections = connections{
 		dial: r.resolver.Dial, log: options.Log, metrics: r.metrics, memory: store.NewMemory(env.Clock), clock: env.Clock, pushes: r.systems.Pushes,
 	}
+	if options.CallRecords != nil {
+		r.connections.records = newRecordWriter(options.CallRecords, r.metrics.lostRecords, options.Log)
+	}
 	r.SetSecrets(options.Secrets)
 	r.metrics.serving(routing)
-	if err := r.metrics.register(options.Metrics, r.core); err != nil {
+	if err := errors.Join(r.metrics.register(options.Metrics, r.core), r.serveUt(options)); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	if r.sockets.Serve(r.core); r.replicas != nil {
@@ -184,6 +193,7 @@ func (r *Router) SetReplicas(addresses []netip.AddrPort) { r.core.SetReplicas(ad
 
 // Close stops the router, and waits for its goroutines.
 func (r *Router) Close() error {
+	r.ut.stop()
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.core.Close()

@@ -24,7 +24,8 @@ type connections struct {
 	metrics *metrics
 	memory  *store.Memory
 
-	clock clock.Clock
+	clock   clock.Clock
+	records *recordWriter
 	// pushes takes the requests that the HSS starts.
 	pushes hss.Handler
 
@@ -62,6 +63,9 @@ func (r *reopened[Settings, System]) follow(settings *Settings, open func(Settin
 // follow returns the systems of a network, and what closes those that they replace.
 func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets) (systems outside.Systems, retired []func()) {
 	systems.Secrets, systems.Pushes = secrets, c.pushes
+	if c.records != nil {
+		systems.WriteRecord = c.records.write
+	}
 	var redis *redisSettings
 	if config := network.Store; config != nil {
 		// Only its own Secrets count, so that a new subscriber's password does not cut the connection.
@@ -123,7 +127,10 @@ func (c *connections) close() {
 	for _, closeOne := range retired {
 		closeOne()
 	}
-	c.memory.Close()
+	if c.memory.Close(); c.records != nil {
+		c.records.close()
+		c.records = nil
+	}
 }
 
 type unusableStore struct{ cause error }

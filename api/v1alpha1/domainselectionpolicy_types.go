@@ -10,6 +10,8 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 // +kubebuilder:printcolumn:name=Priority,type=integer,JSONPath=`.spec.priority`
 // +kubebuilder:printcolumn:name=Order,type=string,JSONPath=`.spec.order`
 // +kubebuilder:printcolumn:name=Timeout,type=string,JSONPath=`.spec.timeout`
+// +kubebuilder:printcolumn:name=Provisioned,type=integer,priority=1,JSONPath=`.status.provisioning.provisioned`
+// +kubebuilder:printcolumn:name=Pending,type=integer,priority=1,JSONPath=`.status.provisioning.pending`
 // +kubebuilder:printcolumn:name=Ready,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
 // +kubebuilder:printcolumn:name=Reason,type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
 // +kubebuilder:printcolumn:name=Message,type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
@@ -21,11 +23,11 @@ type DomainSelectionPolicy struct {
 	Spec DomainSelectionPolicySpec `json:"spec"`
 	// +optional
 	// +kubebuilder:default={"observedGeneration":-1}
-	Status Status `json:"status,omitzero"`
+	Status DomainSelectionPolicyStatus `json:"status,omitzero"`
 }
 
 // CommonStatus implements Resource.
-func (r *DomainSelectionPolicy) CommonStatus() *Status { return &r.Status }
+func (r *DomainSelectionPolicy) CommonStatus() *Status { return &r.Status.Status }
 
 // DomainSelectionPolicyList is a list of DomainSelectionPolicy resources.
 // +kubebuilder:object:root=true
@@ -58,6 +60,7 @@ type UnreachableCode int32
 
 // DomainSelectionPolicySpec describes a domain selection policy.
 // +kubebuilder:validation:XValidation:rule="self.order == 'IMSOnly' || has(self.csRouting)",message="this order sends calls to CS: set csRouting.prefix, or use the order IMSOnly",fieldPath=".csRouting"
+// +kubebuilder:validation:XValidation:rule="!has(self.provisioning) || has(self.returnPrefix)",message="provisioning forwards calls to the return prefix: set returnPrefix",fieldPath=".returnPrefix"
 type DomainSelectionPolicySpec struct {
 	// Priority orders the policies, lowest first, and then by name. The first that matches decides. The
 	// default is 1000.
@@ -106,6 +109,10 @@ type DomainSelectionPolicySpec struct {
 	// +optional
 	ReturnPrefix RoutingPrefix `json:"returnPrefix,omitempty"`
 
+	// Provisioning has the operator set that forwarding for each subscriber whose voice calls this policy takes.
+	// +optional
+	Provisioning *Provisioning `json:"provisioning,omitempty"`
+
 	// LookupTimeout is how long a call waits for the HSS and the state store before it goes on without
 	// them. The default is 500ms.
 	// +optional
@@ -124,6 +131,58 @@ type DomainSelectionPolicySpec struct {
 	// policy alone decides.
 	// +optional
 	SubscriberChoices *SubscriberChoices `json:"subscriberChoices,omitempty"`
+}
+
+// Provisioning names the HTTP system through which subscribers' CS forwarding is set.
+type Provisioning struct {
+	// URL is the system's base, such as https://provisioning.example.com/v1.
+	// +kubebuilder:validation:MaxLength=1024
+	// +kubebuilder:validation:XValidation:rule="isURL(self) && self.matches('^https?://[^/?#@]+(/[^?#]*)?$')",message="must be an http or https URL with no user, query or fragment"
+	URL string `json:"url"`
+
+	// CredentialsSecretRef names a Secret. Its key token is sent as a bearer token, and its key ca.crt has
+	// the authorities to trust in place of the system's. Either may be absent.
+	// +optional
+	CredentialsSecretRef Reference `json:"credentialsSecretRef,omitempty"`
+
+	// RequestsPerSecond is the most that the system is sent. The default is 10.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=1000
+	RequestsPerSecond int32 `json:"requestsPerSecond,omitempty"`
+}
+
+// DomainSelectionPolicyStatus is what the operator last found, and how far provisioning has got.
+type DomainSelectionPolicyStatus struct {
+	Status `json:",inline"`
+
+	// Provisioning is present while the policy provisions, or has work to undo.
+	// +optional
+	Provisioning *ProvisioningStatus `json:"provisioning,omitempty"`
+}
+
+// ProvisioningStatus counts a policy's subscribers. Provisioning is complete when none is pending or leaving.
+type ProvisioningStatus struct {
+	// ObservedGeneration is the generation that the counts describe.
+	// +optional
+	ObservedGeneration int64 `json:"observedGeneration"`
+
+	// Provisioned is how many have their forwarding set.
+	// +optional
+	Provisioned int64 `json:"provisioned"`
+
+	// Pending is how many have yet to.
+	// +optional
+	Pending int64 `json:"pending"`
+
+	// Leaving is how many have left, and have yet to have it undone.
+	// +optional
+	Leaving int64 `json:"leaving"`
+
+	// Message says what last held up the work that is left. It is empty if nothing has.
+	// +optional
+	// +kubebuilder:validation:MaxLength=1024
+	Message string `json:"message"`
 }
 
 // RedirectionHeader is the header that carries redirection information.

@@ -55,6 +55,11 @@ type IMSNetworkSpec struct {
 	// ENUM is where called numbers are looked up.
 	// +optional
 	ENUM *ENUM `json:"enum,omitempty"`
+
+	// BypassHeader is the header in which a handset asks for a LocalService. The default is P-Bypass-Route.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="size(self) > 1 && !(self.lowerAscii() in ['via', 'route', 'record-route', 'from', 'to', 'call-id', 'cseq', 'contact', 'max-forwards', 'content-length', 'content-type', 'require', 'supported', 'feature-caps', 'history-info', 'p-asserted-identity', 'p-called-party-id', 'p-charging-vector', 'p-served-user'])",message="the router removes this header from calls, so it must not be one that SIP needs: use a name such as P-Bypass-Route"
+	BypassHeader Token `json:"bypassHeader,omitempty"`
 }
 
 // Numbering is a dial plan.
@@ -85,4 +90,11 @@ type Numbering struct {
 	// +listType=set
 	// +kubebuilder:validation:MaxItems=64
 	EmergencyNumbers []Digits `json:"emergencyNumbers,omitempty"`
+
+	// ShortCodes are dialled by our own subscribers, and by roamers whose calls are looped back to us.
+	// +optional
+	// +listType=map
+	// +listMapKey=dial
+	// +kubebuilder:validation:MaxItems=1000
+	ShortCodes []ShortCode `json:"shortCodes,omitempty"`
 }

@@ -54,6 +54,7 @@ func Kinds() []Kind {
 		kind[RoamingAgreement, RoamingAgreementList]("roamingagreements"),
 		kind[BreakoutPolicy, BreakoutPolicyList]("breakoutpolicies"),
 		kind[DomainSelectionPolicy, DomainSelectionPolicyList]("domainselectionpolicies"),
+		kind[LocalService, LocalServiceList]("localservices"),
 	}
 }
 

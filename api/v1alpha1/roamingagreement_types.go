@@ -2,7 +2,7 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// RoamingAgreement says what one partner's subscribers get while they roam in our network.
+// RoamingAgreement says what one partner's subscribers get while they roam in our network, and ours in theirs.
 // +kubebuilder:object:root=true
 // +kubebuilder:subresource:status
 // +kubebuilder:resource:shortName=roam,categories=tandem
@@ -57,9 +57,14 @@ type RoamingAgreementSpec struct {
 	// +kubebuilder:validation:XValidation:rule="size(self) > 1 && !(self.lowerAscii() in ['via', 'route', 'record-route', 'from', 'to', 'call-id', 'cseq', 'contact', 'max-forwards', 'content-length', 'content-type', 'require', 'supported', 'feature-caps', 'history-info', 'p-asserted-identity', 'p-called-party-id', 'p-charging-vector', 'p-served-user'])",message="the router removes this header from calls, so it must not be one that SIP needs: use a name such as P-Visited-Route"
 	SwapHeader Token `json:"swapHeader,omitempty"`
 
-	// Inbound is what the partner's subscribers get in our network. Without it they get nothing.
+	// Inbound is what the partner's subscribers get in our network. Without it they can only register, and call through
+	// their home network.
 	// +optional
 	Inbound *InboundRoaming `json:"inbound,omitempty"`
+
+	// Outbound is what our subscribers get in the partner's network. Without it we route all their calls.
+	// +optional
+	Outbound *OutboundRoaming `json:"outbound,omitempty"`
 }
 
 // Partner is another operator.
@@ -84,6 +89,7 @@ type Partner struct {
 }
 
 // InboundRoaming is what a partner's subscribers get in our network.
+// +kubebuilder:validation:XValidation:rule="!has(self.vcscf) || !has(self.requireOffer) || !self.requireOffer",message="only a V-CSCF in the P-CSCF's own router can check its offers: remove vcscf or requireOffer",fieldPath=".requireOffer"
 type InboundRoaming struct {
 	// Loopback lets the partner hand its roamers' calls back to our V-CSCF, which routes them from here.
 	// +optional
@@ -100,4 +106,26 @@ type InboundRoaming struct {
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=1000000
 	MaxCallsPerSecond int32 `json:"maxCallsPerSecond,omitempty"`
+
+	// VCSCF is the V-CSCF that our P-CSCF offers. The default is that of its own router, if that has one.
+	// +optional
+	VCSCF ServerURI `json:"vcscf,omitempty"`
+
+	// RequireOffer refuses a looped-back call without proof that our own P-CSCF offered it. The partner must
+	// return the offered URI with its parameters, and keep the charging identifier.
+	// +optional
+	RequireOffer bool `json:"requireOffer,omitempty"`
+
+	// LocalServices are the names of the LocalServices that the partner's subscribers may use.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=64
+	LocalServices []Reference `json:"localServices,omitempty"`
+
+	// MediaServices are what the partner may delegate to our V-CSCF.
+	// +optional
+	// +listType=map
+	// +listMapKey=name
+	// +kubebuilder:validation:MaxItems=32
+	MediaServices []MediaService `json:"mediaServices,omitempty"`
 }

@@ -67,6 +67,13 @@ type SIPPeerSpec struct {
 	// +kubebuilder:validation:MaxItems=256
 	Sources []AddressRange `json:"sources,omitempty"`
 
+	// SourcePort is the only port from which the peer's requests count as its own. Use it where the peer
+	// shares its address with handsets or other hosts. It suits UDP only, since connections come from any port.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=65535
+	SourcePort int32 `json:"sourcePort,omitempty"`
+
 	// TLSNames are DNS names in the client certificates that identify the peer.
 	// +optional
 	// +listType=set

@@ -8,6 +8,8 @@ const (
 	ReplicaPort = 5059
 	// AdminPort serves /healthz, /readyz and /metrics.
 	AdminPort = 9059
+	// UtPort serves Ut, in a router that has it.
+	UtPort = 9080
 )
 
 // Listener is a port on which the pods and their Service take SIP.

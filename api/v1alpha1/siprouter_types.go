@@ -43,14 +43,9 @@ type SIPRouterList struct {
 	Items []SIPRouter `json:"items"`
 }
 
-// Role is a function that a router can play. PCSCF faces handsets, SCSCF registers and serves
-// subscribers, VCSCF routes partners' looped-back calls, IBAS breaks calls out to the circuit-switched
-// network, and NeDS selects the domain in which a subscriber is called.
-// +kubebuilder:validation:Enum=PCSCF;SCSCF;VCSCF;IBAS;NeDS
-type Role string
-
 // SIPRouterSpec describes a router.
 // +kubebuilder:validation:XValidation:rule="has(self.tls) || !has(self.listeners) || self.listeners.all(l, l.protocol != 'TLS')",message="a TLS listener needs a certificate: set tls.secretRef",fieldPath=".tls"
+// +kubebuilder:validation:XValidation:rule="!has(self.ut) || !has(self.listeners) || self.listeners.all(l, l.port != 9080 || l.protocol == 'UDP')",message="Ut needs TCP port 9080: move the listener",fieldPath=".listeners"
 type SIPRouterSpec struct {
 	// Roles are the functions that the router plays. A request picks one by the user part of our Route
 	// entry, in lower case, as in sip:ibas@router;lr.
@@ -93,6 +88,14 @@ type SIPRouterSpec struct {
 	// +optional
 	TLS *RouterTLS `json:"tls,omitempty"`
 
+	// Ut lets subscribers read and change their domain preferences over XCAP, on TCP port 9080.
+	// +optional
+	Ut *RouterUt `json:"ut,omitempty"`
+
+	// CallRecords has the pods write roamers' call records, which hold full numbers, to standard output.
+	// +optional
+	CallRecords bool `json:"callRecords,omitempty"`
+
 	// Service shapes the Service in front of the pods.
 	// +optional
 	Service RouterService `json:"service,omitzero"`
@@ -100,6 +103,16 @@ type SIPRouterSpec struct {
 	// Pods shapes and places the pods.
 	// +optional
 	Pods RouterPods `json:"pods,omitzero"`
+}
+
+// RouterUt says who may use a router's Ut interface.
+type RouterUt struct {
+	// TrustedProxies are the addresses of the authentication proxies. The router believes the identity that
+	// they assert, and refuses everybody else.
+	// +listType=set
+	// +kubebuilder:validation:MinItems=1
+	// +kubebuilder:validation:MaxItems=64
+	TrustedProxies []AddressRange `json:"trustedProxies"`
 }
 
 // SIPRouterStatus is what the operator last found, and how far the router's processes have got.

@@ -46,7 +46,7 @@ func newRootCommand(program string) *cobra.Command {
 	if strings.HasPrefix(filepath.Base(program), "kubectl-") {
 		root.Annotations = map[string]string{cobra.CommandDisplayNameAnnotation: "kubectl tandem"}
 	}
-	root.AddCommand(newRunCommand(), newCheckCommand(), newOperatorCommand(), newDemoCommand(), newVersionCommand())
+	root.AddCommand(newRunCommand(), newCheckCommand(), newOperatorCommand(), newDemoCommand(), newLabCommand(), newVersionCommand())
 	return root
 }
 

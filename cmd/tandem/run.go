@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io/fs"
 	"net/netip"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -18,6 +19,7 @@ import (
 )
 
 type runFlags struct {
+	callRecords  string
 	source       sourceFlags
 	logging      logFlags
 	router, keys string
@@ -52,8 +54,10 @@ keeping the last good set. Without -f it follows the snapshot that the operator 
 	flags.StringVar(&f.keys, "keys", "", "`folder` with the signing keys current, next and previous (default the router's Secret, or with -f the user's own)")
 	flags.StringVar(&f.Dataplane.ReplicaListen, "replica-listen", "", "UDP `address:port` on which the router's other processes reach this one (default off)")
 	flags.StringArrayVar(&f.replicas, "replica", nil, "with -f, the --replica-listen `address:port` of another process; repeatable")
+	flags.StringVar(&f.Dataplane.UtListen, "ut-listen", "", "`address:port` on which the SIPRouter's trusted proxies reach Ut (default off)")
 	flags.DurationVar(&f.DrainDelay, "drain-delay", 0, "how long to go on as before once told to stop, while a load balancer sees /readyz fail")
 	flags.DurationVar(&f.DrainTimeout, "drain-timeout", 3*time.Minute, "how long to wait after that for calls that are still ringing")
+	flags.StringVar(&f.callRecords, "call-records", "", "`file` to append roamers' call records to, as JSON lines, or - for standard output (default none)")
 	flags.StringVar(&f.Admin, "admin", "", "`address` for /healthz, /readyz and /metrics (default off)")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	return command
@@ -73,6 +77,16 @@ func (f *runFlags) run(command *cobra.Command) error {
 	}
 	if f.keys != "" {
 		f.Keys = feed.KeyFolder(f.keys, f.Dataplane.Log)
+	}
+	if f.callRecords == "-" {
+		f.Dataplane.CallRecords = command.OutOrStdout()
+	} else if f.callRecords != "" {
+		file, err := os.OpenFile(f.callRecords, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o600)
+		if err != nil {
+			return misusef("--call-records: %w", err)
+		}
+		defer file.Close()
+		f.Dataplane.CallRecords = file
 	}
 	err := serve.Run(command.Context(), f.Options)
 	if errors.Is(err, feed.ErrWhichRouter) || errors.Is(err, fs.ErrNotExist) {

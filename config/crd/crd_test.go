@@ -83,6 +83,10 @@ var refusals = []struct{ kind, spec, field, says string }{
 	// An empty list would mean "every call", which is the opposite of what it looks like.
 	{"BreakoutPolicy", breakout + `, rules: [{name: r, method: InhibitReturn, match: {calledPrefixes: []}}]`, "spec.rules[0].match.calledPrefixes", "empty"},
 	{"DomainSelectionPolicy", `order: IMSThenCS`, "spec.csRouting", "set csRouting.prefix"},
+	{"DomainSelectionPolicy", `order: IMSOnly, provisioning: {url: "https://hlr.example"}`, "spec.returnPrefix", "set returnPrefix"},
+	{"DomainSelectionPolicy", `order: IMSOnly, returnPrefix: "997", provisioning: {url: "https://a:b@hlr.example"}`, "spec.provisioning.url", "no user"},
+	{"DomainSelectionPolicy", `order: IMSOnly, subscriberChoices: {timeout: {min: 5s, max: 4s}}`, "spec.subscriberChoices.timeout", "no less than min"},
+	{"SIPRouter", `roles: [NeDS], ut: {trustedProxies: [192.0.2.7]}, listeners: [{protocol: TCP, port: 9080}]`, "spec.listeners", "Ut needs"},
 	{"DomainSelectionPolicy", `order: IMSOnly, timeout: soon`, "spec.timeout", "such as 4s"},
 	{"DomainSelectionPolicy", `order: IMSOnly, timeout: 0s`, "spec.timeout", "100ms to 3m"},
 	{"DomainSelectionPolicy", `order: IMSOnly, secondTimeout: 4m`, "spec.secondTimeout", "100ms to 3m"},

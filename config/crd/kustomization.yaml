@@ -4,6 +4,7 @@ resources:
   - bases/tandem-ims.io_breakoutpolicies.yaml
   - bases/tandem-ims.io_domainselectionpolicies.yaml
   - bases/tandem-ims.io_imsnetworks.yaml
+  - bases/tandem-ims.io_localservices.yaml
   - bases/tandem-ims.io_roamingagreements.yaml
   - bases/tandem-ims.io_sippeers.yaml
   - bases/tandem-ims.io_siprouters.yaml

@@ -25,10 +25,16 @@ func (c *compiler) compileAgreements(resources []*v1alpha1.RoamingAgreement) []s
 	var agreements []snapshot.Agreement
 	for _, resource := range resources {
 		agreement := partnerOf(resource)
-		if inbound := resource.Spec.Inbound; inbound != nil && c.subject(resource).valid() {
-			agreement.InboundLoopback = inbound.Loopback
-			agreement.BarredPrefixes = sortedSet[string](inbound.BarredPrefixes)
-			agreement.MaxCallsPerSecond = int(inbound.MaxCallsPerSecond)
+		s, spec := c.subject(resource), resource.Spec
+		if spec.Inbound != nil {
+			c.compileInbound(s, spec.Inbound, &agreement)
+		}
+		if spec.Outbound != nil && spec.Outbound.Loopback != nil {
+			agreement.Outbound = compileOutbound(s, spec.Outbound.Loopback)
+		}
+		if !s.valid() {
+			agreement = partnerOf(resource)
+			agreement.Excluded = true
 		}
 		agreements = append(agreements, agreement)
 	}

@@ -22,27 +22,19 @@ type Result struct {
 
 // compiler holds what later steps need to know of earlier ones.
 type compiler struct {
-	faults   map[Ref]Faults
-	leftOut  map[Ref]bool
-	network  snapshot.Network
-	peers    map[string]*snapshot.Peer
-	profiles map[string]*snapshot.Profile
-	routers  []*v1alpha1.SIPRouter
-	prefixes prefixClaims
+	faults        map[Ref]Faults
+	leftOut       map[Ref]bool
+	network       snapshot.Network
+	peers         map[string]*snapshot.Peer
+	profiles      map[string]*snapshot.Profile
+	routers       []*v1alpha1.SIPRouter
+	prefixes      prefixClaims
+	localServices map[string]bool
 }
 
 // Compile compiles resources that share a namespace. It does not change them.
 func Compile(resources []v1alpha1.Resource) Result {
-	c := &compiler{faults: map[Ref]Faults{}, leftOut: map[Ref]bool{}, prefixes: newPrefixClaims()}
-	c.routers = ofKind[*v1alpha1.SIPRouter](resources)
-	hasNetwork := c.compileNetwork(resources)
-	shared := snapshot.Config{Network: c.network}
-	shared.Peers = c.compilePeers(ofKind[*v1alpha1.SIPPeer](resources))
-	shared.Profiles = c.compileProfiles(ofKind[*v1alpha1.SubscriberProfile](resources))
-	shared.Agreements = c.compileAgreements(ofKind[*v1alpha1.RoamingAgreement](resources))
-	shared.Breakouts = c.compileBreakouts(ofKind[*v1alpha1.BreakoutPolicy](resources))
-	shared.Selections = c.compileSelections(ofKind[*v1alpha1.DomainSelectionPolicy](resources))
-
+	c, shared, hasNetwork := compileShared(resources)
 	result := Result{Faults: c.faults}
 	for _, resource := range c.routers {
 		subject := c.subject(resource)
@@ -57,6 +49,26 @@ func Compile(resources []v1alpha1.Resource) Result {
 		result.secretUses = append(result.secretUses, secretUsesOf(resource)...)
 	}
 	return result
+}
+
+// Shared returns the part of a snapshot that is the same for every router, and the faults found in making it.
+func Shared(resources []v1alpha1.Resource) (snapshot.Config, map[Ref]Faults) {
+	c, shared, _ := compileShared(resources)
+	return shared, c.faults
+}
+
+func compileShared(resources []v1alpha1.Resource) (*compiler, snapshot.Config, bool) {
+	c := &compiler{faults: map[Ref]Faults{}, leftOut: map[Ref]bool{}, prefixes: newPrefixClaims()}
+	c.routers = ofKind[*v1alpha1.SIPRouter](resources)
+	hasNetwork := c.compileNetwork(resources)
+	shared := snapshot.Config{Network: c.network}
+	shared.Peers = c.compilePeers(ofKind[*v1alpha1.SIPPeer](resources))
+	shared.Profiles = c.compileProfiles(ofKind[*v1alpha1.SubscriberProfile](resources))
+	shared.LocalServices = c.compileLocalServices(ofKind[*v1alpha1.LocalService](resources))
+	shared.Agreements = c.compileAgreements(ofKind[*v1alpha1.RoamingAgreement](resources))
+	shared.Breakouts = c.compileBreakouts(ofKind[*v1alpha1.BreakoutPolicy](resources))
+	shared.Selections = c.compileSelections(ofKind[*v1alpha1.DomainSelectionPolicy](resources))
+	return c, shared, hasNetwork
 }
 
 // ofKind returns the resources of one kind in order of name.

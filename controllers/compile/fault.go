@@ -56,7 +56,8 @@ var effects = map[string]string{
 	"SIPRouter":             "this router gets no new snapshot",
 	"SIPPeer":               "this peer gets no calls and its requests are refused",
 	"SubscriberProfile":     "the S-CSCF refuses this profile's subscribers",
-	"RoamingAgreement":      "this partner's looped-back calls are refused",
+	"RoamingAgreement":      "roaming with this partner is refused",
+	"LocalService":          "handsets cannot reach this service",
 	"BreakoutPolicy":        "this policy is left out",
 	"DomainSelectionPolicy": "this policy is left out",
 }

@@ -65,7 +65,9 @@ func networkOf(s subject, spec *v1alpha1.IMSNetworkSpec) snapshot.Network {
 			InternationalPrefix: string(spec.Numbering.InternationalPrefix),
 			HomePrefixes:        sortedSet[string](spec.Numbering.HomePrefixes),
 			EmergencyNumbers:    sortedSet[string](spec.Numbering.EmergencyNumbers),
+			ShortCodes:          shortCodesOf(s, spec.Numbering),
 		},
+		BypassHeader: string(spec.BypassHeader),
 	}
 	if spec.StateStore != nil {
 		network.Store = compileStore(s, &spec.StateStore.Redis, network.Domain)

@@ -44,15 +44,15 @@ func excluded(peer snapshot.Peer) snapshot.Peer {
 
 func compilePeer(s subject, spec *v1alpha1.SIPPeerSpec, identities exclusive) snapshot.Peer {
 	peer := snapshot.Peer{
-		Name:            s.Name,
-		Type:            snapshot.PeerType(spec.Type),
-		Endpoints:       compileEndpoints(s, spec.Endpoints, identities),
-		Sources:         s.at("spec.sources").addressRanges(spec.Sources, identities),
-		TLSNames:        lowerSet(spec.TLSNames),
-		MediaRanges:     s.at("spec.mediaRanges").addressRanges(spec.MediaRanges, nil),
-		Routes:          compileRoutes(spec.Routes),
-		Emergency:       spec.Emergency,
-		Untrusted:       spec.Untrusted,
+		Name:        s.Name,
+		Type:        snapshot.PeerType(spec.Type),
+		Endpoints:   compileEndpoints(s, spec.Endpoints, identities),
+		Sources:     s.at("spec.sources").addressRanges(spec.Sources, identities),
+		TLSNames:    lowerSet(spec.TLSNames),
+		MediaRanges: s.at("spec.mediaRanges").addressRanges(spec.MediaRanges, nil),
+		Routes:      compileRoutes(spec.Routes),
+		Emergency:   spec.Emergency,
+		Untrusted:   spec.Untrusted, SourcePort: int(spec.SourcePort),
 		FailoverTimeout: s.at("spec.failoverTimeout").duration(spec.FailoverTimeout, defaultFailoverTimeout),
 	}
 	for i, name := range spec.TLSNames {

@@ -17,6 +17,9 @@ func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
 		router.Aliases = append(router.Aliases, s.at("spec.aliases[%d]", i).host(string(alias)))
 	}
 	router.Aliases = sortedSet[string](router.Aliases)
+	if ut := resource.Spec.Ut; ut != nil {
+		router.UtProxies = s.at("spec.ut.trustedProxies").addressRanges(ut.TrustedProxies, nil)
+	}
 	s.checkPods(&resource.Spec)
 	return router
 }

@@ -34,6 +34,8 @@ func secretUsesOf(resource v1alpha1.Resource) (uses []secretUse) {
 		use("spec.stateStore.redis.tls.secretRef", valueOr(redis.TLS, v1alpha1.ClientTLS{}).SecretRef, effect)
 	case *v1alpha1.SubscriberProfile:
 		use("spec.credentialsSecretRef", resource.Spec.CredentialsSecretRef, "its subscribers cannot register with a password")
+	case *v1alpha1.DomainSelectionPolicy:
+		use("spec.provisioning.credentialsSecretRef", valueOr(resource.Spec.Provisioning, v1alpha1.Provisioning{}).CredentialsSecretRef, "nobody is provisioned")
 	case *v1alpha1.SIPRouter:
 		const effect = "new pods cannot start"
 		tls := valueOr(resource.Spec.TLS, v1alpha1.RouterTLS{})

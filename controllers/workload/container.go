@@ -44,6 +44,9 @@ func container(router *v1alpha1.SIPRouter, service *corev1.Service, image Image)
 		c.WithPorts(port(l.name(), l.transport(), l.Port))
 	}
 	c.WithPorts(port("replicas", corev1.ProtocolUDP, v1alpha1.ReplicaPort), port("admin", corev1.ProtocolTCP, v1alpha1.AdminPort))
+	if router.Spec.Ut != nil {
+		c.WithPorts(port("ut", corev1.ProtocolTCP, v1alpha1.UtPort))
+	}
 	if router.Spec.TLS != nil {
 		c.WithVolumeMounts(coreapply.VolumeMount().WithName(tlsVolumeName).WithMountPath(tlsFolder).WithReadOnly(true))
 	}
@@ -64,6 +67,12 @@ func arguments(router *v1alpha1.SIPRouter, service *corev1.Service) []string {
 	}
 	for _, l := range listenersOf(router) {
 		args = append(args, fmt.Sprintf("--listen=%s://%s:%d", l.scheme(), own, l.Port))
+	}
+	if router.Spec.Ut != nil {
+		args = append(args, fmt.Sprintf("--ut-listen=%s:%d", own, v1alpha1.UtPort))
+	}
+	if router.Spec.CallRecords {
+		args = append(args, "--call-records=-")
 	}
 	if !router.Spec.Pods.HostNetwork {
 		args = append(args, "--advertise="+cmp.Or(Address(service), service.Spec.ClusterIP))

@@ -38,13 +38,16 @@ func (l listener) transport() corev1.Protocol {
 	return corev1.ProtocolTCP
 }
 
-// Service leads to the pods that are ready. It carries only SIP, since it may face the world.
+// Service leads to the pods that are ready. It carries only SIP and Ut, since it may face the world.
 func Service(router *v1alpha1.SIPRouter) *coreapply.ServiceApplyConfiguration {
 	wanted := router.Spec.Service
 	serviceType := cmp.Or(corev1.ServiceType(wanted.Type), corev1.ServiceTypeClusterIP)
 	spec := coreapply.ServiceSpec().WithType(serviceType).WithSelector(Selector(router))
 	for _, l := range listenersOf(router) {
 		spec.WithPorts(coreapply.ServicePort().WithName(l.name()).WithProtocol(l.transport()).WithPort(l.Port).WithTargetPort(intstr.FromInt32(l.Port)))
+	}
+	if router.Spec.Ut != nil {
+		spec.WithPorts(coreapply.ServicePort().WithName("ut").WithProtocol(corev1.ProtocolTCP).WithPort(v1alpha1.UtPort).WithTargetPort(intstr.FromInt32(v1alpha1.UtPort)))
 	}
 	if serviceType == corev1.ServiceTypeLoadBalancer {
 		// Otherwise a node puts its own address in place of the source's, and peers are trusted by theirs.

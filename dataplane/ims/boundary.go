@@ -8,7 +8,7 @@ import (
 )
 
 // privateHeaders mean something only between nodes that trust each other (RFC 5502, RFC 6050, RFC 7315).
-var privateHeaders = []string{ServedUser, AssertedService, ChargingVector, "P-Charging-Function-Addresses", CSTransit}
+var privateHeaders = []string{ServedUser, AssertedService, ChargingVector, "P-Charging-Function-Addresses", CSTransit, DelegatedService}
 
 // EnterTrustDomain removes what an untrusted neighbour has no right to assert.
 func EnterTrustDomain(routing *snapshot.Snapshot, m *message.Message) {

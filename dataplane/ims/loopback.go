@@ -13,9 +13,44 @@ const FeatureCaps = "Feature-Caps"
 // LoopbackIndicator marks a call that home has sent back, and confirms it in responses (3GPP TS 24.229 I.4).
 const LoopbackIndicator = "+g.3gpp.loopback"
 
+// Our own conventions: the header that names the media services to run, and the URI parameter that proves an offer.
+const (
+	DelegatedService = "P-Delegated-Service"
+	OfferProof       = "offer"
+)
+
+const offerIndicator = "+g.3gpp.trf"
+
+// OfferVCSCF offers a roamer's home network a V-CSCF, in the agreement's dialect.
+func OfferVCSCF(request *message.Message, agreement *snapshot.Agreement, uri string) {
+	if agreement.Dialect == snapshot.RequestURISwap {
+		request.Set(agreement.SwapHeader, "<"+uri+">")
+	} else {
+		request.Prepend(FeatureCaps, "*;"+offerIndicator+`="<`+uri+`;lr>"`)
+	}
+}
+
+// OfferedVCSCF returns the URI of the V-CSCF that a request offers, or "". An offer with no URI stands for the
+// first that the agreement lists.
+func OfferedVCSCF(request *message.Message, agreement *snapshot.Agreement) string {
+	if agreement.Dialect == snapshot.RequestURISwap {
+		offered, _ := message.ParseAddress(request.First(agreement.SwapHeader))
+		return offered.Text
+	}
+	for value := range request.Values(FeatureCaps) {
+		_, params := message.SplitParams(value)
+		if uri, offers := params.Lookup(offerIndicator); offers && uri == "" && agreement.Outbound != nil {
+			return agreement.Outbound.VCSCFs[0]
+		} else if offers {
+			return strings.Trim(message.Unquote(uri), "<>")
+		}
+	}
+	return ""
+}
+
 var (
 	// loopbackIndicators are the mark and the offers that lead to it.
-	loopbackIndicators = []string{LoopbackIndicator, "+g.3gpp.trf", "+g.3gpp.home-visited"}
+	loopbackIndicators = []string{LoopbackIndicator, offerIndicator, "+g.3gpp.home-visited"}
 	// Sources differ on how the charging vector spells its flag.
 	loopbackFlags = []string{"loopback", "loopback-indication"}
 )

@@ -7,6 +7,7 @@ import (
 	"mime"
 	"mime/multipart"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/tandem-ims/tandem/internal/message"
@@ -69,6 +70,18 @@ func (o Offer) hasStream(prefix string) bool {
 		// Port zero declines the stream (RFC 3264 §5.1).
 		if !bytes.HasPrefix(fromPort, []byte("0 ")) {
 			return true
+		}
+	}
+	return false
+}
+
+// HasRealm reports whether optimal media routing has noted one of these realms, given in lower case (3GPP TS 29.079).
+func (o Offer) HasRealm(realms []string) bool {
+	for _, attribute := range [...]string{"a=visited-realm:", "a=secondary-realm:"} {
+		for value := range o.lines(attribute) {
+			if fields := strings.Fields(strings.ToLower(string(value))); len(fields) > 1 && slices.Contains(realms, fields[1]) {
+				return true
+			}
 		}
 	}
 	return false

@@ -60,6 +60,11 @@ func (n Number) IsGlobal() bool { return strings.HasPrefix(n.Dialled, "+") }
 // Context returns the phone-context in lower case.
 func (n Number) Context() string { return strings.ToLower(n.Params.Get("phone-context")) }
 
+// IsGeoLocal reports whether the number is marked as one of the network where it was dialled (3GPP TS 24.229 §7.2A.10).
+func (n Number) IsGeoLocal() bool {
+	return !n.IsGlobal() && strings.HasPrefix(n.Context(), "geo-local.")
+}
+
 // Ported returns the global routing number that a portability lookup has added (RFC 4694), or "".
 func (n Number) Ported() string {
 	routing := dialledDigits(n.Params.Get("rn"))

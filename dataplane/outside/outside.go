@@ -17,6 +17,8 @@ type Systems struct {
 	HSS     hss.HSS
 	ENUM    enum.Resolver
 	Secrets snapshot.Secrets
+	// WriteRecord is nil where no call records are wanted. It never waits.
+	WriteRecord func(CallRecord)
 	// Pushes takes the requests that the HSS starts. The S-CSCF sets it when it is made.
 	Pushes hss.Handler
 }

@@ -16,8 +16,9 @@ type Branch struct {
 	// hops are the addresses not yet tried.
 	hops []hop
 	// attempt is the transaction that speaks for the branch. Earlier ones may still bring a 2xx.
-	attempt *client
-	final   *message.Message
+	attempt     *client
+	final       *message.Message
+	intercepted *interception
 
 	strict, ended, abandoned, cancelled bool
 }
@@ -33,9 +34,12 @@ func (b *Branch) cancel(reason string) {
 	if b.ended || b.cancelled {
 		return
 	}
-	if b.cancelled = true; b.attempt == nil {
+	switch b.cancelled = true; {
+	case b.intercepted != nil && b.intercepted.answer != nil:
+		b.intercepted.hangUp()
+	case b.attempt == nil:
 		b.end(nil)
-	} else {
+	default:
 		b.attempt.cancel(reason)
 	}
 }
@@ -164,6 +168,10 @@ func (b *Branch) received(t *client, response *message.Message) {
 	}
 	if t.link.untrusted {
 		c.policy.Entering(call.Routing, response)
+	}
+	if accepted && b.intercepted != nil {
+		b.intercepted.take(response)
+		return
 	}
 	if t != b.attempt {
 		b.cancel(answeredReason)

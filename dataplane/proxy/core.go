@@ -74,15 +74,16 @@ type Core struct {
 	// busyAt is when a request other than a ping was last answered.
 	busyAt clock.Time
 
-	servers  map[serverKey]*server
-	clients  map[clientKey]*client
-	self     identity
-	peers    *directory
-	names    nameCache
-	health   health
-	probers  map[string]*prober
-	signer   *token.Signer
-	replicas replicas
+	servers     map[serverKey]*server
+	clients     map[clientKey]*client
+	self        identity
+	peers       *directory
+	intercepted map[farEnd]*interception
+	names       nameCache
+	health      health
+	probers     map[string]*prober
+	signer      *token.Signer
+	replicas    replicas
 }
 
 // New returns a core that is ready to receive.
@@ -90,7 +91,7 @@ func New(env Environment, policy Policy, routing *snapshot.Snapshot, keys token.
 	c := &Core{
 		env: env, policy: policy, seed: maphash.MakeSeed(),
 		servers: map[serverKey]*server{}, clients: map[clientKey]*client{},
-		busyAt: env.Clock.Now() - transactionTimeout, names: nameCache{}, health: health{}, signer: token.NewSigner(keys),
+		intercepted: map[farEnd]*interception{}, busyAt: env.Clock.Now() - transactionTimeout, names: nameCache{}, health: health{}, signer: token.NewSigner(keys),
 	}
 	c.alarm = env.Clock.NewAlarm(c.expireTimers)
 	c.replicas = replicas{core: c, network: env.Replicas}

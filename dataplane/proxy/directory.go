@@ -81,7 +81,14 @@ func (d *directory) senders(source transport.Source) []*snapshot.Peer {
 			return peers
 		}
 	}
-	return d.sources.find(source.Remote)
+	peers := d.sources.find(source.Remote)
+	elsewhere := func(peer *snapshot.Peer) bool {
+		return peer.SourcePort != 0 && peer.SourcePort != int(source.Remote.Port())
+	}
+	if slices.ContainsFunc(peers, elsewhere) {
+		return slices.DeleteFunc(slices.Clone(peers), elsewhere)
+	}
+	return peers
 }
 
 // peersAt returns the peers that a host in a header stands for, without asking DNS.

@@ -49,6 +49,8 @@ type Policy struct {
 	Identities map[string][]*snapshot.Peer
 	// ServesHandsets, if it is set and true, lets requests from no peer through to ChooseRole.
 	ServesHandsets func(*snapshot.Snapshot) bool
+	// HangingUp, if it is set, sees each BYE that is forwarded.
+	HangingUp func(*Call)
 	// Entering and Leaving edit a message as it comes from, or goes to, a handset or an untrusted peer.
 	Entering, Leaving func(*snapshot.Snapshot, *message.Message)
 	// RoutingHeaders are read by roles in such a way that a request which comes back with another value

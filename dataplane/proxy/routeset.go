@@ -71,7 +71,11 @@ func (call *Call) routeInDialog(path ownPath) {
 	// A handset's port may have changed with its NAT binding or its connection.
 	case call.link.handset && readFlow(path.first).Remote.Addr() != call.link.Remote.Addr():
 		call.refuse(Stranger, 403, "Forbidden")
+	case path.signed && request.Method == message.Bye && call.endsInterception():
 	case path.signed:
+		if request.Method == message.Bye && c.policy.HangingUp != nil {
+			c.policy.HangingUp(call)
+		}
 		call.Forward(request, to)
 	default:
 		target, _ := message.ParseURI(request.URI)

@@ -84,6 +84,7 @@ func TestSendersAreThePeersThatMatchMostClosely(t *testing.T) {
 		siptest.Peer("wide", "IBCF", "10.1.0.1:5060", `sources: ["10.1.0.0/16"]`) +
 		siptest.Peer("narrow", "IBCF", "10.5.5.5:5060", `sources: ["10.1.2.0/24"]`) +
 		siptest.Peer("twin-a", "IBCF", "10.2.0.1:5070") + siptest.Peer("twin-b", "MGCF", "10.2.0.1:5080") +
+		siptest.Peer("fixed", "IBCF", "10.4.0.1:5070", "sourcePort: 5071") +
 		siptest.Peer("certified", "IBCF", "10.3.0.1:5061;transport=tls", "tlsNames: [edge.partner.example]")
 	for _, c := range []struct{ from, certificate, want string }{
 		{from: "10.0.0.10:40000", want: "alice"},
@@ -92,6 +93,8 @@ func TestSendersAreThePeersThatMatchMostClosely(t *testing.T) {
 		{from: "10.5.5.5:5060", want: "Forbidden"},
 		{from: "10.2.0.1:5080", want: "twin-b"},
 		{from: "10.2.0.1:40000", want: "twin-a twin-b"},
+		{from: "10.4.0.1:5071", want: "fixed"},
+		{from: "10.4.0.1:40000", want: "Forbidden"},
 		{from: "10.3.0.1:5061", want: "Forbidden"},
 		{from: "tls://10.7.7.7:40000", certificate: "edge.partner.example", want: "certified"},
 		{from: "tls://10.7.7.7:40000", certificate: "other.example", want: "Forbidden"},

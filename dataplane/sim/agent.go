@@ -46,6 +46,8 @@ func (s *Stage) Close() { s.Do(func() { s.closed = true }) }
 // Agent is a small SIP user agent on UDP, from which stand-ins are made. Use it only on its stage.
 type Agent struct {
 	*Stage
+	// Name, if it is set, goes in the Server header of the agent's answers.
+	Name string
 	// OnCall hears each new INVITE. OnRequest hears other requests outside a call, and may return nil
 	// for a plain 200.
 	OnCall    func(*Incoming)
@@ -87,7 +89,12 @@ func (a *Agent) Address() netip.AddrPort { return a.network.Listeners()[0].Addre
 func NewID() string { return rand.Text()[:16] }
 
 func (a *Agent) send(m *message.Message, to netip.AddrPort) {
-	_ = a.network.Send(transport.Packet{Flow: transport.Flow{Remote: to}, Data: m.AppendTo(nil)}) // as good as lost
+	a.SendPacket(m.AppendTo(nil), to)
+}
+
+// SendPacket sends a packet from the agent's own port.
+func (a *Agent) SendPacket(packet []byte, to netip.AddrPort) {
+	_ = a.network.Send(transport.Packet{Flow: transport.Flow{Remote: to}, Data: packet}) // as good as lost
 }
 
 // repeat sends a message until it is settled, and calls giveUp if that never happens.

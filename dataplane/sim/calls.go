@@ -117,6 +117,9 @@ func (in *Incoming) Respond(status int) {
 	in.final = true
 	if status < 300 {
 		in.dialog = CalleeDialog(in.Invite, in.key[1])
+		if a.Name != "" {
+			response.Append("Server", a.Name)
+		}
 		response.Append(message.ContentType, "application/sdp")
 		response.Body = AudioOffer(a.Address().Addr())
 	} else {

@@ -25,4 +25,12 @@ type Agreement struct {
 	BarredPrefixes  []string `json:"barredPrefixes,omitempty"`
 	// MaxCallsPerSecond is zero for no cap.
 	MaxCallsPerSecond int `json:"maxCallsPerSecond,omitempty"`
+	// VCSCF is the URI that the P-CSCF offers. Empty means its own router's.
+	VCSCF         string         `json:"vcscf,omitempty"`
+	RequireOffer  bool           `json:"requireOffer,omitempty"`
+	LocalServices []string       `json:"localServices,omitempty"`
+	MediaServices []MediaService `json:"mediaServices,omitempty"`
+	// Outbound is nil where we route all our roamers' calls ourselves.
+	Outbound *OutboundLoopback `json:"outbound,omitempty"`
+	Excluded bool              `json:"excluded,omitempty"`
 }

@@ -2,7 +2,9 @@ package snapshot
 
 import (
 	"cmp"
+	"net"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -43,6 +45,11 @@ func indexRoutes(peers []Peer) routeIndex {
 		}
 	}
 	return index
+}
+
+// HostPort returns the endpoint as it is written in a URI.
+func (e Endpoint) HostPort() string {
+	return strings.TrimSuffix(net.JoinHostPort(e.Host, strconv.Itoa(int(e.Port))), ":0")
 }
 
 // PeersForNumber returns the peers with the longest prefix of a number among the routes that carry the

@@ -5,138 +5,158 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/netip"
 	"slices"
 	"time"
 
-	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/go-logr/logr"
+
+	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/internal/ladder"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// scenario is a call, and how it should end.
-type scenario struct {
-	title        string
-	from, number string
-	want         ending
-}
+// stepTimeout is far more than any registration or call needs.
+const stepTimeout = 20 * time.Second
 
-type ending struct {
-	status     int
-	answeredBy string
-	outcomes   []string
-}
+var loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 
-func (e ending) String() string {
-	if e.status == 200 {
-		return "answered by the " + e.answeredBy + ", and hung up"
-	}
-	return fmt.Sprintf("refused with %d", e.status)
-}
-
-var scenarios = []scenario{
-	{
-		"V-CSCF: a roamer calls a subscriber of the visited network, and the call stays there",
-		homeNetwork, "+33639980001", ending{200, icscf, []string{"vcscf to_icscf"}},
-	},
-	{
-		"V-CSCF: a roamer calls a local landline, and the call leaves by the visited gateway",
-		homeNetwork, "+33199001234", ending{200, mgcf, []string{"vcscf to_mgcf"}},
-	},
-	{
-		"V-CSCF: a roamer calls a premium number, which the agreement bars",
-		homeNetwork, "+33899123456", ending{403, "", []string{"vcscf refused"}},
-	},
-	{
-		"IBAS: a call goes through CS and back, and does not break out again",
-		caller, "+447700900211", ending{200, phone, []string{"ibas allow_return", "ibas stay_in_ims"}},
-	},
-	{
-		"NeDS: the phone is out of IMS coverage, so the call reaches it in CS",
-		caller, outOfCoverage, ending{200, gateway, []string{"neds try_ims", "neds try_cs"}},
-	},
-}
-
-// callTimeout is far more than any scenario needs.
-const callTimeout = 20 * time.Second
-
-// Demo places each sample call and draws it. It fails unless all of them ended as they should.
+// Demo runs the whole lab on any free ports of loopback, and places the sample calls.
 func Demo(ctx context.Context, out io.Writer) error { return demo(ctx, out, scenarios) }
 
 func demo(ctx context.Context, out io.Writer, scenarios []scenario) error {
-	l, err := start()
-	if err != nil {
+	l := New(NewPlan(loopback, 0), logr.Discard())
+	defer l.Close()
+	if err := l.Start(); err != nil {
 		return err
 	}
-	defer l.close()
+	return l.play(ctx, out, loopback, scenarios)
+}
+
+// PlaceCalls registers phones at an IP address, and places and draws each sample call. It fails unless all
+// of them end as they should.
+func (l *Lab) PlaceCalls(ctx context.Context, out io.Writer, ip netip.Addr) error {
+	return l.play(ctx, out, ip, scenarios)
+}
+
+func (l *Lab) play(ctx context.Context, out io.Writer, ip netip.Addr, scenarios []scenario) error {
+	phones := map[*handset]*sim.Agent{}
+	for _, h := range handsets {
+		address := netip.AddrPortFrom(ip, 0)
+		agent, err := l.startAgent(h.name, &address)
+		if err != nil {
+			return err
+		}
+		l.stage.Do(func() { agent.Name, agent.OnCall = h.name, h.onCall })
+		if err := l.register(ctx, h, agent, 600); err != nil {
+			return err
+		}
+		// Left registered, it would ring for the next run's calls.
+		defer l.register(ctx, h, agent, 0) //nolint:errcheck // the registration expires anyway
+		phones[h] = agent
+	}
 	failed := 0
 	for _, s := range scenarios {
-		l.recorder.take()
-		got, err := l.place(ctx, s)
+		drawing, err := l.try(ctx, s, phones[s.from])
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		var steps []ladder.Step
-		steps, got.outcomes = l.recorder.take()
-		if err == nil && (got.status != s.want.status || got.answeredBy != s.want.answeredBy || !slices.Equal(got.outcomes, s.want.outcomes)) {
-			err = fmt.Errorf("%s after %q; it should have been %s after %q", got, got.outcomes, s.want, s.want.outcomes)
-		}
-		verdict := "ok: " + got.String()
+		verdict := "ok: " + s.want.String()
 		if err != nil {
 			verdict = "FAILED: " + err.Error()
 			failed++
 		}
-		if _, err := fmt.Fprintf(out, "%s\n\n%s\n%s\n\n", s.title, ladder.Text(steps), verdict); err != nil {
-			return err
-		}
+		fmt.Fprintf(out, "%s\n\n%s\n%s\n\n", s.title, drawing, verdict)
 	}
 	if failed > 0 {
 		return fmt.Errorf("%d of %d calls did not end as they should", failed, len(scenarios))
 	}
-	_, err = fmt.Fprintf(out, "All %d calls ended as they should.\n", len(scenarios))
+	_, err := fmt.Fprintf(out, "All %d calls ended as they should.\n", len(scenarios))
 	return err
 }
 
-// place makes a scenario's call, hangs up if it is answered, and waits until no stand-in has a call left.
-func (l *lab) place(ctx context.Context, s scenario) (got ending, err error) {
-	ctx, cancel := context.WithTimeout(ctx, callTimeout)
-	defer cancel()
-	var status int
-	l.stage.Do(func() {
-		l.answeredBy = ""
-		invite, to := l.invite(s)
-		var hangUp func(func(*message.Message))
-		hangUp = l.agents[s.from].Call(invite, l.address(to), func(response *message.Message) {
-			if response.Status == 200 {
-				hangUp(func(bye *message.Message) { status = bye.Status })
-			} else if response.Status > 200 {
-				status = response.Status
-			}
-		}).HangUp
-	})
-	for open := 1; got.status == 0 || open > 0; {
-		select {
-		case <-ctx.Done():
-			return got, errors.New("the call did not end")
-		case <-time.After(10 * time.Millisecond):
-		}
-		l.stage.Do(func() {
-			got.status, got.answeredBy, open = status, l.answeredBy, 0
-			for _, agent := range l.agents {
-				open += agent.Calls()
-			}
-		})
+func (l *Lab) pcscf(h *handset) netip.AddrPort {
+	if h.roaming {
+		return l.Visited
 	}
-	return got, nil
+	return l.Home
 }
 
-func (l *lab) invite(s scenario) (invite *message.Message, to string) {
-	identity := ims.PhoneURI("+447700900101", homeDomain)
-	invite = l.agents[s.from].NewInvite("tel:"+s.number, identity)
-	invite.Append(ims.AssertedIdentity, "<"+identity+">")
-	if s.from != homeNetwork {
-		return invite, scscf
+func (h *handset) account() sim.Account {
+	account := sim.Account{Identity: "sip:" + h.number + "@" + homeDomain, Domain: homeDomain, Username: h.number[1:], Password: Password}
+	if h.number == inHSS {
+		account.Username = h.number + "@" + homeDomain
 	}
-	invite.Append(message.Route, "<sip:vcscf@"+l.address(visitedRouter).String()+";lr;iotl=homea-visiteda>")
-	invite.Append(ims.FeatureCaps, "*;"+ims.LoopbackIndicator)
-	return invite, visitedRouter
+	return account
+}
+
+func (l *Lab) register(ctx context.Context, h *handset, agent *sim.Agent, seconds int) error {
+	var response *message.Message
+	l.stage.Do(func() {
+		agent.Register(h.account(), l.pcscf(h), seconds, func(final *message.Message) { response = final })
+	})
+	if err := l.await(ctx, func() bool { return response != nil }); err != nil {
+		return fmt.Errorf("registering %s through %s: %w", h.name, l.pcscf(h), err)
+	}
+	if response.Status != 200 {
+		return fmt.Errorf("registering %s through %s got %d %s", h.name, l.pcscf(h), response.Status, response.Reason)
+	}
+	return nil
+}
+
+// await waits until something is true on the stage.
+func (l *Lab) await(ctx context.Context, condition func() bool) error {
+	ctx, cancel := context.WithTimeout(ctx, stepTimeout)
+	defer cancel()
+	for met := false; !met; l.stage.Do(func() { met = condition() }) {
+		select {
+		case <-ctx.Done():
+			return errors.New("it did not finish")
+		case <-time.After(10 * time.Millisecond):
+		}
+	}
+	return nil
+}
+
+// try places a scenario's call, hangs up if it is answered, and waits until no stand-in has a call left.
+func (l *Lab) try(ctx context.Context, s scenario, phone *sim.Agent) (drawing string, err error) {
+	var got ending
+	l.recorder.take()
+	l.stage.Do(func() {
+		invite := phone.NewInvite(s.uri, s.from.account().Identity)
+		if s.header[0] != "" {
+			invite.Append(s.header[0], s.header[1])
+		}
+		var call *sim.Outgoing
+		call = phone.Call(invite, l.pcscf(s.from), func(response *message.Message) {
+			if response.Status == 200 {
+				call.HangUp(func(bye *message.Message) { got.status, got.answeredBy = bye.Status, response.Get("Server") })
+			} else if response.Status > 200 {
+				got.status = response.Status
+			}
+		})
+	})
+	var ended ending
+	err = l.await(ctx, func() bool {
+		ended = got
+		return got.status != 0 && !slices.ContainsFunc(l.agents, func(agent *sim.Agent) bool { return agent.Calls() > 0 })
+	})
+	steps, outcomes := l.recorder.take()
+	switch {
+	case err != nil:
+	case ended.status != s.want.status || ended.answeredBy != s.want.answeredBy:
+		err = fmt.Errorf("%s; it should have been %s", ended, s.want)
+	case l.hasRouters && !isSubsequence(s.want.outcomes, outcomes):
+		err = fmt.Errorf("the decisions were %q; they should have included %q", outcomes, s.want.outcomes)
+	}
+	return ladder.Text(steps), err
+}
+
+func isSubsequence(wanted, all []string) bool {
+	for _, item := range all {
+		if len(wanted) > 0 && item == wanted[0] {
+			wanted = wanted[1:]
+		}
+	}
+	return len(wanted) == 0
 }

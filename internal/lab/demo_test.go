@@ -3,6 +3,8 @@ package lab
 import (
 	"strings"
 	"testing"
+
+	"github.com/go-logr/logr"
 )
 
 func TestTheDemoDrawsEachCallAndPasses(t *testing.T) {
@@ -10,7 +12,7 @@ func TestTheDemoDrawsEachCallAndPasses(t *testing.T) {
 	if err := Demo(t.Context(), &out); err != nil {
 		t.Fatalf("%v:\n%s", err, &out)
 	}
-	for _, want := range []string{"vcscf: to_icscf", "INVITE 992447700900211", "CANCEL", "INVITE 996447700900102"} {
+	for _, want := range []string{"vcscf: to_mgcf", "INVITE 992447700900211", "CANCEL", "INVITE 996447700900102", "183"} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in:\n%s", want, &out)
 		}
@@ -18,11 +20,27 @@ func TestTheDemoDrawsEachCallAndPasses(t *testing.T) {
 }
 
 func TestTheDemoFailsWhenACallGoesTheWrongWay(t *testing.T) {
-	wrong := scenarios[0]
-	wrong.want.answeredBy = mgcf
+	elsewhere, otherwise := scenarios[0], scenarios[0]
+	elsewhere.want.answeredBy, otherwise.want.outcomes = gateway, []string{"scscf routed_from_home"}
 	var out strings.Builder
-	err := demo(t.Context(), &out, []scenario{wrong})
-	if err == nil || !strings.Contains(out.String(), "FAILED: answered by the I-CSCF") {
+	err := demo(t.Context(), &out, []scenario{elsewhere, otherwise})
+	if err == nil || strings.Count(out.String(), "FAILED") != 2 {
 		t.Errorf("the error is %v after:\n%s", err, &out)
+	}
+}
+
+func TestCallsCanBePlacedTwiceThroughALabThatRunsElsewhere(t *testing.T) {
+	running := New(NewPlan(loopback, 0), logr.Discard())
+	defer running.Close()
+	if err := running.Start(); err != nil {
+		t.Fatal(err)
+	}
+	for range 2 {
+		var out strings.Builder
+		phones := New(running.Plan, logr.Discard())
+		err := phones.PlaceCalls(t.Context(), &out, loopback)
+		if phones.Close(); err != nil {
+			t.Fatalf("%v:\n%s", err, &out)
+		}
 	}
 }

@@ -1,16 +1,15 @@
-// Package lab runs the sample networks among stand-in neighbours, on real loopback sockets.
 package lab
 
 import (
-	"bytes"
-	"embed"
-	"fmt"
+	"net"
 	"net/netip"
-	"text/template"
+	"slices"
 
 	"github.com/go-logr/logr"
 
 	"github.com/tandem-ims/tandem/dataplane"
+	"github.com/tandem-ims/tandem/dataplane/enum"
+	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
@@ -18,108 +17,113 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/manifest"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
-//go:embed networks
-var networks embed.FS
+// The routers, by the names that ladders give them.
+const homeRouter, visitedRouter = "Tandem (home)", "Tandem (visited)"
 
-// The nodes, by the names that ladders and the networks' templates give them.
-const (
-	homeRouter    = "Tandem"
-	visitedRouter = "Tandem (visited)"
-	scscf         = "S-CSCF"
-	gateway       = "CS gateway"
-	caller        = "caller"
-	phone         = "phone"
-	homeNetwork   = "home network"
-	icscf         = "I-CSCF"
-	mgcf          = "MGCF"
-)
+// Lab is the parts of the lab that run in this process.
+type Lab struct {
+	Plan
 
-type lab struct {
+	log      logr.Logger
 	stage    *sim.Stage
 	recorder *recorder
-	nodes    map[string]*node
-	agents   map[string]*sim.Agent
-	cores    []*proxy.Core
-	// answeredBy is the stand-in that last answered a call.
-	answeredBy string
+	// hasRouters says whether their decisions can be seen.
+	hasRouters bool
+	agents     []*sim.Agent
+	closers    []func()
 }
 
-func start() (*lab, error) {
-	l := &lab{
-		stage: &sim.Stage{Clock: clock.System()}, recorder: &recorder{names: map[netip.AddrPort]string{}},
-		nodes: map[string]*node{}, agents: map[string]*sim.Agent{},
-	}
-	// Any free port will do, so that the lab runs beside whatever else is on the machine.
-	anyPort := transport.Listener{Protocol: snapshot.UDP, Address: netip.MustParseAddrPort("127.0.0.1:0")}
-	for _, name := range []string{homeRouter, visitedRouter, scscf, gateway, caller, phone, homeNetwork, icscf, mgcf} {
-		sockets, err := transport.Listen([]transport.Listener{anyPort}, nil, logr.Discard())
-		if err != nil {
-			l.close()
-			return nil, err
-		}
-		l.nodes[name] = &node{Sockets: sockets, name: name, recorder: l.recorder}
-		l.recorder.names[l.address(name)] = name
-	}
-	for name, file := range map[string]string{homeRouter: "home.yaml", visitedRouter: "visited.yaml"} {
-		routing, err := l.compile(file)
-		if err != nil {
-			l.close()
-			return nil, fmt.Errorf("the sample network %s: %w", file, err)
-		}
-		l.serveCore(name, dataplane.NewCore(l.environment(name), &outside.Systems{Store: store.NewMemory(l.stage.Clock)}, routing, token.NewKeys()))
-	}
-	if err := l.startStandIns(); err != nil {
-		l.close()
-		return nil, err
-	}
-	return l, nil
+// New returns a lab in which nothing runs yet.
+func New(plan Plan, log logr.Logger) *Lab {
+	names := map[netip.AddrPort]string{plan.Home: homeRouter, plan.Visited: visitedRouter}
+	return &Lab{Plan: plan, log: log, stage: &sim.Stage{Clock: clock.System()}, recorder: &recorder{names: names}}
 }
 
-func (l *lab) address(name string) netip.AddrPort { return l.nodes[name].Listeners()[0].Address }
+// Close stops everything that was started.
+func (l *Lab) Close() {
+	l.stage.Close()
+	for _, closeOne := range slices.Backward(l.closers) {
+		closeOne()
+	}
+}
 
-func (l *lab) compile(file string) (*snapshot.Snapshot, error) {
-	network, err := template.New(file).Funcs(template.FuncMap{"address": l.address}).ParseFS(networks, "networks/"+file)
+// listen opens a node's socket, and fills in its port.
+func (l *Lab) listen(name string, address *netip.AddrPort) (*node, error) {
+	sockets, err := transport.Listen([]transport.Listener{{Protocol: snapshot.UDP, Address: *address}}, nil, l.log)
 	if err != nil {
 		return nil, err
 	}
-	var yaml bytes.Buffer
-	if err := network.Execute(&yaml, nil); err != nil {
-		return nil, err
-	}
-	configs, err := manifest.Configs(yaml.Bytes())
+	l.closers, *address = append(l.closers, sockets.Close), sockets.Listeners()[0].Address
+	l.recorder.name(*address, name)
+	return &node{Sockets: sockets, name: name, recorder: l.recorder}, nil
+}
+
+func (l *Lab) startAgent(name string, address *netip.AddrPort) (*sim.Agent, error) {
+	n, err := l.listen(name, address)
 	if err != nil {
 		return nil, err
 	}
-	return snapshot.New(configs[0])
+	agent := sim.NewAgent(l.stage, n)
+	l.stage.Do(func() { l.agents = append(l.agents, agent) })
+	n.Serve(agent)
+	return agent, nil
 }
 
-func (l *lab) environment(name string) proxy.Environment {
-	return proxy.Environment{
-		Clock: l.stage.Clock, Network: l.nodes[name], Resolver: noNames{}, Observer: l.nodes[name],
-		Random: proxy.SecureRandom(),
+// Start runs both routers and their neighbours.
+func (l *Lab) Start() error {
+	home, err := l.listen(homeRouter, &l.Home)
+	if err != nil {
+		return err
 	}
+	visited, err := l.listen(visitedRouter, &l.Visited)
+	if err != nil {
+		return err
+	}
+	if err := l.StartNeighbours(); err != nil {
+		return err
+	}
+	l.hasRouters = true
+	if err := l.startRouter(home, "home"); err != nil {
+		return err
+	}
+	return l.startRouter(visited, "visited")
+}
+
+// startRouter does what tandem run does, but on a node whose messages and decisions are recorded.
+func (l *Lab) startRouter(n *node, network string) error {
+	routing, secrets, err := l.compile(network)
+	if err != nil {
+		return err
+	}
+	memory := store.NewMemory(l.stage.Clock)
+	systems := &outside.Systems{Store: memory, Secrets: secrets}
+	core := dataplane.NewCore(proxy.Environment{
+		Clock: l.stage.Clock, Network: n, Resolver: noNames{}, Observer: n, Random: proxy.SecureRandom(), Log: l.log.WithName(network),
+	}, systems, routing, token.NewKeys())
+	l.closers = append(l.closers, memory.Close, core.Close)
+	dial := new(net.Dialer).DialContext // the lab's addresses are all IP addresses
+	if config := routing.Network.HSS; config != nil {
+		client, err := hss.Open(*config, hss.Process{Dial: dial, Handler: systems.Pushes}, l.log)
+		if err != nil {
+			return err
+		}
+		systems.HSS, l.closers = client, append(l.closers, client.Close)
+	}
+	if config := routing.Network.ENUM; config != nil {
+		client, err := enum.Open(*config, dial, l.stage.Clock, l.log)
+		if err != nil {
+			return err
+		}
+		systems.ENUM, l.closers = client, append(l.closers, client.Close)
+	}
+	n.Serve(core)
+	return nil
 }
 
 // noNames keeps the lab away from DNS.
 type noNames struct{}
 
 func (noNames) Resolve(_ transport.Query, done func(transport.Answer)) { go done(transport.Answer{}) }
-
-func (l *lab) serveCore(name string, core *proxy.Core) {
-	l.cores = append(l.cores, core)
-	l.nodes[name].Serve(core)
-}
-
-func (l *lab) close() {
-	l.stage.Close()
-	for _, core := range l.cores {
-		core.Close()
-	}
-	for _, n := range l.nodes {
-		n.Close()
-	}
-}

@@ -16,13 +16,18 @@ import (
 
 // recorder keeps what the nodes send and decide while a call is set up.
 type recorder struct {
-	names map[netip.AddrPort]string
-
 	mutex sync.Mutex
+	names map[netip.AddrPort]string
 	steps []ladder.Step
 	// outcomes are the routers' decisions, each as "role outcome".
 	outcomes []string
 	sent     map[string]bool
+}
+
+func (r *recorder) name(address netip.AddrPort, name string) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.names[address] = name
 }
 
 // take returns what has been recorded, and starts afresh.

@@ -85,6 +85,7 @@ rules:
   - breakoutpolicies
   - domainselectionpolicies
   - imsnetworks
+  - localservices
   - roamingagreements
   - sippeers
   - siprouters
@@ -98,6 +99,7 @@ rules:
   - breakoutpolicies/status
   - domainselectionpolicies/status
   - imsnetworks/status
+  - localservices/status
   - roamingagreements/status
   - sippeers/status
   - siprouters/status

@@ -28,6 +28,14 @@ spec:
     - jsonPath: .spec.timeout
       name: Timeout
       type: string
+    - jsonPath: .status.provisioning.provisioned
+      name: Provisioned
+      priority: 1
+      type: integer
+    - jsonPath: .status.provisioning.pending
+      name: Pending
+      priority: 1
+      type: integer
     - jsonPath: .status.conditions[?(@.type=="Ready")].status
       name: Ready
       type: string
@@ -197,6 +205,35 @@ spec:
                 maximum: 1000000
                 minimum: 0
                 type: integer
+              provisioning:
+                description: Provisioning has the operator set that forwarding for
+                  each subscriber whose voice calls this policy takes.
+                properties:
+                  credentialsSecretRef:
+                    description: |-
+                      CredentialsSecretRef names a Secret. Its key token is sent as a bearer token, and its key ca.crt has
+                      the authorities to trust in place of the system's. Either may be absent.
+                    maxLength: 253
+                    pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                    type: string
+                  requestsPerSecond:
+                    description: RequestsPerSecond is the most that the system is
+                      sent. The default is 10.
+                    format: int32
+                    maximum: 1000
+                    minimum: 1
+                    type: integer
+                  url:
+                    description: URL is the system's base, such as https://provisioning.example.com/v1.
+                    maxLength: 1024
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be an http or https URL with no user, query or
+                        fragment
+                      rule: isURL(self) && self.matches('^https?://[^/?#@]+(/[^?#]*)?$')
+                required:
+                - url
+                type: object
               redirection:
                 description: Redirection is what a retry tells CS, so that the switch
                   does not forward the call back.
@@ -311,11 +348,14 @@ spec:
               message: 'this order sends calls to CS: set csRouting.prefix, or use
                 the order IMSOnly'
               rule: self.order == 'IMSOnly' || has(self.csRouting)
+            - fieldPath: .returnPrefix
+              message: 'provisioning forwards calls to the return prefix: set returnPrefix'
+              rule: '!has(self.provisioning) || has(self.returnPrefix)'
           status:
             default:
               observedGeneration: -1
-            description: Status is what the operator last found. It follows the kstatus
-              conventions.
+            description: DomainSelectionPolicyStatus is what the operator last found,
+              and how far provisioning has got.
             properties:
               conditions:
                 description: |-
@@ -412,6 +452,34 @@ spec:
                   describes, or -1 before the operator has seen any.
                 format: int64
                 type: integer
+              provisioning:
+                description: Provisioning is present while the policy provisions,
+                  or has work to undo.
+                properties:
+                  leaving:
+                    description: Leaving is how many have left, and have yet to have
+                      it undone.
+                    format: int64
+                    type: integer
+                  message:
+                    description: Message says what last held up the work that is left.
+                      It is empty if nothing has.
+                    maxLength: 1024
+                    type: string
+                  observedGeneration:
+                    description: ObservedGeneration is the generation that the counts
+                      describe.
+                    format: int64
+                    type: integer
+                  pending:
+                    description: Pending is how many have yet to.
+                    format: int64
+                    type: integer
+                  provisioned:
+                    description: Provisioned is how many have their forwarding set.
+                    format: int64
+                    type: integer
+                type: object
             type: object
         required:
         - spec

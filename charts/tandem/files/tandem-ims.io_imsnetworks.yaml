@@ -65,6 +65,20 @@ spec:
           spec:
             description: IMSNetworkSpec describes the operator's own network.
             properties:
+              bypassHeader:
+                description: BypassHeader is the header in which a handset asks for
+                  a LocalService. The default is P-Bypass-Route.
+                maxLength: 64
+                pattern: ^[-A-Za-z0-9.!%*_+'~]+$
+                type: string
+                x-kubernetes-validations:
+                - message: 'the router removes this header from calls, so it must
+                    not be one that SIP needs: use a name such as P-Bypass-Route'
+                  rule: size(self) > 1 && !(self.lowerAscii() in ['via', 'route',
+                    'record-route', 'from', 'to', 'call-id', 'cseq', 'contact', 'max-forwards',
+                    'content-length', 'content-type', 'require', 'supported', 'feature-caps',
+                    'history-info', 'p-asserted-identity', 'p-called-party-id', 'p-charging-vector',
+                    'p-served-user'])
               domain:
                 description: Domain is the home domain, such as ims.example.com. Routing
                   numbers are written at this domain.
@@ -221,6 +235,32 @@ spec:
                     maxLength: 8
                     pattern: ^[0-9]+$
                     type: string
+                  shortCodes:
+                    description: ShortCodes are dialled by our own subscribers, and
+                      by roamers whose calls are looped back to us.
+                    items:
+                      description: ShortCode is a number that is dialled in place
+                        of a full one.
+                      properties:
+                        dial:
+                          description: Dial is the digits that are dialled.
+                          maxLength: 8
+                          pattern: ^[0-9]+$
+                          type: string
+                        target:
+                          description: Target is the number that they stand for.
+                          maxLength: 16
+                          pattern: ^\+[1-9][0-9]{1,14}$
+                          type: string
+                      required:
+                      - dial
+                      - target
+                      type: object
+                    maxItems: 1000
+                    type: array
+                    x-kubernetes-list-map-keys:
+                    - dial
+                    x-kubernetes-list-type: map
                 required:
                 - countryCode
                 type: object

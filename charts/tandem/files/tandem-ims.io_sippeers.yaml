@@ -204,6 +204,14 @@ spec:
                 maxItems: 10000
                 type: array
                 x-kubernetes-list-type: atomic
+              sourcePort:
+                description: |-
+                  SourcePort is the only port from which the peer's requests count as its own. Use it where the peer
+                  shares its address with handsets or other hosts. It suits UDP only, since connections come from any port.
+                format: int32
+                maximum: 65535
+                minimum: 1
+                type: integer
               sources:
                 description: |-
                   Sources are the addresses that the peer's requests come from. With neither sources nor tlsNames,

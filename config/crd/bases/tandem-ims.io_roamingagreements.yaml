@@ -45,7 +45,7 @@ spec:
     schema:
       openAPIV3Schema:
         description: RoamingAgreement says what one partner's subscribers get while
-          they roam in our network.
+          they roam in our network, and ours in theirs.
         properties:
           apiVersion:
             description: |-
@@ -69,8 +69,9 @@ spec:
               has at most one for a partner's domain.
             properties:
               inbound:
-                description: Inbound is what the partner's subscribers get in our
-                  network. Without it they get nothing.
+                description: |-
+                  Inbound is what the partner's subscribers get in our network. Without it they can only register, and call through
+                  their home network.
                 properties:
                   barredPrefixes:
                     description: BarredPrefixes are destinations that looped-back
@@ -84,6 +85,18 @@ spec:
                     maxItems: 1000
                     type: array
                     x-kubernetes-list-type: set
+                  localServices:
+                    description: LocalServices are the names of the LocalServices
+                      that the partner's subscribers may use.
+                    items:
+                      description: Reference is the name of a resource in the same
+                        namespace, such as main-gateway.
+                      maxLength: 253
+                      pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                      type: string
+                    maxItems: 64
+                    type: array
+                    x-kubernetes-list-type: set
                   loopback:
                     description: Loopback lets the partner hand its roamers' calls
                       back to our V-CSCF, which routes them from here.
@@ -95,6 +108,198 @@ spec:
                     maximum: 1000000
                     minimum: 1
                     type: integer
+                  mediaServices:
+                    description: MediaServices are what the partner may delegate to
+                      our V-CSCF.
+                    items:
+                      description: MediaService is something that a partner may ask
+                        our V-CSCF to run on its roamers' calls.
+                      properties:
+                        name:
+                          description: Name is how the partner asks for it.
+                          maxLength: 64
+                          pattern: ^[-A-Za-z0-9.!%*_+'~]+$
+                          type: string
+                        peerRef:
+                          description: PeerRef is the name of the media server's SIPPeer.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                          type: string
+                        play:
+                          description: Play is the URL of what the media server plays.
+                          maxLength: 512
+                          pattern: ^[!-~]+$
+                          type: string
+                        timeout:
+                          description: |-
+                            Timeout is the longest that playing may take, or that a server in the path may take to hand the call
+                            back. The default is 30s for playing, and otherwise 2s.
+                          maxLength: 24
+                          pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                          type: string
+                        type:
+                          description: |-
+                            Type says how it runs. An Announcement or a Tone is played as early media, and then the call goes
+                            on. A server for Transcoding or a Conference is put in the call's path.
+                          enum:
+                          - Announcement
+                          - Tone
+                          - Transcoding
+                          - Conference
+                          type: string
+                      required:
+                      - name
+                      - peerRef
+                      - type
+                      type: object
+                      x-kubernetes-validations:
+                      - fieldPath: .play
+                        message: an Announcement or a Tone needs play, and the other
+                          types have no use for it
+                        rule: has(self.play) == (self.type in ['Announcement', 'Tone'])
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-map-keys:
+                    - name
+                    x-kubernetes-list-type: map
+                  requireOffer:
+                    description: |-
+                      RequireOffer refuses a looped-back call without proof that our own P-CSCF offered it. The partner must
+                      return the offered URI with its parameters, and keep the charging identifier.
+                    type: boolean
+                  vcscf:
+                    description: VCSCF is the V-CSCF that our P-CSCF offers. The default
+                      is that of its own router, if that has one.
+                    maxLength: 320
+                    pattern: ^sip:([-A-Za-z0-9._~]+@)?([-.A-Za-z0-9]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?(;transport=(udp|tcp|tls))?$
+                    type: string
+                type: object
+                x-kubernetes-validations:
+                - fieldPath: .requireOffer
+                  message: 'only a V-CSCF in the P-CSCF''s own router can check its
+                    offers: remove vcscf or requireOffer'
+                  rule: '!has(self.vcscf) || !has(self.requireOffer) || !self.requireOffer'
+              outbound:
+                description: Outbound is what our subscribers get in the partner's
+                  network. Without it we route all their calls.
+                properties:
+                  loopback:
+                    description: Loopback hands their calls back to the partner once
+                      their originating services have run.
+                    properties:
+                      delegate:
+                        description: Delegate lists the partner's media services that
+                          we ask it to run, in order.
+                        items:
+                          description: Delegation is a media service that the partner
+                            runs for us.
+                          properties:
+                            calledPrefixes:
+                              description: |-
+                                CalledPrefixes are the calls that get it; "+" is every number. With none, only the calls for which
+                                one of our application servers asks in P-Delegated-Service do.
+                              items:
+                                description: NumberPrefix is the start of an E.164
+                                  number with its plus, such as "+4477". A lone "+"
+                                  is every number.
+                                maxLength: 16
+                                pattern: ^\+([1-9][0-9]{0,14})?$
+                                type: string
+                              maxItems: 256
+                              type: array
+                              x-kubernetes-list-type: set
+                            name:
+                              description: Name is the name that the partner has given
+                                it.
+                              maxLength: 64
+                              pattern: ^[-A-Za-z0-9.!%*_+'~]+$
+                              type: string
+                          required:
+                          - name
+                          type: object
+                        maxItems: 8
+                        type: array
+                        x-kubernetes-list-map-keys:
+                        - name
+                        x-kubernetes-list-type: map
+                      destinations:
+                        description: |-
+                          Destinations says which called parties qualify: any but our own subscribers (OtherNetwork, the
+                          default), any outside our country (OtherCountry), or those in the partner's (VisitedCountry).
+                        enum:
+                        - OtherNetwork
+                        - OtherCountry
+                        - VisitedCountry
+                        type: string
+                      fallback:
+                        description: |-
+                          Fallback is what happens when the V-CSCF is unreachable or overloaded: RouteFromHome, the default,
+                          or Fail.
+                        enum:
+                        - RouteFromHome
+                        - Fail
+                        type: string
+                      mediaBypass:
+                        description: |-
+                          MediaBypass says whether media may stay out of our network: Allowed, the default; Forbidden; or
+                          RequireOMR, where the SDP must name one of omrRealms.
+                        enum:
+                        - Allowed
+                        - Forbidden
+                        - RequireOMR
+                        type: string
+                      omrRealms:
+                        description: OMRRealms are the realms agreed for optimal media
+                          routing.
+                        items:
+                          description: 'Token is a word of SIP, such as a header''s
+                            name or an option tag: letters, digits and -.!%*_+''~
+                            only.'
+                          maxLength: 64
+                          pattern: ^[-A-Za-z0-9.!%*_+'~]+$
+                          type: string
+                        maxItems: 32
+                        minItems: 1
+                        type: array
+                        x-kubernetes-list-type: set
+                      services:
+                        description: Services are those that loop back. The default
+                          is all.
+                        items:
+                          description: Service is the kind of communication that a
+                            request asks for.
+                          enum:
+                          - Voice
+                          - Video
+                          - Messaging
+                          - Other
+                          type: string
+                        maxItems: 4
+                        minItems: 1
+                        type: array
+                        x-kubernetes-list-type: set
+                      vcscfs:
+                        description: VCSCFs are the partner's V-CSCFs. An offer that
+                          names another is ignored.
+                        items:
+                          description: ServerURI is the SIP URI of a server, with
+                            an optional user and port, such as sip:vcscf@192.0.2.1:5060.
+                          maxLength: 320
+                          pattern: ^sip:([-A-Za-z0-9._~]+@)?([-.A-Za-z0-9]+|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?(;transport=(udp|tcp|tls))?$
+                          type: string
+                        maxItems: 32
+                        minItems: 1
+                        type: array
+                        x-kubernetes-list-type: set
+                    required:
+                    - vcscfs
+                    type: object
+                    x-kubernetes-validations:
+                    - fieldPath: .omrRealms
+                      message: 'omrRealms and mediaBypass: RequireOMR go together:
+                        set both or neither'
+                      rule: has(self.omrRealms) == (has(self.mediaBypass) && self.mediaBypass
+                        == 'RequireOMR')
                 type: object
               partner:
                 description: Partner says who the agreement is with.

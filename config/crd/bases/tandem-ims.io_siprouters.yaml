@@ -94,6 +94,10 @@ spec:
                 maxItems: 64
                 type: array
                 x-kubernetes-list-type: set
+              callRecords:
+                description: CallRecords has the pods write roamers' call records,
+                  which hold full numbers, to standard output.
+                type: boolean
               listeners:
                 description: |-
                   Listeners are the ports of the pods and the Service. The default is 5060 on UDP and TCP. A router sends
@@ -357,6 +361,30 @@ spec:
                 required:
                 - secretRef
                 type: object
+              ut:
+                description: Ut lets subscribers read and change their domain preferences
+                  over XCAP, on TCP port 9080.
+                properties:
+                  trustedProxies:
+                    description: |-
+                      TrustedProxies are the addresses of the authentication proxies. The router believes the identity that
+                      they assert, and refuses everybody else.
+                    items:
+                      description: AddressRange is an IP address or a CIDR range,
+                        such as 192.0.2.1 or 2001:db8::/32.
+                      maxLength: 49
+                      type: string
+                      x-kubernetes-validations:
+                      - message: must be an IP address or a CIDR range, such as 192.0.2.1
+                          or 192.0.2.0/24
+                        rule: isIP(self) || isCIDR(self)
+                    maxItems: 64
+                    minItems: 1
+                    type: array
+                    x-kubernetes-list-type: set
+                required:
+                - trustedProxies
+                type: object
             required:
             - roles
             type: object
@@ -365,6 +393,10 @@ spec:
               message: 'a TLS listener needs a certificate: set tls.secretRef'
               rule: has(self.tls) || !has(self.listeners) || self.listeners.all(l,
                 l.protocol != 'TLS')
+            - fieldPath: .listeners
+              message: 'Ut needs TCP port 9080: move the listener'
+              rule: '!has(self.ut) || !has(self.listeners) || self.listeners.all(l,
+                l.port != 9080 || l.protocol == ''UDP'')'
           status:
             default:
               observedGeneration: -1

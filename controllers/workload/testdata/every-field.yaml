@@ -6,6 +6,7 @@ spec:
   replicas: 3
   listeners: [{protocol: TLS, port: 5061}, {protocol: UDP, port: 5061}]
   tls: {secretRef: certificate, caSecretRef: authority}
+  ut: {trustedProxies: [192.0.2.7]}
   service: {type: LoadBalancer, annotations: {pool: sip}, clusterIP: "fd00::60", loadBalancerClass: example.com/bgp}
   pods:
     labels: {team: voice, tandem-ims.io/router: not-yours-to-set}

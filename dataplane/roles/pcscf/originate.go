@@ -22,21 +22,26 @@ type caller struct {
 	identity string
 }
 
-// lookUp finds the registrations on the request's flow.
-func (r *role) lookUp(call *proxy.Call, then func([]registration, error)) {
-	r.systems.Store.Apply(store.Change{Key: flowKey(call)}, proxy.Await(call, func(entries []store.Entry, err error) {
-		var registrations []registration
+// lookUp finds the registrations on a flow. A borrowed identity ends with the registration that it was lent to.
+func (r *role) lookUp(call *proxy.Call, key string, then func([]registration, error)) {
+	r.systems.Store.Apply(store.Change{Key: key}, proxy.Await(call, func(entries []store.Entry, err error) {
+		var own, borrowed []registration
 		for _, entry := range entries {
-			if record, known := outside.Decode[registration](entry.Value); known && len(record.Identities) > 0 {
-				registrations = append(registrations, record)
+			record, known := outside.Decode[registration](entry.Value)
+			switch record.left = entry.TTL; {
+			case !known || len(record.Identities) == 0:
+			case record.Lender == "":
+				own = append(own, record)
+			case slices.ContainsFunc(entries, func(owner store.Entry) bool { return owner.Name == record.Owner }):
+				borrowed = append(borrowed, record)
 			}
 		}
-		then(registrations, err)
+		then(append(own, borrowed...), err)
 	}))
 }
 
 func (r *role) originate(call *proxy.Call, target message.URI) {
-	r.lookUp(call, func(registrations []registration, err error) {
+	r.lookUp(call, flowKey(call), func(registrations []registration, err error) {
 		if err != nil {
 			storeFailed(call)
 			return
@@ -64,12 +69,26 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 	case call.Request.Method == message.Options && target.User == "" && call.IsOurs(target):
 		call.Reject(200, "OK") // a keep-alive
 		return
+	case isDiscovery(call.Request, target, call.Routing):
+		response := call.Response(200, "OK")
+		listServices(response, call, &who.registration)
+		call.Respond(response)
+		return
 	case h.agreement == nil && call.Routing.HasRoutingPrefix(ims.ReadNumber(target).Dialled):
 		refuse(call, "internal_prefix", 403, "Routing Prefixes Cannot Be Dialled")
 		return
 	}
 	request := fromHandset(call)
 	request.Append(ims.AssertedIdentity, "<"+who.identity+">")
+	if w := wishOf(call, &who.registration, target); w.way != "" {
+		if isOpen(w.service, &who.registration, call.Routing) {
+			toService(call, request, w)
+		} else {
+			refuseBypass(call)
+		}
+		return
+	}
+	h.offerLoopback(call, request)
 	for _, route := range slices.Backward(who.ServiceRoute) {
 		request.Prepend(message.Route, route)
 	}
@@ -137,7 +156,7 @@ func (r *role) emergency(call *proxy.Call) {
 	e := &emergencyCall{call: call}
 	call.Watcher = e
 	call.SetTimer(emergencyPatience)
-	r.lookUp(call, func(registrations []registration, _ error) { e.send(registrations) })
+	r.lookUp(call, flowKey(call), func(registrations []registration, _ error) { e.send(registrations) })
 }
 
 func (e *emergencyCall) Responded(*proxy.Branch, *message.Message) {}
@@ -152,6 +171,9 @@ func (e *emergencyCall) send(registrations []registration) {
 	request, reason := fromHandset(e.call), "unregistered"
 	if len(registrations) > 0 {
 		who, _ := identify(e.call.Request, registrations, e.call.Routing)
+		if who.Lender != "" {
+			who = caller{registrations[0], registrations[0].Identities[0]} // nobody could call a borrowed identity back
+		}
 		reason = "registered"
 		request.Append(ims.AssertedIdentity, "<"+who.identity+">")
 		ims.AssertNumber(request, who.Identities)

@@ -61,7 +61,8 @@ func fromHandset(call *proxy.Call) *message.Message {
 	for _, header := range [...]string{message.Route, message.RecordRoute, message.Path, ims.VisitedNetworkID, preferredIdentity} {
 		request.Remove(header)
 	}
-	request.Append(ims.ChargingVector, "icid-value="+call.Host().NewID()+";orig-ioi="+call.Routing.Network.Domain)
+	request.Remove(call.Routing.BypassHeader())
+	ims.ChargeAs(request, call.Routing.Network.Domain, call.Host().NewID)
 	return request
 }
 
@@ -74,7 +75,7 @@ func homeOf(domain string, routing *snapshot.Snapshot) (home, bool) {
 		return home{}, true
 	}
 	agreement := routing.AgreementForDomain(domain)
-	return home{agreement}, agreement != nil && routing.Peer(agreement.Peer) != nil
+	return home{agreement}, agreement != nil && !agreement.Excluded && routing.Peer(agreement.Peer) != nil
 }
 
 func (h home) domain() string {
@@ -105,6 +106,24 @@ func (h home) send(call *proxy.Call, request *message.Message) {
 	default:
 		core.Enter(call, request)
 	}
+}
+
+// offerLoopback offers a roamer's home our V-CSCF, where the agreement has loopback.
+func (h home) offerLoopback(call *proxy.Call, request *message.Message) {
+	if h.agreement == nil || !h.agreement.InboundLoopback {
+		return
+	}
+	uri := h.agreement.VCSCF
+	if uri == "" && call.Routing.Plays(snapshot.VCSCF) {
+		uri = call.Host().URI("vcscf")
+	}
+	if uri == "" {
+		return
+	}
+	if h.agreement.RequireOffer {
+		uri += ";" + ims.OfferProof + "=" + core.ProveOffer(call.Host(), request, h.agreement.Domain)
+	}
+	ims.OfferVCSCF(request, h.agreement, uri)
 }
 
 // isSender reports whether a request comes from this network.

@@ -15,6 +15,10 @@ func pathEntry(call *proxy.Call, h home) string {
 }
 
 func (r *role) terminate(call *proxy.Call) {
+	if services := sendingServices(call); len(services) > 0 && !call.Entry.Params.Has("flow") {
+		r.fromService(call, services)
+		return
+	}
 	content, sealed := call.Host().Unseal(pathPurpose, call.Entry.Params.Get("flow"))
 	flow, domain, _ := proxy.CutFlow(content)
 	h, agreed := homeOf(string(domain), call.Routing)
@@ -24,12 +28,11 @@ func (r *role) terminate(call *proxy.Call) {
 	case !agreed || !h.isSender(call):
 		refuse(call, "not_from_home", 403, "Only the Home Network May Call This Handset")
 	default:
-		deliver(call, flow, "path")
+		deliver(call, call.Request.Clone(), flow, "path")
 	}
 }
 
-func deliver(call *proxy.Call, flow proxy.Flow, reason string) {
-	request := call.Request.Clone()
+func deliver(call *proxy.Call, request *message.Message, flow proxy.Flow, reason string) {
 	request.Remove(message.Route)
 	call.Report(proxy.Decision{Outcome: "to_handset", Reason: reason})
 	call.Forward(request, proxy.Target{Flow: flow})

@@ -25,8 +25,9 @@ type session struct {
 }
 
 // start runs a user's criteria for one session case from the top.
-func (t task) start(request *message.Message, u *user, sessionCase snapshot.SessionCase) {
-	s := &session{task: t, request: request, user: u, place: place{Public: u.public, Case: sessionCase, After: -1}}
+func (t task) start(request *message.Message, u *user, from place) {
+	from.Public, from.After = u.public, -1
+	s := &session{task: t, request: request, user: u, place: from}
 	s.advance()
 }
 

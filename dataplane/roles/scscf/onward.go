@@ -17,10 +17,18 @@ func (s *session) routeOnward() {
 	case s.sendToCS(request, target, "originating"):
 	case ims.IsEmergency(target, &s.routing.Network.DialPlan):
 		s.sendToPeers(request, s.routing.EmergencyPeers(), "emergency")
-	case !s.isDialled(target):
-		s.route(request)
+	case s.Visited != "" && s.routing.AgreementForDomain(s.Visited) != nil:
+		s.routeRoamer(s.routing.AgreementForDomain(s.Visited))
 	default:
-		core.Translate(s.call, s.systems.ENUM, request, func() { s.route(request) })
+		s.translateAndRoute()
+	}
+}
+
+func (s *session) translateAndRoute() {
+	if target, _ := message.ParseURI(s.request.URI); s.isDialled(target) {
+		core.Translate(s.call, s.systems.ENUM, s.request, func() { s.route(s.request) })
+	} else {
+		s.route(s.request)
 	}
 }
 

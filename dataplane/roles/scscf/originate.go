@@ -1,6 +1,7 @@
 package scscf
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
@@ -29,13 +30,13 @@ func (t task) originate() {
 		case err != nil:
 			t.fail(u.public, err, 403)
 		case fromServer:
-			t.originateFor(request, u, false)
+			t.originateFor(request, u, t.routing.Network.Domain)
 		case path < 0 || !t.assertsOnly(request, u):
 			t.host.Log().Info("refused a request in the name of a user who is not registered there", "user", ims.Masked(u.public), "peer", t.call.Senders[0].Name)
 			t.refuse("not_on_path", 403, "Not Registered Through This Path")
 		default:
 			ims.AssertNumber(request, u.identities)
-			t.originateFor(request, u, u.bindings[path].Visited != t.routing.Network.Domain)
+			t.originateFor(request, u, u.bindings[path].Visited)
 		}
 	}
 	if fromServer {
@@ -55,7 +56,8 @@ func (t task) assertsOnly(request *message.Message, u *user) bool {
 	return true
 }
 
-func (t task) originateFor(request *message.Message, u *user, roaming bool) {
+func (t task) originateFor(request *message.Message, u *user, visited string) {
+	roaming := visited != t.routing.Network.Domain
 	target, _ := message.ParseURI(request.URI)
 	written := ims.ReadNumber(target)
 	switch emergency := ims.IsEmergency(target, &t.routing.Network.DialPlan); {
@@ -74,16 +76,29 @@ func (t task) originateFor(request *message.Message, u *user, roaming bool) {
 		t.refuse("internal_prefix", 403, "Routing Prefixes Cannot Be Dialled")
 		return
 	}
+	from := place{Case: snapshot.OriginatingUnregistered}
+	if u.isRegistered() {
+		from.Case = snapshot.OriginatingRegistered
+	}
+	if agreement := t.routing.AgreementForDomain(visited); agreement != nil && !agreement.Excluded {
+		from.Visited = agreement.Domain
+	}
+	if !t.call.IsFrom(snapshot.AS) {
+		request.Remove(ims.DelegatedService)
+	}
+	if from.Visited == "" || !written.IsGeoLocal() {
+		t.normalise(request, target)
+	}
+	t.start(request, u, from)
+}
+
+func (t task) normalise(request *message.Message, target message.URI) {
+	written := ims.ReadNumber(target)
 	// Criteria that bar a destination must see it however it was dialled, and a handset may not steer its
 	// call past them with a routing number or a carrier code.
 	steered := !t.call.IsFrom(snapshot.AS) && written.Params.Without("npdi", "rn", "cic") != written.Params
-	if number := written.E164(t.routing); number != "" && (steered || !written.IsGlobal()) && t.isDialled(target) && !t.routing.HasRoutingPrefix(written.Dialled) {
+	if number := cmp.Or(t.routing.Network.DialPlan.ShortCodes[written.Dialled], written.E164(t.routing)); number != "" && (steered || !written.IsGlobal()) && t.isDialled(target) && !t.routing.HasRoutingPrefix(written.Dialled) {
 		request.URI = ims.PhoneURI(number, t.routing.Network.Domain)
-	}
-	if u.isRegistered() {
-		t.start(request, u, snapshot.OriginatingRegistered)
-	} else {
-		t.start(request, u, snapshot.OriginatingUnregistered)
 	}
 }
 
@@ -93,7 +108,9 @@ func (t task) sendToPeers(request *message.Message, peers []*snapshot.Peer, reas
 		return
 	}
 	request.Remove(ims.ServedUser)
+	request.Remove(ims.DelegatedService)
 	ims.RemoveLoopbackMarks(request, t.routing)
+	ims.ChargeAs(request, t.routing.Network.Domain, t.host.NewID)
 	t.report("to_peer", reason, peers[0].Name)
 	t.call.Forward(request, proxy.Target{Peers: peers})
 }

@@ -55,7 +55,7 @@ func (t task) register() {
 
 func (t task) mayRegister(peer *snapshot.Peer) bool {
 	return peer.Type == snapshot.PCSCF || peer.Type == snapshot.ICSCF ||
-		slices.ContainsFunc(t.routing.Agreements, func(agreement snapshot.Agreement) bool { return agreement.Peer == peer.Name })
+		slices.ContainsFunc(t.routing.Agreements, func(agreement snapshot.Agreement) bool { return agreement.Peer == peer.Name && !agreement.Excluded })
 }
 
 // visited returns the network that the handset is in.

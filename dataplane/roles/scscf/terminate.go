@@ -12,6 +12,8 @@ func (t task) takeIn() {
 	request := t.call.Request.Clone()
 	request.Remove(message.Route)
 	target, _ := message.ParseURI(request.URI)
+	vector, domain := request.Get(ims.ChargingVector), t.routing.Network.Domain
+	t.call.EditResponse = func(response *message.Message) { ims.ChargeBack(response, vector, domain) }
 	// Whoever sent it has dealt with portability, and the HSS may know numbers that the dial plan does not.
 	if t.routing.IsHomeNumber(ims.NumberOf(target, t.routing)) || t.isOwn(target) || t.systems.HSS != nil {
 		t.terminate(request, target)
@@ -23,6 +25,7 @@ func (t task) takeIn() {
 // terminate begins the terminating leg.
 func (t task) terminate(request *message.Message, target message.URI) {
 	request.Remove(ims.ServedUser)
+	request.Remove(ims.DelegatedService)
 	ims.RemoveLoopbackMarks(request, t.routing)
 	t.load(target, request, false, func(u *user, err error) {
 		switch {
@@ -31,9 +34,9 @@ func (t task) terminate(request *message.Message, target message.URI) {
 		case u.barred || len(u.identities) == 0:
 			t.refuse("barred", 404, "Not Found")
 		case u.isRegistered():
-			t.start(request, u, snapshot.TerminatingRegistered)
+			t.start(request, u, place{Case: snapshot.TerminatingRegistered})
 		default:
-			t.start(request, u, snapshot.TerminatingUnregistered)
+			t.start(request, u, place{Case: snapshot.TerminatingUnregistered})
 		}
 	})
 }
@@ -46,7 +49,11 @@ func (s *session) deliver() {
 	}
 	s.report("to_contacts", "registered", s.user.resource())
 	s.request.Set(ims.CalledPartyID, "<"+s.request.URI+">")
+	edit := s.call.EditResponse
 	s.call.EditResponse = func(response *message.Message) {
+		if edit != nil {
+			edit(response)
+		}
 		if response.Status == 430 {
 			response.Status, response.Reason = 480, "Temporarily Unavailable" // RFC 5626 §11.5
 		}

@@ -5,7 +5,6 @@ import (
 	"encoding/xml"
 	"mime/multipart"
 	"net/textproto"
-	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ifc"
@@ -45,11 +44,7 @@ func serverURI(route string, target proxy.Target) string {
 	if len(target.Peers) == 0 || len(target.Peers[0].Endpoints) == 0 {
 		return route
 	}
-	host := target.Peers[0].Endpoints[0].Host
-	if strings.Contains(host, ":") {
-		host = "[" + host + "]"
-	}
-	return "sip:" + host
+	return "sip:" + target.Peers[0].Endpoints[0].HostPort()
 }
 
 func (t task) thirdPartyRegister(u *user, server string, event news) *message.Message {

@@ -3,6 +3,7 @@ package scscf
 import (
 	"encoding/binary"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
@@ -26,6 +27,8 @@ type place struct {
 	Case   snapshot.SessionCase
 	// After is the priority of the last criterion that ran.
 	After int
+	// Visited is the domain of the partner in whose network the caller is, if any.
+	Visited string
 	// ID tells one invocation from another, and Until is when the token expires, in Unix seconds.
 	ID    string
 	Until int64
@@ -42,7 +45,7 @@ func (t task) seal(p place) string {
 	for _, number := range [...]int64{int64(slices.Index(sessionCases, p.Case)), int64(p.After), p.Until} {
 		content = binary.AppendVarint(content, number)
 	}
-	return t.host.Seal(chainParameter, append(append(content, p.ID...), p.Public...))
+	return t.host.Seal(chainParameter, append(content, p.ID+p.Visited+" "+p.Public...))
 }
 
 func unseal(host proxy.Host, token string) (place, bool) {
@@ -56,9 +59,10 @@ func unseal(host proxy.Host, token string) (place, bool) {
 		numbers[i], width = binary.Varint(content)
 		content = content[width:]
 	}
+	visited, public, _ := strings.Cut(string(content[invocationIDLength:]), " ")
 	return place{
 		Case: sessionCases[numbers[0]], After: int(numbers[1]), Until: numbers[2],
-		ID: string(content[:invocationIDLength]), Public: string(content[invocationIDLength:]),
+		ID: string(content[:invocationIDLength]), Visited: visited, Public: public,
 	}, true
 }
 
@@ -84,7 +88,7 @@ func (t task) resume() {
 			t.refuse("bad_chain_token", 403, "Service Chain Token Is Another User's")
 		case s.isTerminating() && t.sendToCS(request, target, "terminating"):
 		case s.isTerminating() && !t.owns(u, target):
-			t.start(request, u, snapshot.OriginatingAfterDiversion)
+			t.start(request, u, place{Case: snapshot.OriginatingAfterDiversion})
 		default:
 			s.advance()
 		}

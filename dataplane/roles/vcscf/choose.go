@@ -9,7 +9,9 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// destination is where a looped-back call goes.
+const homeSubscriber = "home_subscriber"
+
+// destination is where a looped-back call goes. It has no peers if that is our own core, or nowhere.
 type destination struct {
 	uri       string
 	peers     []*snapshot.Peer
@@ -18,10 +20,10 @@ type destination struct {
 }
 
 // choose decides where a call to a URI goes.
-func choose(request *message.Message, called string, agreement *snapshot.Agreement, routing *snapshot.Snapshot) (destination, *refusal) {
-	target, _ := message.ParseURI(called)
+func choose(request *message.Message, agreement *snapshot.Agreement, routing *snapshot.Snapshot) (destination, *refusal) {
+	target, _ := message.ParseURI(request.URI)
 	service := ims.ServiceOf(request, ims.OfferIn(request))
-	route := destination{uri: called}
+	route := destination{uri: request.URI}
 	switch written := ims.ReadNumber(target); {
 	case ims.IsEmergency(target, &routing.Network.DialPlan):
 		route.peers, route.reason, route.emergency = routing.EmergencyPeers(), "emergency", true
@@ -38,12 +40,9 @@ func choose(request *message.Message, called string, agreement *snapshot.Agreeme
 		// The next hop might read a number in what we cannot, and so dial past the bars.
 		return route, &refusal{"bad_number", 484, "Address Incomplete"}
 	case strings.EqualFold(target.Host, routing.Network.Domain) || ims.NumberOf(target, routing) != "":
-		route.peers, route.reason = homePeers(routing), "home_subscriber"
+		route.reason = homeSubscriber
 	default:
 		route.peers, route.reason = routing.PeersForDomain(target.Host, service), "domain"
-	}
-	if len(route.peers) == 0 {
-		return route, &refusal{"no_route", 404, "No Route"}
 	}
 	return route, nil
 }
@@ -51,11 +50,12 @@ func choose(request *message.Message, called string, agreement *snapshot.Agreeme
 var barred = forbid("barred", "Destination Is Barred")
 
 func (d *destination) byNumber(written ims.Number, service snapshot.Service, agreement *snapshot.Agreement, routing *snapshot.Snapshot) *refusal {
-	number, ported := written.E164(routing), written.Ported()
+	shortCode := routing.Network.DialPlan.ShortCodes[written.Dialled]
+	number, ported := cmp.Or(shortCode, written.E164(routing)), written.Ported()
 	switch {
 	case routing.HasRoutingPrefix(written.Dialled) || routing.HasRoutingPrefix(number):
 		return forbid("internal_prefix", "Routing Prefixes Cannot Be Dialled")
-	case number == "" || !written.IsGlobal() && isInHomePlan(written, agreement):
+	case number == "" || shortCode == "" && !written.IsGlobal() && isInHomePlan(written, agreement):
 		return &refusal{"bad_number", 484, "Address Incomplete"}
 	case snapshot.HasAnyPrefix(number, agreement.BarredPrefixes) || snapshot.HasAnyPrefix(ported, agreement.BarredPrefixes):
 		return barred
@@ -65,7 +65,7 @@ func (d *destination) byNumber(written ims.Number, service snapshot.Service, agr
 		d.uri = ims.PhoneURI(number, routing.Network.Domain)
 	}
 	if routed := cmp.Or(ported, number); routing.IsHomeNumber(routed) {
-		d.peers, d.reason = homePeers(routing), "home_subscriber"
+		d.reason = homeSubscriber
 	} else {
 		d.peers, d.reason = routing.PeersForNumber(routed, service), "prefix"
 	}
@@ -75,12 +75,5 @@ func (d *destination) byNumber(written ims.Number, service snapshot.Service, agr
 // isInHomePlan reports whether a local number belongs to the partner's dial plan, which we do not know.
 func isInHomePlan(written ims.Number, agreement *snapshot.Agreement) bool {
 	context := written.Context()
-	return !strings.HasPrefix(context, "geo-local.") && (context == agreement.Domain || strings.HasSuffix(context, "."+agreement.Domain))
-}
-
-func homePeers(routing *snapshot.Snapshot) []*snapshot.Peer {
-	if peers := routing.PeersOfType(snapshot.ICSCF); len(peers) > 0 {
-		return peers
-	}
-	return routing.PeersOfType(snapshot.SCSCF)
+	return !written.IsGeoLocal() && (context == agreement.Domain || strings.HasSuffix(context, "."+agreement.Domain))
 }

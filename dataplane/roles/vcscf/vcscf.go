@@ -8,7 +8,9 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -17,9 +19,12 @@ import (
 const name = "vcscf"
 
 // New returns the role.
-func New() proxy.Role { return &role{caps: map[string]*rate.Limiter{}} }
+func New(systems *outside.Systems) proxy.Role {
+	return &role{systems: systems, caps: map[string]*rate.Limiter{}}
+}
 
 type role struct {
+	systems *outside.Systems
 	// caps are by agreement, and outlive snapshots so that a routing change does not refill them.
 	caps map[string]*rate.Limiter
 }
@@ -33,53 +38,128 @@ type refusal struct {
 
 func forbid(reason, phrase string) *refusal { return &refusal{reason, 403, phrase} }
 
+// looped is a call that home has handed back.
+type looped struct {
+	*role
+	call      *proxy.Call
+	agreement *snapshot.Agreement
+	// request has the called party as its URI, and no marks.
+	request *message.Message
+	route   destination
+	// services are the delegated ones that have yet to run.
+	services []string
+}
+
 func (r *role) Route(call *proxy.Call) {
-	agreement, called, refused := admit(call)
-	var route destination
-	if refused == nil {
-		route, refused = choose(call.Request, called, agreement, call.Routing)
-	}
-	if refused == nil && !route.emergency && !r.withinCap(agreement, call.Now()) {
-		// With Retry-After, the partner would stop sending to us altogether (RFC 3261 §21.5.4).
-		refused = &refusal{"over_call_rate", 503, "Agreed Call Rate Exceeded"}
-	}
-	decision := proxy.Decision{}
-	if agreement != nil {
-		decision.Resource = agreement.Name
-	}
-	if refused != nil {
-		decision.Outcome, decision.Reason = "refused", refused.reason
-		call.Report(decision)
-		call.Reject(refused.status, refused.phrase)
+	if call.Entry.Params.Has(resumeParameter) {
+		r.resume(call)
 		return
 	}
-	decision.Outcome, decision.Reason = outcomes[route.peers[0].Type], route.reason
-	call.Report(decision)
-	forward(call, agreement, route)
+	agreement, called, refused := admit(call)
+	l := &looped{role: r, call: call, agreement: agreement}
+	if refused != nil {
+		l.refuse(refused)
+		return
+	}
+	l.unmark(called)
+	core.Record(call, r.systems, l.request, name, agreement.Name).LoopedBack = true
+	l.locate(func() {
+		switch {
+		case l.route.emergency:
+			l.forward()
+		case !r.withinCap(agreement, call.Now()):
+			// With Retry-After, the partner would stop sending to us altogether (RFC 3261 §21.5.4).
+			l.refuse(&refusal{"over_call_rate", 503, "Agreed Call Rate Exceeded"})
+		default:
+			l.runServices()
+		}
+	})
 }
 
-var outcomes = map[snapshot.PeerType]string{
-	snapshot.ICSCF: "to_icscf", snapshot.SCSCF: "to_scscf", snapshot.IBCF: "to_ibcf", snapshot.MGCF: "to_mgcf", snapshot.AS: "to_as",
-}
-
-func forward(call *proxy.Call, agreement *snapshot.Agreement, route destination) {
-	request := call.Request.Clone()
+// unmark makes the request an ordinary one of ours, and has its responses confirm the loopback.
+func (l *looped) unmark(called string) {
+	call, request := l.call, l.call.Request.Clone()
 	header, value := ims.FeatureCaps, "*;"+ims.LoopbackIndicator
-	if agreement.Dialect == snapshot.RequestURISwap {
-		header, value = agreement.SwapHeader, "<"+request.URI+">"
+	if l.agreement.Dialect == snapshot.RequestURISwap {
+		header, value = l.agreement.SwapHeader, "<"+request.URI+">"
 		request.Remove(ims.CalledPartyID)
 	}
+	vector, domain := request.Get(ims.ChargingVector), call.Routing.Network.Domain
 	call.EditResponse = func(response *message.Message) {
-		if response.Status < 300 {
+		if ims.ChargeBack(response, vector, domain); response.Status < 300 {
 			response.Prepend(header, value)
 		}
 	}
-	request.URI = route.uri
+	l.request, l.services, request.URI = request, delegated(request, l.agreement), called
 	// The partner chooses neither our next hop nor whose services our core runs.
-	request.Remove(message.Route)
-	request.Remove(ims.ServedUser)
+	for _, header := range [...]string{message.Route, ims.ServedUser, ims.DelegatedService} {
+		request.Remove(header)
+	}
 	ims.RemoveLoopbackMarks(request, call.Routing)
-	call.Forward(request, proxy.Target{Peers: route.peers})
+	ims.ChargeAs(request, domain, call.Host().NewID)
+}
+
+// locate finds where the call goes. The bars apply both to what was dialled and to what ENUM makes of it.
+func (l *looped) locate(then func()) {
+	check := func() bool {
+		var refused *refusal
+		if l.route, refused = choose(l.request, l.agreement, l.call.Routing); refused != nil {
+			l.refuse(refused)
+			return false
+		}
+		l.request.URI = l.route.uri
+		return true
+	}
+	finish := func() {
+		if len(l.route.peers) == 0 && (l.route.reason != homeSubscriber || !core.Exists(l.call.Routing)) {
+			l.refuse(&refusal{"no_route", 404, "No Route"})
+		} else {
+			then()
+		}
+	}
+	switch {
+	case !check():
+	case l.systems.ENUM == nil || l.route.emergency || l.route.reason == "domain":
+		finish()
+	default:
+		core.Translate(l.call, l.systems.ENUM, l.request, func() {
+			if check() {
+				finish()
+			}
+		})
+	}
+}
+
+var outcomes = map[snapshot.PeerType]string{
+	snapshot.ICSCF: "to_icscf", snapshot.SCSCF: "to_scscf", snapshot.IBCF: "to_ibcf", snapshot.MGCF: "to_mgcf", snapshot.AS: "to_as", snapshot.PCSCF: "to_pcscf",
+}
+
+func (l *looped) forward() {
+	routing := l.call.Routing
+	switch {
+	case l.route.reason != homeSubscriber:
+		l.report(outcomes[l.route.peers[0].Type], l.route.reason)
+		l.call.Forward(l.request, proxy.Target{Peers: l.route.peers})
+		return
+	case routing.Plays(snapshot.RoleSCSCF):
+		l.report(outcomes[snapshot.SCSCF], homeSubscriber)
+	default:
+		l.report(outcomes[core.Peers(routing)[0].Type], homeSubscriber)
+	}
+	core.Enter(l.call, l.request)
+}
+
+func (l *looped) report(outcome, reason string) {
+	decision := proxy.Decision{Outcome: outcome, Reason: reason}
+	if l.agreement != nil {
+		decision.Resource = l.agreement.Name
+	}
+	l.call.Report(decision)
+}
+
+func (l *looped) refuse(refused *refusal) {
+	l.report("refused", refused.reason)
+	l.call.Reject(refused.status, refused.phrase)
 }
 
 func (r *role) withinCap(agreement *snapshot.Agreement, now time.Duration) bool {

@@ -114,9 +114,10 @@ func TestMarksAndThePartnersRoutesAreRemovedAndTheLoopbackIsConfirmed(t *testing
 		`Feature-Caps: *;+g.3gpp.trf="<sip:v;lr>";+g.3gpp.srvcc, *;+g.3gpp.loopback`, "P-Charging-Vector: icid-value=1;loopback;orig-ioi=p")
 	icscf := f.parties["icscf"]
 	invite := icscf.Expect("INVITE").With("Route").With("P-Served-User").
-		With("Feature-Caps", "*;+g.3gpp.srvcc").With("P-Charging-Vector", "icid-value=1;orig-ioi=p")
+		With("Feature-Caps", "*;+g.3gpp.srvcc").With("P-Charging-Vector", "icid-value=1;orig-ioi=ims.home.example")
 	icscf.Reply(invite, 200)
-	answer := f.partner.Expect("200").With("Feature-Caps", "*;+g.3gpp.loopback")
+	answer := f.partner.Expect("200").With("Feature-Caps", "*;+g.3gpp.loopback").
+		With("P-Charging-Vector", "icid-value=1;loopback;orig-ioi=p;term-ioi=ims.home.example")
 	f.partner.Within(sim.CallerDialog(answer.Message), "BYE")
 	icscf.Expect("BYE")
 }

@@ -1,0 +1,116 @@
+package provision
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	corev1 "k8s.io/api/core/v1"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+)
+
+const (
+	// LedgerName is the Secret that says what has been provisioned. It has no owner, since it must outlive a
+	// policy to undo its work. It is a Secret because it decides where credentials are sent.
+	LedgerName = "tandem-provisioning"
+	// ledgerKey names the format: gzipped JSON of the accounts.
+	ledgerKey = "ledger.v1.json.gz"
+	// maxLedger bounds what a damaged one can unpack to.
+	maxLedger = 64 << 20
+)
+
+// account is what one system has been told about one return prefix. A number is in one account at most.
+type account struct {
+	System system `json:"system"`
+	Prefix string `json:"prefix"`
+	// Policy is the last one that asked for it. Its status shows what is left to undo.
+	Policy string `json:"policy"`
+	Done   set    `json:"done"`
+	// Unsure numbers may or may not be forwarded. Each is written here before its request is sent.
+	Unsure set `json:"unsure"`
+}
+
+func (a *account) held() set { return a.Done.plus(a.Unsure) }
+
+type ledger struct {
+	accounts []*account
+	stored   corev1.Secret
+}
+
+// accountFor returns the account of an order, or nil.
+func (l *ledger) accountFor(o order) *account {
+	for _, a := range l.accounts {
+		if a.System.URL == o.system.URL && a.Prefix == o.prefix {
+			return a
+		}
+	}
+	return nil
+}
+
+func (l *ledger) strike(numbers set) {
+	for _, a := range l.accounts {
+		a.Done, a.Unsure = a.Done.minus(numbers), a.Unsure.minus(numbers)
+	}
+}
+
+func readLedger(ctx context.Context, from client.Reader, namespace string) (*ledger, error) {
+	l := &ledger{}
+	err := from.Get(ctx, client.ObjectKey{Namespace: namespace, Name: LedgerName}, &l.stored)
+	if l.stored.Namespace, l.stored.Name = namespace, LedgerName; err != nil {
+		return l, client.IgnoreNotFound(err)
+	}
+	unpacked, err := gzip.NewReader(bytes.NewReader(l.stored.Data[ledgerKey]))
+	if err == nil {
+		err = json.NewDecoder(io.LimitReader(unpacked, maxLedger)).Decode(&l.accounts)
+	}
+	if err != nil || slices.Contains(l.accounts, nil) {
+		return nil, fmt.Errorf("the Secret %q has no readable %s, so nothing is provisioned: delete it to provision everybody again", LedgerName, ledgerKey)
+	}
+	return l, nil
+}
+
+// save fails if anybody else has written the ledger since it was read.
+func (l *ledger) save(ctx context.Context, to client.Writer) error {
+	var packed bytes.Buffer
+	packer := gzip.NewWriter(&packed)
+	inUse := slices.DeleteFunc(slices.Clone(l.accounts), func(a *account) bool { return len(a.Done)+len(a.Unsure) == 0 })
+	err := errors.Join(json.NewEncoder(packer).Encode(inUse), packer.Close())
+	switch l.stored.Data = map[string][]byte{ledgerKey: packed.Bytes()}; {
+	case err != nil:
+	case l.stored.ResourceVersion == "":
+		err = to.Create(ctx, &l.stored)
+	default:
+		err = to.Update(ctx, &l.stored)
+	}
+	if err != nil {
+		return fmt.Errorf("writing the Secret %q: %w", LedgerName, err)
+	}
+	return nil
+}
+
+// MarshalJSON writes each span as its distance from the last and its length, which compresses well.
+func (s set) MarshalJSON() ([]byte, error) {
+	steps, at := make([][2]number, len(s)), number(0)
+	for i, held := range s {
+		steps[i], at = [2]number{held.first - at, held.end - held.first}, held.end
+	}
+	return json.Marshal(steps)
+}
+
+// UnmarshalJSON reads what MarshalJSON wrote.
+func (s *set) UnmarshalJSON(data []byte) error {
+	var steps [][2]number
+	err := json.Unmarshal(data, &steps)
+	spans, at := make([]span, len(steps)), number(0)
+	for i, step := range steps {
+		spans[i] = span{at + step[0], at + step[0] + step[1]}
+		at = spans[i].end
+	}
+	*s = setOf(spans...).within(everyNumber)
+	return err
+}

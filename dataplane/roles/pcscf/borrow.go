@@ -1,0 +1,59 @@
+package pcscf
+
+import (
+	"crypto/sha256"
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/token"
+)
+
+// loan returns the identity that a handset may borrow from us. It stays the same for as long as the handset
+// keeps its flow, and is of no use on any other.
+func loan(call *proxy.Call, who *registration, service *snapshot.LocalService) string {
+	sum := sha256.Sum256([]byte(flowKey(call) + " " + who.Registered + " " + service.Name))
+	return "sip:guest-" + token.Encode(sum[:10]) + "@" + service.Host
+}
+
+// borrow handles the REGISTER of an identity at a local service's host.
+func (r *role) borrow(call *proxy.Call, service *snapshot.LocalService) {
+	to, _ := message.ParseAddress(call.Request.Get(message.To))
+	wanted := ims.PlainURI(to.URI)
+	r.lookUp(call, flowKey(call), func(registrations []registration, err error) {
+		owner := slices.IndexFunc(registrations, func(who registration) bool {
+			return who.Lender == "" && isOpen(service, &who, call.Routing) &&
+				(service.Lender == snapshot.LentByService || service.Lender == snapshot.LentByPCSCF && wanted == loan(call, &who, service))
+		})
+		switch {
+		case err != nil:
+			storeFailed(call)
+		case owner < 0 || call.Routing.LocalServiceAt(to.URI.Host) != service:
+			refuseBypass(call)
+		default:
+			r.lend(call, service, &registrations[owner])
+		}
+	})
+}
+
+func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *registration) {
+	g := &registering{role: r, call: call, owner: owner, lender: service}
+	if service.Lender == snapshot.LentByService {
+		request := fromHandset(call)
+		request.Append(ims.AssertedIdentity, "<"+owner.Identities[0]+">")
+		call.Watcher = g
+		toService(call, request, wish{service, "borrowed_identity"})
+		return
+	}
+	response := call.Response(200, "OK")
+	for value := range call.Request.Values(message.Contact) {
+		contact, valid := message.ParseAddress(value)
+		if lasts := min(ims.Expiry(call.Request, contact.Params), owner.left); valid && lasts > 0 {
+			response.Append(message.Contact, "<"+contact.Text+">;expires="+ims.Seconds(lasts))
+		}
+	}
+	call.Report(proxy.Decision{Outcome: "lent_identity", Reason: "borrowed_identity", Resource: service.Name})
+	g.keep(response)
+}

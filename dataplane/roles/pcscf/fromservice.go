@@ -1,0 +1,93 @@
+package pcscf
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Claims reports whether a request that names no role is from a local service.
+func Claims(call *proxy.Call) bool { return len(sendingServices(call)) > 0 }
+
+func sendingServices(call *proxy.Call) (services []*snapshot.LocalService) {
+	for i := range call.Routing.LocalServices {
+		if service := &call.Routing.LocalServices[i]; slices.Contains(call.Senders, call.Routing.Peer(service.Peer)) {
+			services = append(services, service)
+		}
+	}
+	return services
+}
+
+// whereabouts says on which flow an identity is registered. Only handsets that may use a local service have one.
+type whereabouts struct {
+	Flow    []byte `json:"flow"`
+	Contact string `json:"contact"`
+	// Registered names the registration in the flow's record.
+	Registered string `json:"registered"`
+}
+
+func handsetKey(routing *snapshot.Snapshot, identity message.URI) string {
+	return "handset:" + routing.Router.Name + ":" + ims.UserID(identity, routing)
+}
+
+// fromService delivers a local service's request to a handset that is registered here and may use that
+// service. Any other callee is reached through their home network.
+func (r *role) fromService(call *proxy.Call, services []*snapshot.LocalService) {
+	target, _ := message.ParseURI(call.Request.URI)
+	r.systems.Store.Apply(store.Change{Key: handsetKey(call.Routing, target)}, proxy.Await(call, func(entries []store.Entry, err error) {
+		left, delivered := len(entries), false
+		finish := func(err error) {
+			switch {
+			case delivered || left > 0:
+			case err != nil:
+				storeFailed(call)
+			default:
+				throughHome(call, target, services)
+			}
+		}
+		finish(err)
+		for _, entry := range entries {
+			found, _ := outside.Decode[whereabouts](entry.Value)
+			flow, _, _ := proxy.CutFlow(found.Flow)
+			r.lookUp(call, keyOfFlow(call.Routing, flow), func(registrations []registration, err error) {
+				if slices.ContainsFunc(registrations, func(who registration) bool {
+					return who.Registered == found.Registered && mayCall(services, &who, call.Routing)
+				}) {
+					request := call.Request.Clone()
+					request.Set(ims.CalledPartyID, "<"+request.URI+">")
+					request.URI, delivered = found.Contact, true
+					deliver(call, request, flow, "local_service")
+				}
+				left--
+				finish(err)
+			})
+		}
+	}))
+}
+
+func mayCall(services []*snapshot.LocalService, who *registration, routing *snapshot.Snapshot) bool {
+	return slices.ContainsFunc(services, func(service *snapshot.LocalService) bool {
+		return isOpen(service, who, routing) && (who.Lender == "" || who.Lender == service.Host)
+	})
+}
+
+func throughHome(call *proxy.Call, target message.URI, services []*snapshot.LocalService) {
+	routing := call.Routing
+	h := home{routing.AgreementForDomain(target.Host)}
+	ours := target.Host == routing.Network.Domain || routing.IsHomeNumber(ims.NumberOf(target, routing))
+	if ours {
+		h = home{}
+	} else if h.agreement == nil || !mayCall(services, &registration{Home: h.domain()}, routing) {
+		refuse(call, "not_registered", 404, "Not Registered Here")
+		return
+	}
+	request := call.Request.Clone()
+	request.Remove(message.Route)
+	call.Report(proxy.Decision{Outcome: "to_home", Reason: "local_service", Resource: h.resource()})
+	h.send(call, request)
+}

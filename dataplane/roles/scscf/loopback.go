@@ -1,0 +1,176 @@
+package scscf
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// checkLoopback returns the V-CSCF that a roamer's request goes back to, or else the check that fails.
+func checkLoopback(request *message.Message, agreement *snapshot.Agreement, routing *snapshot.Snapshot) (vcscf, failed string) {
+	offer := ims.OfferedVCSCF(request, agreement)
+	if offer == "" {
+		return "", "no_offer"
+	}
+	terms := agreement.Outbound
+	if vcscf = listedVCSCF(offer, terms); vcscf == "" {
+		return "", "vcscf_not_agreed"
+	}
+	target, _ := message.ParseURI(request.URI)
+	media := ims.OfferIn(request)
+	switch {
+	case !qualifies(target, agreement, routing):
+		return "", "destination_not_agreed"
+	case terms.ForbidMediaBypass || len(terms.OMRRealms) > 0 && !media.HasRealm(terms.OMRRealms):
+		return "", "media_must_come_home"
+	case !isVisitedNumber(target, routing) && ims.NumberOf(target, routing) == "" && !strings.EqualFold(target.Host, agreement.Domain):
+		return "", "not_routable_there"
+	case !ims.ServiceOf(request, media).In(terms.Services):
+		return "", "service_not_agreed"
+	}
+	return vcscf, ""
+}
+
+// listedVCSCF returns the agreed URI that an offer names, with any proof that came with it, or "".
+func listedVCSCF(offer string, terms *snapshot.OutboundLoopback) string {
+	offered, valid := message.ParseURI(offer)
+	if terms == nil || !valid {
+		return ""
+	}
+	for _, uri := range terms.VCSCFs {
+		listed, _ := message.ParseURI(uri)
+		if ims.PlainURI(listed) != ims.PlainURI(offered) || listed.Port != offered.Port && listed.Port+offered.Port != 5060 {
+			continue
+		}
+		if proof := offered.Params.Get(ims.OfferProof); proof != "" {
+			uri += ";" + ims.OfferProof + "=" + proof
+		}
+		return uri
+	}
+	return ""
+}
+
+// isVisitedNumber reports whether digits can only be read in the dial plan of the network where they were
+// dialled: they are marked so, or are a short code that is none of ours.
+func isVisitedNumber(target message.URI, routing *snapshot.Snapshot) bool {
+	written := ims.ReadNumber(target)
+	return written.IsGeoLocal() || written.Dialled != "" && !strings.ContainsAny(written.Dialled, "+*#") && written.E164(routing) == ""
+}
+
+func qualifies(target message.URI, agreement *snapshot.Agreement, routing *snapshot.Snapshot) bool {
+	number := ims.NumberOf(target, routing)
+	switch {
+	case isVisitedNumber(target, routing) || number == "" && strings.EqualFold(target.Host, agreement.Domain):
+		return agreement.Outbound.Destinations != snapshot.OtherCountry || agreement.CountryCode != routing.Network.DialPlan.CountryCode
+	case routing.IsHomeNumber(number) || number == "" && strings.EqualFold(target.Host, routing.Network.Domain):
+		return false
+	case agreement.Outbound.Destinations == snapshot.VisitedCountry:
+		return strings.HasPrefix(number, "+"+agreement.CountryCode)
+	default:
+		return agreement.Outbound.Destinations == snapshot.OtherNetwork || !strings.HasPrefix(number, "+"+routing.Network.DialPlan.CountryCode)
+	}
+}
+
+// looping is a roamer's request once its originating services have run.
+type looping struct {
+	*session
+	agreement *snapshot.Agreement
+	record    *outside.CallRecord
+	branch    *proxy.Branch
+}
+
+func (s *session) routeRoamer(agreement *snapshot.Agreement) {
+	ims.ChargeAs(s.request, s.routing.Network.Domain, s.host.NewID)
+	l := &looping{session: s, agreement: agreement, record: core.Record(s.call, s.systems, s.request, name, agreement.Name)}
+	vcscf, failed := checkLoopback(s.request, agreement, s.routing)
+	if failed != "" {
+		l.routeFromHome(failed)
+		return
+	}
+	request := s.request.Clone()
+	delegate(request, agreement.Outbound, s.routing)
+	ims.RemoveLoopbackMarks(request, s.routing)
+	if agreement.Dialect == snapshot.RequestURISwap {
+		request.Set(agreement.SwapHeader, "<"+request.URI+">")
+		request.Set(ims.CalledPartyID, "<"+request.URI+">")
+		request.URI = vcscf
+	} else {
+		request.Prepend(message.Route, "<"+vcscf+";lr;iotl=homea-visiteda>")
+		request.Prepend(ims.FeatureCaps, "*;"+ims.LoopbackIndicator+`="<`+s.routing.Network.Domain+`>"`)
+	}
+	s.report("looped_back", "agreement", agreement.Name)
+	l.record.LoopedBack = true
+	l.send(request, vcscf)
+}
+
+// send goes straight to a V-CSCF that is a peer of its own, and otherwise through the partner's peer.
+func (l *looping) send(request *message.Message, vcscf string) {
+	uri, _ := message.ParseURI(vcscf)
+	peers := []*snapshot.Peer{l.routing.Peer(l.agreement.Peer)}
+	if direct := l.call.PeersAt(uri.Host, uri.Port); len(direct) == 1 && l.routing.Peer(direct[0].Name) != nil {
+		peers = direct
+	}
+	l.branch = l.call.Forward(request, proxy.Target{Peers: peers})
+	if !l.agreement.Outbound.NoFallback {
+		l.call.Watcher = l
+		if request.Method == message.Invite {
+			l.call.SetTimer(peers[0].FailoverTimeout * time.Duration(len(peers[0].Endpoints)))
+		}
+	}
+}
+
+// delegate leaves in the request the services that the agreement lists and the call should get.
+func delegate(request *message.Message, terms *snapshot.OutboundLoopback, routing *snapshot.Snapshot) {
+	target, _ := message.ParseURI(request.URI)
+	asked := slices.Collect(request.Values(ims.DelegatedService))
+	request.Remove(ims.DelegatedService)
+	for _, service := range terms.Delegate {
+		if slices.Contains(asked, service.Name) || snapshot.HasAnyPrefix(ims.NumberOf(target, routing), service.CalledPrefixes) {
+			request.Append(ims.DelegatedService, service.Name)
+		}
+	}
+}
+
+// Responded falls back only on a 503. A V-CSCF turns its own next hop's into a 500.
+func (l *looping) Responded(branch *proxy.Branch, response *message.Message) {
+	if branch == l.branch && response.Status == 503 {
+		l.fallBack("vcscf_unavailable")
+	}
+}
+
+func (l *looping) TimedOut() {
+	if l.branch.IsSilent() {
+		l.fallBack("vcscf_silent")
+	}
+}
+
+func (l *looping) fallBack(reason string) {
+	l.branch.Abandon()
+	l.call.StopTimer()
+	l.call.Watcher = nil
+	l.routeFromHome(reason)
+}
+
+func (l *looping) routeFromHome(reason string) {
+	l.report("routed_from_home", reason, l.agreement.Name)
+	l.record.LoopedBack, l.record.Reason = false, reason
+	// A number of the visited network must not be read as one of ours.
+	target, _ := message.ParseURI(l.request.URI)
+	if written := ims.ReadNumber(target); written.IsGeoLocal() {
+		written.Params = message.Params("phone-context=+" + l.agreement.CountryCode)
+		number := written.E164(l.routing)
+		if number == "" {
+			l.refuse("no_route", 404, "No Route")
+			return
+		}
+		l.request.URI = ims.PhoneURI(number, l.routing.Network.Domain)
+	}
+	l.translateAndRoute()
+}

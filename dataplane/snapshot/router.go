@@ -1,0 +1,17 @@
+package snapshot
+
+import "net/netip"
+
+// Router describes the router that the snapshot is for.
+type Router struct {
+	Name  string `json:"name"`
+	Roles []Role `json:"roles"`
+	// AdvertisedHost is a name or an IP address without brackets. Empty means the listening address.
+	AdvertisedHost string `json:"advertisedHost,omitempty"`
+	// AdvertisedPort is zero for the listening port.
+	AdvertisedPort uint16 `json:"advertisedPort,omitempty"`
+	// Aliases are other hosts by which neighbours address this router.
+	Aliases []string `json:"aliases,omitempty"`
+	// UtProxies are the authentication proxies that may use Ut.
+	UtProxies []netip.Prefix `json:"utProxies,omitempty"`
+}
