@@ -2,6 +2,7 @@
 package ims
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -62,8 +63,11 @@ func (n Number) Context() string { return strings.ToLower(n.Params.Get("phone-co
 
 // IsGeoLocal reports whether the number is marked as one of the network where it was dialled (3GPP TS 24.229 §7.2A.10).
 func (n Number) IsGeoLocal() bool {
-	return !n.IsGlobal() && strings.HasPrefix(n.Context(), "geo-local.")
+	return !n.IsGlobal() && geoLocalContext.MatchString(n.Context())
 }
+
+// geoLocalContext starts with the mobile network's codes and its access, where the handset knows them.
+var geoLocalContext = regexp.MustCompile(`^(geo-local|\d{3}\.\d{2,3}\.(gprs|eps|5gs))(\.|$)`)
 
 // Ported returns the global routing number that a portability lookup has added (RFC 4694), or "".
 func (n Number) Ported() string {
