@@ -111,6 +111,7 @@ func (call *Call) routeByRole() {
 	c := call.core
 	call.role = c.policy.ChooseRole(call, strings.ToLower(call.Entry.User))
 	if role := c.policy.Roles[call.role]; role != nil {
+		call.offerToMonitor()
 		role.Route(call)
 	} else {
 		call.refuse(NoRole, 404, "No Such Role Here")

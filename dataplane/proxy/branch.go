@@ -126,6 +126,7 @@ func (b *Branch) tryNext() {
 	if to.untrusted {
 		c.policy.Leaving(call.Routing, request)
 	}
+	call.noteForward(request, to)
 	b.attempt = c.newClient(b, request, to)
 	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
 		b.attempt.senders = call.Senders

@@ -51,7 +51,8 @@ type Call struct {
 	// onAnswer takes the place of the server transaction in a request of our own.
 	onAnswer func(*message.Message)
 	// once is nil unless the role has called AnswerOnce.
-	once *soleAnswer
+	once      *soleAnswer
+	following following
 
 	// closed means that no more branches may start.
 	closed              bool
@@ -115,6 +116,7 @@ func (call *Call) Host() Host { return Host{call.core} }
 // Report records a role's decision.
 func (call *Call) Report(decision Decision) {
 	call.core.env.Observer.Decided(call.role, call.Request.CallID, decision)
+	call.noteDecision(decision)
 }
 
 // Now returns the time on the core's clock.

@@ -41,7 +41,9 @@ type Environment struct {
 	// Random must be unpredictable in a router, since it picks the branches that responses are matched by.
 	Random   *rand.Rand
 	Observer Observer
-	Log      logr.Logger
+	// Monitor may be nil.
+	Monitor Monitor
+	Log     logr.Logger
 }
 
 // SecureRandom returns a generator that is fit for a router.

@@ -112,6 +112,7 @@ func (c *Core) returnLink(l link, top message.Hop) link {
 
 func (c *Core) refuse(in arrival, refusal Refusal) {
 	c.env.Observer.Refused(refusal)
+	c.noteRefusal(in, refusal)
 	if log := c.env.Log.V(1); log.Enabled() {
 		log.Info("refused a message", "reason", refusal, "remote", in.link.Remote, "callID", in.CallID)
 	}

@@ -98,6 +98,7 @@ func (call *Call) relay(response *message.Message) {
 	}
 	if call.server != nil {
 		call.server.respond(response)
+		call.noteResponse(response)
 	}
 }
 

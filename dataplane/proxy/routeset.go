@@ -76,6 +76,7 @@ func (call *Call) routeInDialog(path ownPath) {
 		if request.Method == message.Bye && c.policy.HangingUp != nil {
 			c.policy.HangingUp(call)
 		}
+		call.offerToMonitor()
 		call.Forward(request, to)
 	default:
 		target, _ := message.ParseURI(request.URI)

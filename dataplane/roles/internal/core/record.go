@@ -12,7 +12,7 @@ import (
 // Record has a call's record written when it gets its final response. The role may change the record until
 // then. It must be called after the role has set Call.EditResponse, if it does.
 func Record(call *proxy.Call, systems *outside.Systems, request *message.Message, role, agreement string) *outside.CallRecord {
-	record := &outside.CallRecord{Event: "setup", Role: role, Agreement: agreement}
+	record := &outside.CallRecord{Event: "roaming", Role: role, Agreement: agreement}
 	write := systems.WriteRecord
 	if write == nil || request.Method != message.Invite {
 		return record

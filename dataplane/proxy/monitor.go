@@ -1,0 +1,95 @@
+package proxy
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// Monitor sees whole requests, where an Observer only counts. It is called within events, must not block,
+// and must change nothing that it is shown.
+type Monitor interface {
+	// Follow is offered each request but ACK that is about to be routed. It returns nil to hear no more of it.
+	Follow(call *Call, role string, from netip.AddrPort) Follower
+	// TurnedAway sees a message that the core has refused, which may be malformed.
+	TurnedAway(m *message.Message, routing *snapshot.Snapshot, from netip.AddrPort, refusal Refusal)
+}
+
+// Follower is told what becomes of a request.
+type Follower interface {
+	Decided(Decision)
+	// Forwarded sees each attempt to send it on.
+	Forwarded(request *message.Message, to NextHop, step Step)
+	// Responded sees each response for the sender but 100, up to the final one, and a 2xx after a failure.
+	// Of the provisional responses, and of the final ones, one each is the first.
+	Responded(response *message.Message, step Step)
+}
+
+// NextHop is where a request is sent. It is zero for another role of this router, and has no peer for a handset.
+type NextHop struct {
+	Peer    string
+	Address netip.AddrPort
+}
+
+// Step says when something happened to a request.
+type Step struct {
+	// After is the time since the request arrived.
+	After time.Duration
+	First bool
+}
+
+// following is what a call keeps for its Follower, so that one which only counts needs no state of its own.
+type following struct {
+	follower  Follower
+	arrivedAt clock.Time
+	// status is that of the last response that the follower saw.
+	status    int16
+	forwarded bool
+}
+
+func (call *Call) offerToMonitor() {
+	if monitor := call.core.env.Monitor; monitor != nil && call.server != nil {
+		call.following = following{follower: monitor.Follow(call, call.role, call.link.Remote), arrivedAt: call.core.now}
+	}
+}
+
+func (call *Call) noteDecision(decision Decision) {
+	if follower := call.following.follower; follower != nil {
+		follower.Decided(decision)
+	}
+}
+
+func (call *Call) noteForward(request *message.Message, to hop) {
+	f := &call.following
+	if f.follower == nil {
+		return
+	}
+	next := NextHop{Address: to.Remote}
+	if to.peer != nil {
+		next.Peer = to.peer.Name
+	}
+	// The event's own time would hide all that routing has taken.
+	f.follower.Forwarded(request, next, Step{call.core.env.Clock.Now() - f.arrivedAt, !f.forwarded})
+	f.forwarded = true
+}
+
+func (call *Call) noteResponse(response *message.Message) {
+	f := &call.following
+	if f.follower == nil || f.status >= 200 && response.Status/100 != 2 {
+		return
+	}
+	first := f.status == 0 || f.status < 200 && response.Status >= 200
+	f.follower.Responded(response, Step{call.core.now - f.arrivedAt, first})
+	if f.status = int16(response.Status); response.Status/100 == 2 {
+		f.follower = nil
+	}
+}
+
+func (c *Core) noteRefusal(in arrival, refusal Refusal) {
+	if monitor := c.env.Monitor; monitor != nil {
+		monitor.TurnedAway(in.Message, c.peers.routing, in.link.Remote, refusal)
+	}
+}
