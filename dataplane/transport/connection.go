@@ -152,6 +152,9 @@ func (c *connection) read(conn net.Conn, source Source) error {
 		length, err := conn.Read(pending[len(pending):cap(pending)])
 		pending = pending[:len(pending)+length]
 		rest, intact := reader.consume(pending)
+		if len(pending) < cap(pending) {
+			reader.queue.emptied()
+		}
 		if !intact {
 			return errors.New("the stream could not be split into messages")
 		}
@@ -175,6 +178,7 @@ type streamReader struct {
 	*connection
 	source Source
 	framer message.Framer
+	queue  backlog
 }
 
 // consume delivers the whole messages in the data, answers keep-alives, and returns what is left.
@@ -197,6 +201,7 @@ func (r *streamReader) consume(data []byte) (rest []byte, intact bool) {
 		if length, r.source.Fault = r.framer.Next(data); length == 0 {
 			return data, true
 		}
+		r.source.Overloaded = r.queue.take(time.Now)
 		r.sockets.receiver.Receive(r.source, data[:length])
 		if data = data[length:]; r.source.Fault != nil {
 			return nil, false

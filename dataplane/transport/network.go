@@ -81,6 +81,8 @@ type Source struct {
 	Certified []string
 	// Fault is set when the message could not be framed. The connection closes once it is answered.
 	Fault *message.Fault
+	// Overloaded is set while messages come on this socket or connection faster than they are handled.
+	Overloaded bool
 }
 
 // Packet is a message to send.

@@ -14,7 +14,6 @@ import (
 	"github.com/go-logr/logr"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
 )
 
 const (
@@ -42,7 +41,7 @@ type Sockets struct {
 }
 
 type socket struct {
-	datagrams *net.UDPConn
+	datagrams *datagramSocket
 	streams   *net.TCPListener
 }
 
@@ -75,7 +74,7 @@ func (s *Sockets) bind(listener Listener) error {
 	case listener.Protocol == snapshot.TLS && s.credentials == nil:
 		return errors.New("TLS needs a certificate and its key")
 	case listener.Protocol == snapshot.UDP:
-		if bound.datagrams, err = net.ListenUDP("udp"+family, net.UDPAddrFromAddrPort(listener.Address)); err != nil {
+		if bound.datagrams, err = listenDatagrams("udp"+family, listener.Address); err != nil {
 			return err
 		}
 		local = bound.datagrams.LocalAddr()
@@ -118,16 +117,20 @@ func (s *Sockets) Serve(receiver Receiver) {
 	}
 }
 
-func (s *Sockets) readDatagrams(listener int, socket *net.UDPConn) {
-	buffer := make([]byte, message.MaxSize)
-	for {
-		length, remote, err := socket.ReadFromUDPAddrPort(buffer)
-		if err != nil && !s.survives(listener, err) {
-			return
-		}
+func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
+	var queue backlog
+	deliver := func(data []byte, remote netip.AddrPort, last bool) {
 		// Blank datagrams only keep a NAT binding open.
-		if err == nil && len(bytes.TrimLeft(buffer[:length], "\r\n\x00")) > 0 {
-			s.receiver.Receive(Source{Flow: Flow{Listener: listener, Remote: unmap(remote)}}, buffer[:length])
+		if len(bytes.TrimLeft(data, "\r\n\x00")) > 0 {
+			s.receiver.Receive(Source{Flow: Flow{Listener: listener, Remote: remote}, Overloaded: queue.take(time.Now)}, data)
+		}
+		if last {
+			queue.emptied()
+		}
+	}
+	for {
+		if err := socket.receive(deliver); !s.survives(listener, err) {
+			return
 		}
 	}
 }
@@ -148,8 +151,7 @@ func (s *Sockets) survives(listener int, err error) bool {
 // Send writes a datagram at once, or queues a message on a connection.
 func (s *Sockets) Send(packet Packet) error {
 	if datagrams := s.sockets[packet.Listener].datagrams; datagrams != nil {
-		_, err := datagrams.WriteToUDPAddrPort(packet.Data, packet.Remote)
-		return err
+		return datagrams.send(packet.Data, packet.Remote)
 	}
 	return s.sendOnStream(packet)
 }

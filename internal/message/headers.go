@@ -35,7 +35,7 @@ type field struct {
 }
 
 func (f *field) is(name string) bool {
-	return len(f.name) == len(name) && strings.EqualFold(f.name, name)
+	return len(f.name) == len(name) && (f.name == name || strings.EqualFold(f.name, name))
 }
 
 var compactNames = map[string]string{

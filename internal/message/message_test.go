@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/emiago/sipgo/sip"
 	"pgregory.net/rapid"
 )
 
@@ -111,6 +112,25 @@ func TestAStreamThatCannotBeFramed(t *testing.T) {
 	}
 }
 
+// sipgoParser only splits and unfolds lines.
+var sipgoParser = sip.NewParser(sip.WithHeadersParsers(map[string]sip.HeaderParser{}))
+
+// expectSipgoAgrees has another parser read the headers of a message that we accept.
+func expectSipgoAgrees(t *testing.T, m *Message) {
+	t.Helper()
+	_, lines, _ := strings.Cut(m.String(), crlf)
+	parsed, _, err := sipgoParser.ParseHeaders([]byte("SIP/2.0 200 OK\r\n"+lines), false)
+	response, _ := parsed.(*sip.Response)
+	if err != nil || len(response.Headers()) < len(m.fields) {
+		t.Fatalf("sipgo reads %q as %v with %v", lines, parsed, err)
+	}
+	for i, f := range m.fields {
+		if theirs := response.Headers()[i]; PlainName(theirs.Name()) != f.name || strings.TrimSpace(theirs.Value()) != strings.TrimSpace(f.value) {
+			t.Fatalf("sipgo reads %q where we read %+v", theirs, f)
+		}
+	}
+}
+
 // FuzzParse checks that what is accepted is written back as something that reads and frames the same.
 func FuzzParse(f *testing.F) {
 	f.Add([]byte(sample))
@@ -124,6 +144,7 @@ func FuzzParse(f *testing.F) {
 		if fault != nil {
 			return
 		}
+		expectSipgoAgrees(t, m)
 		written := m.String()
 		if again := mustParse(t, written).String(); again != written {
 			t.Fatalf("%q became %q", written, again)

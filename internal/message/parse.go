@@ -2,10 +2,9 @@ package message
 
 import (
 	"bytes"
+	"cmp"
 	"strconv"
 	"strings"
-
-	"github.com/emiago/sipgo/sip"
 )
 
 // Limits on one message, far above real use.
@@ -22,27 +21,36 @@ type Fault struct {
 
 func badRequest(reason string) *Fault { return &Fault{400, reason} }
 
-// With no typed headers, sipgo only splits and unfolds lines. Its typed ones would rewrite quoted
-// parameters and drop display names.
-var parser = sip.NewParser(sip.WithHeadersParsers(map[string]sip.HeaderParser{}))
-
 // Parse reads one message, and keeps no reference to the data. With a fault it still returns what it
-// could read, which is often enough to answer.
+// could read, which is often enough to answer. Its strings share one copy of the headers, so whoever keeps
+// one for long should clone it.
 func Parse(data []byte) (*Message, *Fault) {
-	data = bytes.TrimLeft(data, "\r\n")
-	startLine, afterStart, _ := bytes.Cut(data, crlf)
+	data = bytes.TrimLeft(data, crlf)
+	head, body, complete := cutHead(data)
+	startLine, lines, _ := strings.Cut(string(head), crlf)
 	m := &Message{}
-	startFault := m.readStartLine(string(startLine))
-	rest, fieldFault := m.readFields(data, afterStart)
-	for _, fault := range [...]*Fault{startFault, fieldFault, m.readIdentity(), m.readBody(rest)} {
-		if fault != nil {
-			return m, fault
-		}
+	startFault, fieldFault := m.readStartLine(startLine), m.readFields(lines)
+	if !complete {
+		fieldFault = malformedHeader
+	}
+	if fault := cmp.Or(startFault, fieldFault, m.readIdentity(), m.readBody(body)); fault != nil {
+		return m, fault
 	}
 	return m, m.validate()
 }
 
-var crlf = []byte("\r\n")
+const crlf = "\r\n"
+
+var malformedHeader = badRequest("Malformed Header")
+
+// cutHead splits at the blank line. The head keeps its last line's end.
+func cutHead(data []byte) (head, body []byte, found bool) {
+	end := bytes.Index(data, endOfHeaders)
+	if end < 0 {
+		return data, nil, false
+	}
+	return data[:end+len(crlf)], data[end+len(endOfHeaders):], true
+}
 
 func (m *Message) readStartLine(line string) *Fault {
 	first, rest, _ := strings.Cut(line, " ")
@@ -66,62 +74,60 @@ func (m *Message) readStartLine(line string) *Fault {
 	return nil
 }
 
-// readFields reads the header lines, and returns what follows them.
-func (m *Message) readFields(data, lines []byte) ([]byte, *Fault) {
-	parsed, _, err := parser.ParseHeaders(data, false)
-	if parsed == nil {
-		// sipgo refused the start line, which is ours to judge. The headers are needed either way.
-		parsed, _, err = parser.ParseHeaders(append([]byte("SIP/2.0 200 OK\r\n"), lines...), false)
-	}
-	var headers []sip.Header
-	switch parsed := parsed.(type) {
-	case *sip.Request:
-		headers = parsed.Headers()
-	case *sip.Response:
-		headers = parsed.Headers()
-	}
-	var fault *Fault
-	if err != nil {
-		fault = badRequest("Malformed Header")
-	} else if len(headers) > MaxHeaders {
-		headers, fault = headers[:MaxHeaders], &Fault{513, "Too Many Headers"}
-	}
-	m.fields = make([]field, 0, len(headers)+spareFields)
-	for _, header := range headers {
-		var line []byte
-		line, lines = cutField(lines)
-		f := field{name: PlainName(header.Name()), value: header.Value()}
-		if !f.isWrittenAs(line) {
-			f.written = string(line)
+// readFields reads the header lines, and leaves out those that are malformed.
+func (m *Message) readFields(lines string) (fault *Fault) {
+	m.fields = make([]field, 0, min(strings.Count(lines, "\n"), MaxHeaders)+spareFields)
+	for lines != "" {
+		if len(m.fields) == MaxHeaders {
+			return &Fault{513, "Too Many Headers"}
 		}
-		// A bare line feed would start a new header in a more lenient neighbour.
-		if !tokenAlphabet.spells(f.name) || strings.Contains(f.value, "\n") ||
-			strings.Count(f.written, "\n") != strings.Count(f.written, "\r\n") {
-			fault = badRequest("Malformed Header")
-			continue
+		var f field
+		var valid bool
+		if f, lines, valid = cutField(lines); valid {
+			m.fields = append(m.fields, f)
+		} else {
+			fault = malformedHeader
 		}
-		m.fields = append(m.fields, f)
 	}
-	return bytes.TrimPrefix(lines, crlf), fault
+	return fault
 }
 
-// cutField splits off one header line with its continuations.
-func cutField(lines []byte) (line, rest []byte) {
-	for end := 0; ; end += len(crlf) {
-		next := bytes.IndexByte(lines[end:], '\r')
-		if end += next; next < 0 || end+len(crlf) > len(lines) {
-			return lines, nil
+// cutField reads one header with its continuation lines.
+func cutField(lines string) (f field, rest string, valid bool) {
+	folded := false
+	valid, rest = true, lines
+	for {
+		// A bare carriage return or line feed would start a new header in a more lenient neighbour.
+		end := strings.IndexByte(rest, '\n')
+		if end < 0 {
+			return field{}, "", false
 		}
-		if rest = lines[end+len(crlf):]; len(rest) == 0 || !isSpace(rest[0]) {
-			return lines[:end], rest
+		valid = valid && end > 0 && strings.IndexByte(rest[:end], '\r') == end-1
+		bare := end == 0 || rest[end-1] != '\r'
+		if rest = rest[end+1:]; rest == "" || !bare && !isSpace(rest[0]) {
+			break
 		}
+		folded = true
 	}
+	line := strings.TrimSuffix(lines[:len(lines)-len(rest)], crlf)
+	plain := line
+	if folded {
+		plain = unfold(line)
+	}
+	name, value, hasColon := strings.Cut(plain, ":")
+	f = field{name: PlainName(trim(name)), value: trim(value)}
+	if folded || f.name != name || len(value) != len(f.value)+1 || value[0] != ' ' {
+		f.written = line
+	}
+	return f, rest, valid && hasColon && !isSpace(line[0]) && tokenAlphabet.spells(f.name)
 }
 
-func (f *field) isWrittenAs(line []byte) bool {
-	n := len(f.name)
-	return len(line) == n+2+len(f.value) && string(line[:n]) == f.name && string(line[n:n+2]) == ": " &&
-		string(line[n+2:]) == f.value
+func unfold(line string) string {
+	parts := strings.Split(line, crlf)
+	for i, part := range parts {
+		parts[i] = trim(part)
+	}
+	return strings.Join(parts, " ")
 }
 
 // readBody takes as many bytes as Content-Length says, or all of a datagram's (RFC 3261 §18.3).

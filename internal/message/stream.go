@@ -3,11 +3,9 @@ package message
 import (
 	"bytes"
 	"strconv"
-	"strings"
 )
 
-// Framer finds where messages end in a stream that may be split at any byte. sipgo's own stream parser
-// misreads a folded header that is split before its continuation.
+// Framer finds where messages end in a stream that may be split at any byte.
 type Framer struct {
 	searched int // bytes known not to hold the end of the headers
 	length   int // of the current message, once its headers are in
@@ -47,19 +45,16 @@ func (f *Framer) Next(data []byte) (int, *Fault) {
 
 var tooLarge = &Fault{513, "Message Too Large"}
 
-func declaredLength(lines []byte) (int, *Fault) {
+func declaredLength(head []byte) (int, *Fault) {
 	var length uint64
 	found := 0
-	for len(lines) > 0 {
-		var line []byte
-		line, lines = cutField(lines)
-		name, value, _ := bytes.Cut(line, []byte(":"))
-		if len(name) == 0 || name[0]|0x20 != 'c' && name[0]|0x20 != 'l' ||
-			!strings.EqualFold(PlainName(trim(string(name))), ContentLength) {
+	for lines := string(head); lines != ""; {
+		var f field
+		if f, lines, _ = cutField(lines); !f.is(ContentLength) {
 			continue
 		}
 		var err error
-		if length, err = strconv.ParseUint(string(bytes.TrimSpace(value)), 10, 31); err != nil {
+		if length, err = strconv.ParseUint(f.value, 10, 31); err != nil {
 			return 0, badRequest("Wrong Content-Length")
 		}
 		found++

@@ -1,0 +1,38 @@
+package transport
+
+import "time"
+
+const (
+	// A socket is overloaded once it has not been empty for both this long and this many messages. A burst, or
+	// a pause of ours, meets only one of the two.
+	overloadTime     = 100 * time.Millisecond
+	overloadMessages = 2000
+	// tolerated is how many messages in a row are then still taken as usual. It keeps the queue short.
+	tolerated = 128
+	// wariness is how long that stays in force after it was last needed.
+	wariness = time.Second
+)
+
+// backlog judges a socket by the run of messages since it was last empty, so it needs no figure for capacity.
+type backlog struct {
+	run              int
+	began, waryUntil time.Time
+}
+
+func (b *backlog) emptied() { b.run = 0 }
+
+// take counts a message, and reports whether it came under overload. Short runs never read the clock.
+func (b *backlog) take(clock func() time.Time) bool {
+	if b.run++; b.run < tolerated {
+		return false
+	}
+	now := clock()
+	if b.run == tolerated {
+		b.began = now
+	}
+	wary := now.Before(b.waryUntil)
+	if wary && b.run >= 4*tolerated || b.run >= overloadMessages && now.Sub(b.began) >= overloadTime {
+		b.waryUntil, wary = now.Add(wariness), true
+	}
+	return wary
+}
