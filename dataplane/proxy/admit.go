@@ -10,12 +10,13 @@ import (
 )
 
 // begin takes a new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
-func (c *Core) begin(in arrival, key serverKey) {
+func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 	peers := c.directory()
 	call := &Call{Request: in.Message, Routing: peers.routing, Senders: in.senders, core: c, peers: peers, link: in.link}
 	call.near, c.current = in.link.Listener, call
 	if in.Method != message.Ack {
-		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call}
+		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call, emergency: priority == Emergency}
+		call.server.hold(transactionOverhead + copiesUntilAnswered*in.size)
 		c.servers[key] = call.server
 		if c.unanswered++; !c.reliable(in.link) {
 			c.replicas.announce(key)

@@ -57,6 +57,8 @@ type Call struct {
 	// closed means that no more branches may start.
 	closed              bool
 	cancelled, answered bool
+	// fromCaller says which end of its dialog a later request is from.
+	fromCaller bool
 }
 
 // Target says where a branch goes.
@@ -109,6 +111,9 @@ func (call *Call) Respond(response *message.Message) {
 		call.answer(response)
 	}
 }
+
+// ActAs puts another role's name on the rest of the call, and so on its Record-Route entry.
+func (call *Call) ActAs(role string) { call.role = role }
 
 // Host returns the core that the call is in.
 func (call *Call) Host() Host { return Host{call.core} }

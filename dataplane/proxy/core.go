@@ -44,6 +44,8 @@ type Environment struct {
 	// Monitor may be nil.
 	Monitor Monitor
 	Log     logr.Logger
+	// Memory is how many bytes transactions may hold. Zero means DefaultMemory.
+	Memory int64
 }
 
 // SecureRandom returns a generator that is fit for a router.
@@ -75,6 +77,8 @@ type Core struct {
 	unanswered int
 	// busyAt is when a request other than a ping was last answered.
 	busyAt clock.Time
+	held   memory
+	rates  *rateTable // nil until a handset comes
 
 	servers     map[serverKey]*server
 	clients     map[clientKey]*client
@@ -135,12 +139,14 @@ type Load struct {
 	Unanswered int
 	// Idle is the time since a request other than OPTIONS was answered.
 	Idle time.Duration
+	// Memory is the bytes that the transactions are reckoned to hold.
+	Memory int64
 }
 
 // Load returns how much the core has in hand.
 func (c *Core) Load() (load Load) {
 	c.event(func() {
-		load = Load{Transactions: len(c.servers) + len(c.clients), Unanswered: c.unanswered, Idle: c.now - c.busyAt}
+		load = Load{Transactions: len(c.servers) + len(c.clients), Unanswered: c.unanswered, Idle: c.now - c.busyAt, Memory: c.held.other + c.held.emergency}
 	})
 	return load
 }

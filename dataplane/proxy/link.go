@@ -28,6 +28,9 @@ type arrival struct {
 	*message.Message
 	link    link
 	senders []*snapshot.Peer
+	size    int
+	// overloaded means that more is coming on its link than can be handled.
+	overloaded bool
 }
 
 func (c *Core) protocol(l link) snapshot.Protocol { return c.self.faces[l.Listener].Protocol }
@@ -66,6 +69,6 @@ func (c *Core) passInternally(l link, data []byte, senders []*snapshot.Peer) {
 	data = bytes.Clone(data)
 	c.later(func() {
 		m, fault := message.Parse(data)
-		c.handle(arrival{m, l, senders}, fault)
+		c.handle(arrival{Message: m, link: l, senders: senders, size: len(data)}, fault)
 	})
 }

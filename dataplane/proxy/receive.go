@@ -10,9 +10,6 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// maxTransactions bounds memory. It is some 15,000 calls a second, sustained.
-const maxTransactions = 1_000_000
-
 // Receive implements transport.Receiver.
 func (c *Core) Receive(source transport.Source, data []byte) {
 	// Parsing is outside the event, so that sockets can do it side by side.
@@ -24,7 +21,7 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 	m, fault := message.Parse(data)
 	fault = cmp.Or(source.Fault, fault)
 	c.event(func() {
-		in := arrival{Message: m, link: link{Flow: source.Flow}}
+		in := arrival{Message: m, link: link{Flow: source.Flow}, size: len(data), overloaded: source.Overloaded}
 		if m.IsRequest() {
 			in.senders = c.directory().senders(source)
 			in.link.handset = len(in.senders) == 0
@@ -90,10 +87,13 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 		c.refuseStatelessly(in, key, Stranger, 403, "Forbidden")
 	case in.Method == message.Cancel:
 		c.refuseStatelessly(in, key, Stray, 481, "Call/Transaction Does Not Exist")
-	case len(c.servers) >= maxTransactions && in.ToTag == "":
-		c.refuseStatelessly(in, key, Overload, 503, "Service Unavailable")
 	default:
-		c.begin(in, key)
+		priority := c.priorityOf(in)
+		if why := c.shortage(in, priority); why != "" {
+			c.shed(in, key, why)
+		} else {
+			c.begin(in, key, priority)
+		}
 	}
 }
 

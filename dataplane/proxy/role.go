@@ -27,6 +27,11 @@ type DialogFollower interface {
 	DialogEnded(bye *message.Message)
 }
 
+// DialogEditor is a role that edits the later requests of the dialogs that it has stayed in, or answers them.
+type DialogEditor interface {
+	EditInDialog(call *Call, fromCaller bool)
+}
+
 // Watcher follows a call for a role that does more than forward it once.
 type Watcher interface {
 	// Responded sees each response but 100 on a branch that the role has not abandoned, before the core
@@ -49,6 +54,8 @@ type Policy struct {
 	Identities map[string][]*snapshot.Peer
 	// ServesHandsets, if it is set and true, lets requests from no peer through to ChooseRole.
 	ServesHandsets func(*snapshot.Snapshot) bool
+	// Prioritise, if it is set, ranks a request that is in no dialog.
+	Prioritise func(routing *snapshot.Snapshot, request *message.Message, trusted bool) Priority
 	// HangingUp, if it is set, sees each BYE that is forwarded.
 	HangingUp func(*Call)
 	// Entering and Leaving edit a message as it comes from, or goes to, a handset or an untrusted peer.
@@ -80,6 +87,7 @@ const (
 	Unsupported   Refusal = "unsupported"
 	NoRole        Refusal = "no_role"
 	Overload      Refusal = "overload"
+	RateLimited   Refusal = "rate_limited"
 	InternalError Refusal = "internal_error"
 )
 

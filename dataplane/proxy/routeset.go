@@ -33,6 +33,7 @@ type ownPath struct {
 	signed bool
 	// first and last are the flow parameters of the entries at either end, which may be the same.
 	first, last string
+	editor      DialogEditor
 }
 
 // takeOwnRoutes removes this router from the top of a dialog's Route set. A change of transport, or roles
@@ -51,6 +52,9 @@ func (call *Call) takeOwnRoutes() (path ownPath) {
 		}
 		if follower, is := c.policy.Roles[call.role].(DialogFollower); is && request.Method == message.Bye {
 			follower.DialogEnded(request)
+		}
+		if editor, is := c.policy.Roles[call.role].(DialogEditor); is {
+			path.editor = editor
 		}
 		if path.last = call.flow; !path.signed {
 			path.signed, path.first = true, call.flow
@@ -77,6 +81,9 @@ func (call *Call) routeInDialog(path ownPath) {
 			c.policy.HangingUp(call)
 		}
 		call.offerToMonitor()
+		if path.editor != nil {
+			path.editor.EditInDialog(call, call.fromCaller)
+		}
 		call.Forward(request, to)
 	default:
 		target, _ := message.ParseURI(request.URI)
@@ -136,7 +143,7 @@ func (call *Call) accept(entry message.URI) bool {
 			return false
 		}
 	}
-	call.role, call.token, call.flow = dialog.Role, signature, flow
+	call.role, call.token, call.flow, call.fromCaller = dialog.Role, signature, flow, dialog.CallerTag == request.FromTag
 	// The request leaves by the listener that the far side knows us by.
 	if ip, isIP := message.IP(entry.Host); isIP {
 		for i := range c.self.faces {

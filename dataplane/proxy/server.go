@@ -47,12 +47,14 @@ const (
 
 // server is a server transaction (RFC 3261 §17.2, RFC 6026 §7.1).
 type server struct {
-	core   *Core
-	timer  clock.Timer
-	key    serverKey
-	link   link
-	invite bool
-	state  serverState
+	core              *Core
+	timer             clock.Timer
+	key               serverKey
+	link              link
+	invite, emergency bool
+	state             serverState
+	// held is the memory that it is reckoned to hold.
+	held int32
 	// last is the response that a retransmitted request gets.
 	last []byte
 	// call is nil after the final response.
@@ -112,16 +114,21 @@ func (s *server) respond(response *message.Message) {
 	case response.Status < 200:
 		s.last = append(s.last[:0], data...)
 	default:
-		s.complete(data)
+		s.complete(response.Status, data)
 	}
 }
 
-func (s *server) complete(response []byte) {
+func (s *server) complete(status int, response []byte) {
 	c := s.core
 	// With no provisional response the sender repeats its request, so a forged source gets no echo from us.
 	quiet := s.link.handset && s.last == nil
+	// A stranger's flood leaves nothing behind. If the request comes again, it is refused again.
+	forgotten := quiet && status == 403 && len(s.call.branches) == 0
 	s.state, s.call, s.last = serverCompleted, nil, bytes.Clone(response)
+	s.hold(transactionOverhead + len(response))
 	switch reliable := c.reliable(s.link); {
+	case forgotten:
+		s.terminate()
 	case s.invite && !reliable && !quiet:
 		s.interval, s.deadline = t1, c.now+transactionTimeout
 		c.timers.Set(&s.timer, c.now+t1, s)
@@ -134,6 +141,10 @@ func (s *server) complete(response []byte) {
 
 // settle enters a state that only soaks up retransmissions.
 func (s *server) settle(state serverState, stay time.Duration) {
+	if s.call != nil {
+		// What edits a repeated 2xx may keep the request's text.
+		s.hold(transactionOverhead + (int(s.held)-transactionOverhead)/copiesUntilAnswered)
+	}
 	s.state, s.call, s.last, s.deadline = state, nil, nil, 0
 	s.core.linger(&s.timer, stay, s)
 }
@@ -155,5 +166,6 @@ func (s *server) Expire() {
 
 func (s *server) terminate() {
 	s.state, s.last = serverTerminated, nil
+	s.hold(0)
 	delete(s.core.servers, s.key)
 }

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"io"
 	"net"
-	"slices"
 	"time"
 
 	"github.com/tandem-ims/tandem/internal/message"
@@ -34,10 +33,44 @@ type connection struct {
 	// The sockets' mutex guards these.
 	queued  []byte
 	tickets []uint64
+	// writing is how much has left the queue and is not yet written.
+	writing  int
+	stranger bool
+	// borrowed is what a stranger has taken from their share, for reading and for writing.
+	borrowed [2]int
+}
+
+const forReading, forWriting = 0, 1
+
+// resize reports whether a buffer may have a new size. It needs the sockets' mutex.
+func (c *connection) resize(buffer, size int) bool {
+	more := max(size-strangerAllowance, 0) - c.borrowed[buffer]
+	if !c.stranger || more > 0 && c.sockets.strangersBytes+more > strangersShare {
+		return !c.stranger
+	}
+	c.borrowed[buffer] += more
+	c.sockets.strangersBytes += more
+	return true
+}
+
+// ceaseToBeStranger needs the sockets' mutex.
+func (c *connection) ceaseToBeStranger() {
+	if c.stranger {
+		c.resize(forReading, 0)
+		c.resize(forWriting, 0)
+		c.stranger = false
+		c.sockets.strangers--
+	}
+}
+
+func (c *connection) locked(work func()) {
+	c.sockets.mutex.Lock()
+	defer c.sockets.mutex.Unlock()
+	work()
 }
 
 func (c *connection) enqueue(data []byte, ticket uint64) error {
-	if len(c.queued)+len(data) > maxQueued {
+	if size := c.writing + len(c.queued) + len(data); size > maxQueued || !c.resize(forWriting, size) {
 		return errBacklog
 	}
 	c.queued = append(c.queued, data...)
@@ -87,12 +120,13 @@ func (c *connection) serve(connect func(context.Context) (net.Conn, error)) (unw
 	if source.Certified, err = handshake(s.open, conn); err != nil {
 		return nil, err
 	}
+	if len(source.Certified) > 0 {
+		c.locked(c.ceaseToBeStranger)
+	}
 	readEnded := make(chan error, 1)
 	s.running.Go(func() {
 		err := c.read(conn, source)
-		s.mutex.Lock()
-		c.leavePool()
-		s.mutex.Unlock()
+		c.locked(c.leavePool)
 		readEnded <- err
 	})
 	for {
@@ -127,7 +161,7 @@ func handshake(ctx context.Context, conn net.Conn) (certified []string, err erro
 func (c *connection) flush(conn net.Conn) ([]uint64, error) {
 	c.sockets.mutex.Lock()
 	data, tickets := c.queued, c.tickets
-	c.queued, c.tickets = nil, nil
+	c.queued, c.tickets, c.writing = nil, nil, len(data)
 	c.sockets.mutex.Unlock()
 	if len(data) == 0 {
 		return nil, nil
@@ -136,19 +170,31 @@ func (c *connection) flush(conn net.Conn) ([]uint64, error) {
 		return tickets, err
 	}
 	_, err := conn.Write(data)
+	c.locked(func() {
+		c.writing = 0
+		c.resize(forWriting, len(c.queued))
+	})
 	return tickets, err
 }
 
 func (c *connection) read(conn net.Conn, source Source) error {
 	reader := streamReader{connection: c, source: source}
 	var pending []byte
+	// A stranger who connects and says nothing is not waited for long.
 	deadline := time.Now().Add(idleTimeout)
+	c.locked(func() {
+		if c.stranger {
+			deadline = time.Now().Add(messageTimeout)
+		}
+	})
 	for {
 		if err := conn.SetReadDeadline(deadline); err != nil {
 			return err
 		}
 		midMessage := len(pending) > len(pong)
-		pending = slices.Grow(pending, readChunk)
+		if pending = c.makeRoom(pending); pending == nil {
+			return errors.New("strangers' unfinished messages hold too much memory")
+		}
 		length, err := conn.Read(pending[len(pending):cap(pending)])
 		pending = pending[:len(pending)+length]
 		rest, intact := reader.consume(pending)
@@ -169,6 +215,25 @@ func (c *connection) read(conn net.Conn, source Source) error {
 		}
 		pending = append(pending[:0], rest...)
 	}
+}
+
+// makeRoom returns what is pending with room to read more, or nil if that memory cannot be had. A buffer that one
+// large message has grown is given up after it.
+func (c *connection) makeRoom(pending []byte) []byte {
+	size := cap(pending)
+	if size-len(pending) < readChunk/2 {
+		size = min(max(2*size, readChunk), message.MaxSize+readChunk)
+	} else if len(pending) == 0 {
+		size = min(size, strangerAllowance)
+	}
+	if size == cap(pending) {
+		return pending
+	}
+	var allowed bool
+	if c.locked(func() { allowed = c.resize(forReading, size) }); !allowed {
+		return nil
+	}
+	return append(make([]byte, 0, size), pending...)
 }
 
 // The keep-alives of RFC 5626 §4.4.1.

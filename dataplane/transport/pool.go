@@ -14,7 +14,11 @@ import (
 // Limits on connections, far above real use.
 const (
 	maxConnections          = 20000
+	maxStrangers            = 10000
 	maxConnectionsPerSource = 1000
+	// A stranger's connection may buffer its allowance each way. Whatever more it needs comes out of what they all share.
+	strangerAllowance = 8 << 10
+	strangersShare    = 64 << 20
 )
 
 const (
@@ -38,11 +42,10 @@ func (s *Sockets) accept(listener int, socket *net.TCPListener) {
 }
 
 func (s *Sockets) admit(flow Flow, conn net.Conn) bool {
+	source, stranger := flow.Remote.Addr(), s.IsPeer != nil && !s.IsPeer(flow.Remote)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	source := flow.Remote.Addr()
-	// Half of the room is kept for the connections that we open, which strangers must not crowd out.
-	if s.open.Err() != nil || len(s.connections) >= maxConnections/2 || s.accepted[source] >= maxConnectionsPerSource {
+	if s.open.Err() != nil || len(s.connections) >= maxConnections || s.accepted[source] >= maxConnectionsPerSource || stranger && s.strangers >= maxStrangers {
 		return false
 	}
 	s.accepted[source]++
@@ -50,10 +53,14 @@ func (s *Sockets) admit(flow Flow, conn net.Conn) bool {
 		conn = tls.Server(conn, s.credentials.serverConfig())
 	}
 	c := s.add(flow)
+	if c.stranger = stranger; stranger {
+		s.strangers++
+	}
 	s.running.Go(func() {
 		c.run(func(context.Context) (net.Conn, error) { return conn, nil })
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
+		c.ceaseToBeStranger()
 		if s.accepted[source]--; s.accepted[source] == 0 {
 			delete(s.accepted, source)
 		}

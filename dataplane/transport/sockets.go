@@ -30,6 +30,8 @@ type Sockets struct {
 	credentials *Credentials
 	log         logr.Logger
 	receiver    Receiver
+	// IsPeer, if it is set before Serve, picks the connections that strangers must not crowd out.
+	IsPeer func(netip.AddrPort) bool
 
 	open    context.Context //nolint:containedctx // it is the sockets' own lifetime
 	close   context.CancelFunc
@@ -38,6 +40,9 @@ type Sockets struct {
 	mutex       sync.Mutex
 	connections map[Flow]*connection
 	accepted    map[netip.Addr]int
+	// strangers counts the accepted connections that are no peer's, and strangersBytes what they hold beyond
+	// their allowance.
+	strangers, strangersBytes int
 }
 
 type socket struct {

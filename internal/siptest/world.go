@@ -44,6 +44,8 @@ type World struct {
 	// Store is in Systems, which each router that Tandem builds takes a copy of.
 	Store   *Store
 	Systems outside.Systems
+	// Memory, unless it is zero, is what the transactions of each later router may hold.
+	Memory int64
 	// Decisions are those made so far, each as "role outcome reason".
 	Decisions []string
 	// Refusals count what the cores refused, and Failures list each "peer failure".
@@ -118,8 +120,8 @@ func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...s
 	router := &Router{Host: w.attach(listen...)}
 	router.channel = w.attach("udp://" + netip.AddrPortFrom(router.Host.Listeners()[0].Address.Addr(), 5059).String())
 	router.Core = build(proxy.Environment{
-		Replicas: router.channel,
-		Clock:    &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
+		Replicas: router.channel, Memory: w.Memory,
+		Clock: &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
 		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))), //nolint:gosec // tests must repeat
 		Log:    funcr.New(w.log, funcr.Options{Verbosity: 1}),
 	}, routing, w.Keys)
@@ -242,7 +244,7 @@ func (w *World) checkNothingLeft() {
 	w.Wait(5 * time.Minute)
 	w.ExpectRefusals(proxy.InternalError, 0)
 	for _, router := range w.routers {
-		if load := router.Load(); load.Transactions+load.Unanswered > 0 {
+		if load := router.Load(); load.Transactions+load.Unanswered > 0 || load.Memory != 0 {
 			w.T.Errorf("five minutes after the test, a router still holds %+v", load)
 		}
 	}

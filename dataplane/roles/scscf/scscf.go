@@ -4,6 +4,7 @@ package scscf
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ifc"
@@ -51,6 +52,11 @@ func (r *role) Route(call *proxy.Call) {
 	default:
 		t.takeIn()
 	}
+}
+
+// Resumes reports whether a request is one that an application server is handing back.
+func Resumes(request *message.Message) bool {
+	return strings.Contains(request.First(message.Route), ";"+chainParameter+"=")
 }
 
 // task is a piece of the role's work, for a call or, with none, for a timer or the HSS.

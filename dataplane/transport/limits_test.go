@@ -1,0 +1,116 @@
+package transport
+
+import (
+	"errors"
+	"io"
+	"net"
+	"net/netip"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/go-logr/logr"
+)
+
+func TestOnlyALastingBacklogIsOverload(t *testing.T) {
+	var queue backlog
+	now := time.Unix(0, 0)
+	// run takes messages with no break, and returns how many came under overload.
+	run := func(messages int, each time.Duration) (overloaded int) {
+		for range messages {
+			if now = now.Add(each); queue.take(func() time.Time { return now }) {
+				overloaded++
+			}
+		}
+		queue.emptied()
+		return overloaded
+	}
+	for _, step := range []struct {
+		name           string
+		messages       int
+		each           time.Duration
+		wantOverloaded int
+	}{
+		{"a burst", 5000, 10 * time.Microsecond, 0},
+		{"a pause of ours", 500, time.Millisecond, 0},
+		{"a lasting backlog", 3000, 100 * time.Microsecond, 3001 - overloadMessages},
+		{"a short run just after", tolerated - 1, time.Microsecond, 0},
+		{"a longer one", 1000, 900 * time.Microsecond, 1001 - tolerated},
+		{"a calm second", 1, wariness, 0},
+		{"the same run after that", 1000, 900 * time.Microsecond, 0},
+	} {
+		if got := run(step.messages, step.each); got != step.wantOverloaded {
+			t.Errorf("in %s, %d messages came under overload, want %d", step.name, got, step.wantOverloaded)
+		}
+	}
+}
+
+func TestDatagramsThatQueueUpAllComeInOrder(t *testing.T) {
+	h, sender := listen(t, "udp://127.0.0.1:0", nil), listen(t, "udp://127.0.0.1:0", nil)
+	for _, count := range []int{1, 15, 16, 17, 32, 100} {
+		for i := range count {
+			sender.send(Packet{Flow: Flow{Remote: h.address()}}, strings.Repeat("x", i+1))
+		}
+		for i := range count {
+			h.expect(strings.Repeat("x", i+1))
+		}
+	}
+}
+
+var peerIP = netip.MustParseAddr("127.0.0.1")
+
+// besetHost takes 127.0.0.1 for a peer, and has strangers who have used up this much.
+func besetHost(t *testing.T, strangers, bytes int) *host {
+	t.Helper()
+	h := &host{must(Listen(must(ParseListeners("tcp://127.0.0.1:0")), nil, logr.Discard())), t, make(chan delivery, 16), make(chan uint64, 16)}
+	h.IsPeer = func(remote netip.AddrPort) bool { return remote.Addr() == peerIP }
+	h.strangers, h.strangersBytes = strangers, bytes
+	h.Serve(h)
+	t.Cleanup(h.Close)
+	return h
+}
+
+func (h *host) dialAsStranger() *net.TCPConn {
+	conn := must(net.DialTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 2)}, net.TCPAddrFromAddrPort(h.address())))
+	h.t.Cleanup(func() { _ = conn.Close() })
+	_ = conn.SetDeadline(time.Now().Add(30 * time.Second))
+	return conn
+}
+
+func expectClosed(t *testing.T, conn net.Conn) {
+	t.Helper()
+	var timeout net.Error
+	if _, err := io.ReadAll(conn); errors.As(err, &timeout) && timeout.Timeout() {
+		t.Error("the connection stayed open")
+	}
+}
+
+func TestStrangersConnectionsLeaveRoomForPeers(t *testing.T) {
+	h := besetHost(t, maxStrangers-1, 0)
+	must(h.dialAsStranger().Write([]byte(request)))
+	h.expect(request)
+	expectClosed(t, h.dialAsStranger())
+	must(h.dial().Write([]byte(request)))
+	h.expect(request)
+}
+
+func TestStrangersShareTheMemoryBeyondTheirAllowance(t *testing.T) {
+	large := "MESSAGE sip:x SIP/2.0\r\nl: 60000\r\n\r\n" + strings.Repeat("x", 60000)
+	h := besetHost(t, 0, strangersShare-100<<10)
+	first := h.dialAsStranger()
+	for range 3 { // each gives back what it took
+		must(first.Write([]byte(large)))
+		h.expect(large)
+	}
+
+	h = besetHost(t, 0, strangersShare)
+	stranger := h.dialAsStranger()
+	must(stranger.Write([]byte(request)))
+	if err := h.Send(Packet{Flow: h.expect(request).Flow, Data: []byte(large)}); !errors.Is(err, errBacklog) {
+		t.Errorf("queueing a large message gave %v", err)
+	}
+	_, _ = stranger.Write([]byte(large))
+	expectClosed(t, stranger)
+	must(h.dial().Write([]byte(large)))
+	h.expect(large)
+}
