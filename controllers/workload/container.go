@@ -3,6 +3,7 @@ package workload
 import (
 	"cmp"
 	"fmt"
+	"strconv"
 	"strings"
 	"time"
 
@@ -39,6 +40,10 @@ func container(router *v1alpha1.SIPRouter, service *corev1.Service, image Image)
 		WithTerminationMessagePolicy(corev1.TerminationMessageFallbackToLogsOnError).
 		WithSecurityContext(coreapply.SecurityContext().WithAllowPrivilegeEscalation(false).WithReadOnlyRootFilesystem(true).
 			WithCapabilities(coreapply.Capabilities().WithDrop("ALL")))
+	if given := router.Spec.Pods.Resources; given != nil && given.Limits.Memory != nil {
+		// The router sizes its transactions by this, and the rest is for what Go does not count.
+		c.WithEnv(coreapply.EnvVar().WithName("GOMEMLIMIT").WithValue(strconv.FormatInt(given.Limits.Memory.Value()/10*9, 10)))
+	}
 	c.ImagePullPolicy = unlessEmpty(image.PullPolicy)
 	for _, l := range listenersOf(router) {
 		c.WithPorts(port(l.name(), l.transport(), l.Port))
