@@ -1,4 +1,7 @@
-BUILD_TAGS := interop,conformance,cluster
+BUILD_TAGS := interop,conformance,cluster,bench
+
+BENCH ?= CPUPerCall
+FUZZTIME ?= 2m
 
 IMAGE ?= tandem:$(shell awk '$$1 == "appVersion:" {print $$2}' charts/tandem/Chart.yaml)
 ARCH ?= $(shell go env GOARCH)
@@ -10,7 +13,7 @@ WRAP_IMAGE = go -C hack/image run . -program $(IMAGE_PROGRAM) -arch $(ARCH) -tag
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race,$(warning no C compiler: testing without the race detector))
 
 .DEFAULT_GOAL := help
-.PHONY: help build image image-push image-program demo test test-interop test-cluster lint vet generate verify-generated
+.PHONY: help build image image-push image-program demo test test-interop test-cluster bench fuzz lint vet generate verify-generated
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -42,6 +45,13 @@ test-cluster: image ## Test the charts and real pods on a Kubernetes of its own;
 	hack/install-peers cluster
 	hack/tool cluster && hack/tool helm
 	CLUSTER_IMAGES=$(IMAGE_TARBALL) go test $(RACE) -tags cluster -count=1 -timeout 30m -v -exec $(CURDIR)/hack/cluster/run ./test/cluster $(TESTFLAGS)
+
+bench: ## Measure the CPU per call beside Kamailio's; BENCH=. runs every such benchmark, for over an hour
+	hack/install-peers
+	go test -tags bench -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 3h ./test/bench $(TESTFLAGS)
+
+fuzz: ## Run each fuzz target for FUZZTIME
+	hack/fuzz $(FUZZTIME)
 
 lint: ## Run golangci-lint on the code and the tests
 	lint=$$(hack/tool golangci-lint) && "$$lint" run --build-tags $(BUILD_TAGS) ./...

@@ -3,6 +3,7 @@ package scscf
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
@@ -114,8 +115,8 @@ type expiry struct {
 func (t task) watchExpiry(u *user) {
 	e := t.expiries[u.id]
 	if e == nil {
-		e = &expiry{role: t.role, id: u.id, public: u.public}
-		t.expiries[u.id] = e
+		e = &expiry{role: t.role, id: strings.Clone(u.id), public: strings.Clone(u.public)}
+		t.expiries[e.id] = e
 	}
 	if !u.isRegistered() {
 		t.host.StopTimer(&e.timer)

@@ -1,0 +1,96 @@
+//go:build bench
+
+package bench
+
+import (
+	"fmt"
+	"net"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/siptest"
+)
+
+const (
+	abuseTime = 20 * time.Second
+	// abuseMemory is the pod's limit, of which the operator would give GOMEMLIMIT nine tenths.
+	abuseMemory = 512
+	subscriber  = "+447700900101"
+)
+
+// stranger connects from one of many loopback addresses that are no peer's.
+func stranger(b *testing.B, network string, n int) net.Conn {
+	ip := net.IPv4(127, 1, byte(n>>8), byte(n))
+	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: ip}, Timeout: 10 * time.Second}
+	if network == "udp" {
+		dialer.LocalAddr = &net.UDPAddr{IP: ip}
+	}
+	conn, err := dialer.Dial(network, proxyAt)
+	kubetest.Must(b, err)
+	b.Cleanup(func() { _ = conn.Close() })
+	_ = conn.SetDeadline(time.Now().Add(abuseTime))
+	return conn
+}
+
+func request(method string, n int, headers string) []byte {
+	return fmt.Appendf(nil, "%[1]s sip:ims.home.example SIP/2.0\r\nVia: SIP/2.0/UDP 127.1.0.1;rport;branch=z9hG4bK%[2]d\r\n"+
+		"From: <sip:%[3]s@ims.home.example>;tag=1\r\nTo: <sip:%[3]s@ims.home.example>\r\nCall-ID: %[2]d\r\nCSeq: 1 %[1]s\r\n"+
+		"Contact: <sip:127.1.0.1>\r\n%[4]sContent-Length: 0\r\n\r\n", method, n, subscriber, headers)
+}
+
+// flood sends requests at a rate from a number of sources, which never read the answers.
+func flood(network, method string, sources, perSecond int, headers string) func(*testing.B) {
+	return func(b *testing.B) {
+		conns := make([]net.Conn, sources)
+		for i := range conns {
+			conns[i] = stranger(b, network, i)
+		}
+		for n, began := 0, time.Now(); time.Since(began) < abuseTime; n++ {
+			time.Sleep(time.Until(began.Add(time.Duration(n) * time.Second / time.Duration(perSecond))))
+			_, _ = conns[n%sources].Write(request(method, n, headers)) // the router may hang up
+		}
+	}
+}
+
+// hold opens more connections than are allowed, and sends the same on each.
+func hold(text string) func(*testing.B) {
+	return func(b *testing.B) {
+		for n := range 12000 {
+			_, _ = stranger(b, "tcp", n%100).Write([]byte(text)) // the router may hang up
+		}
+	}
+}
+
+// BenchmarkAbuse has a peer's calls go on, with none failing, while strangers try each limit.
+func BenchmarkAbuse(b *testing.B) {
+	echoed := "Via: SIP/2.0/UDP " + strings.Repeat("x", 60000) + "\r\n"
+	for name, abuse := range map[string]func(*testing.B){
+		"huge_messages":       flood("udp", "REGISTER", 100, 500, echoed),
+		"too_many_headers":    flood("udp", "INVITE", 100, 500, strings.Repeat("X: y\r\n", 10000)),
+		"endless_messages":    hold("INVITE sip:x SIP/2.0\r\n" + strings.Repeat("X: y\r\n", 20000)),
+		"slow_connections":    hold("INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", 60000)),
+		"idle_connections":    hold(""),
+		"deaf_connections":    flood("tcp", "INVITE", 200, 1000, echoed),
+		"flood_from_many":     flood("udp", "INVITE", 10000, 30000, ""),
+		"flood_of_registers":  flood("udp", "REGISTER", 10000, 30000, ""),
+		"flood_from_just_one": flood("udp", "REGISTER", 1, 30000, ""),
+	} {
+		b.Run(name, func(b *testing.B) {
+			r := start(b, setup{
+				role: "vcscf", memoryLimit: fmt.Sprint(abuseMemory*9/10, "MiB"),
+				edits: []string{"roles: [", "roles: [PCSCF, SCSCF, ", `homePrefixes: ["+447700900"]`, `homePrefixes: ["+4477009001"]`, "emergency: true", `routes: [{prefix: "+"}]`},
+				more:  siptest.Profile("all", []string{subscriber}),
+			})
+			defer r.stop()
+			caller := r.dial(calls{rate: 50, seconds: int(abuseTime.Seconds())})
+			abuse(b)
+			r.completeAll(caller)
+			peak := r.peakMebibytes()
+			if b.ReportMetric(peak, "peak-MiB"); peak > abuseMemory {
+				b.Errorf("the router took %.0f MiB of %d", peak, abuseMemory)
+			}
+		})
+	}
+}
