@@ -21,7 +21,7 @@ func LargeNetwork(namespace string) []v1alpha1.Resource {
 	for p := range 1000 {
 		policy := &v1alpha1.DomainSelectionPolicy{ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: fmt.Sprint("p", p)}}
 		policy.Spec.Priority, policy.Spec.Order = new(int32(1)), "IMSOnly"
-		policy.Spec.Match.CalledPrefixes = []v1alpha1.NumberPrefix{v1alpha1.NumberPrefix(fmt.Sprintf("+447%04d", p))}
+		policy.Spec.Match = &v1alpha1.CallMatch{CalledPrefixes: []v1alpha1.NumberPrefix{v1alpha1.NumberPrefix(fmt.Sprintf("+447%04d", p))}}
 		resources = append(resources, policy)
 	}
 	return resources
