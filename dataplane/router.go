@@ -19,6 +19,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/monitor"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
@@ -37,7 +38,7 @@ type Options struct {
 	UtListen string
 	Secrets  snapshot.Secrets
 	Log      logr.Logger
-	// CallRecords, unless it is nil, gets a JSON line for each event in a roamer's call.
+	// CallRecords, unless it is nil, gets a JSON line for each call that is set up or ended.
 	CallRecords io.Writer
 	// Metrics may be nil.
 	Metrics prometheus.Registerer
@@ -49,6 +50,8 @@ type Router struct {
 	sockets, replicas *transport.Sockets
 	resolver          *transport.DNS
 	metrics           *metrics
+	monitor           *monitor.Monitor
+	capture           capture
 	systems           outside.Systems
 	ut                *utServer
 
@@ -69,25 +72,27 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 		r.closeNetwork()
 		return nil, err
 	}
+	r.capture.Sockets = r.sockets
 	env := proxy.Environment{
-		Clock: clock.System(), Network: r.sockets, Resolver: r.resolver, Random: proxy.SecureRandom(), Observer: r.metrics, Log: options.Log,
+		Clock: clock.System(), Network: &r.capture, Resolver: r.resolver, Random: proxy.SecureRandom(), Observer: r.metrics, Log: options.Log,
+		Memory: transactionMemory(),
 	}
 	if r.replicas != nil {
 		env.Replicas = r.replicas
 	}
+	records := r.startMonitor(options, &env)
 	r.core = NewCore(env, &r.systems, routing, keys)
 	r.connections = connections{
 		dial: r.resolver.Dial, log: options.Log, metrics: r.metrics, memory: store.NewMemory(env.Clock), clock: env.Clock, pushes: r.systems.Pushes,
-	}
-	if options.CallRecords != nil {
-		r.connections.records = newRecordWriter(options.CallRecords, r.metrics.lostRecords, options.Log)
+		records: records,
 	}
 	r.SetSecrets(options.Secrets)
-	r.metrics.serving(routing)
+	r.observe(routing)
 	if err := errors.Join(r.metrics.register(options.Metrics, r.core), r.serveUt(options)); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
-	if r.sockets.Serve(r.core); r.replicas != nil {
+	r.capture.Receiver, r.sockets.IsPeer = r.core, r.core.IsPeer
+	if r.sockets.Serve(&r.capture); r.replicas != nil {
 		r.replicas.Serve(r.core.Replicas())
 	}
 	options.Log.Info("routing", "router", routing.Router.Name, "roles", routing.Router.Roles, "listeners", r.Listeners())
@@ -166,7 +171,7 @@ func (r *Router) Apply(routing *snapshot.Snapshot) {
 	r.routing = routing
 	r.reconnect()
 	r.core.Apply(routing)
-	r.metrics.serving(routing)
+	r.observe(routing)
 }
 
 // SetSecrets swaps the content of the Secrets that the snapshot names.
@@ -198,6 +203,7 @@ func (r *Router) Close() error {
 	defer r.mutex.Unlock()
 	r.core.Close()
 	r.connections.close()
+	r.capture.follow(snapshot.Router{}, nil)
 	r.closeNetwork()
 	return nil
 }

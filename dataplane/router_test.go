@@ -52,16 +52,17 @@ func TestARouterOnSocketsRoutesAndCounts(t *testing.T) {
 # HELP tandem_decisions_total Routing decisions made by roles.
 # TYPE tandem_decisions_total counter
 tandem_decisions_total{outcome="try_ims",reason="no_policy",role="neds"} 1
-# HELP tandem_refused_messages_total Messages that the SIP core refused or dropped.
-# TYPE tandem_refused_messages_total counter
-tandem_refused_messages_total{reason="stranger"} 1
+# HELP tandem_peer_addresses A peer's addresses, by whether they have failed lately.
+# TYPE tandem_peer_addresses gauge
+tandem_peer_addresses{peer="scscf",state="down"} 0
+tandem_peer_addresses{peer="scscf",state="up"} 1
 # HELP tandem_snapshot_info The revision that new calls are routed by.
 # TYPE tandem_snapshot_info gauge
 tandem_snapshot_info{revision="`+routing.Revision+`"} 1
 # HELP tandem_transactions SIP transactions in memory, with those that only wait for retransmissions.
 # TYPE tandem_transactions gauge
 tandem_transactions 2
-`), "tandem_decisions_total", "tandem_refused_messages_total", "tandem_snapshot_info", "tandem_transactions")
+`), "tandem_decisions_total", "tandem_peer_addresses", "tandem_snapshot_info", "tandem_transactions")
 	if err != nil {
 		t.Error(err)
 	}

@@ -92,9 +92,13 @@ type SIPRouterSpec struct {
 	// +optional
 	Ut *RouterUt `json:"ut,omitempty"`
 
-	// CallRecords has the pods write roamers' call records, which hold full numbers, to standard output.
+	// CallRecords has the pods write a record of each call, with its full numbers, to standard output.
 	// +optional
 	CallRecords bool `json:"callRecords,omitempty"`
+
+	// HEP sends a copy of each SIP message to a collector, such as Homer.
+	// +optional
+	HEP *RouterHEP `json:"hep,omitempty"`
 
 	// Service shapes the Service in front of the pods.
 	// +optional
@@ -113,6 +117,25 @@ type RouterUt struct {
 	// +kubebuilder:validation:MinItems=1
 	// +kubebuilder:validation:MaxItems=64
 	TrustedProxies []AddressRange `json:"trustedProxies"`
+}
+
+// RouterHEP names a collector that takes HEP version 3. The copies are whole, and are not encrypted.
+type RouterHEP struct {
+	// Address is the collector's host, with a port unless that is 9060, such as homer.monitoring or "[2001:db8::1]:9060".
+	// +kubebuilder:validation:MaxLength=259
+	// +kubebuilder:validation:Pattern=`^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$`
+	Address string `json:"address"`
+
+	// Protocol is UDP, the default, or TCP.
+	// +optional
+	// +kubebuilder:validation:Enum=UDP;TCP
+	Protocol string `json:"protocol,omitempty"`
+
+	// AgentID tells this router's messages from other nodes' at the collector. The default is 0.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=4294967295
+	AgentID int64 `json:"agentID,omitempty"`
 }
 
 // SIPRouterStatus is what the operator last found, and how far the router's processes have got.

@@ -1,12 +1,16 @@
 package compile
 
 import (
+	"cmp"
 	"fmt"
+	"net"
 	"slices"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
+
+const defaultHEPPort = 9060
 
 func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
 	router := snapshot.Router{Name: resource.Name, Roles: sortedSet[snapshot.Role](resource.Spec.Roles)}
@@ -19,6 +23,13 @@ func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
 	router.Aliases = sortedSet[string](router.Aliases)
 	if ut := resource.Spec.Ut; ut != nil {
 		router.UtProxies = s.at("spec.ut.trustedProxies").addressRanges(ut.TrustedProxies, nil)
+	}
+	if hep := resource.Spec.HEP; hep != nil {
+		host, port := s.at("spec.hep.address").hostPort(hep.Address)
+		router.HEP = &snapshot.HEP{
+			Address:  net.JoinHostPort(host, fmt.Sprint(cmp.Or(port, defaultHEPPort))),
+			Protocol: cmp.Or(snapshot.Protocol(hep.Protocol), snapshot.UDP), AgentID: uint32(hep.AgentID),
+		}
 	}
 	s.checkPods(&resource.Spec)
 	return router

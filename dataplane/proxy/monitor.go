@@ -24,7 +24,6 @@ type Follower interface {
 	// Forwarded sees each attempt to send it on.
 	Forwarded(request *message.Message, to NextHop, step Step)
 	// Responded sees each response for the sender but 100, up to the final one, and a 2xx after a failure.
-	// Of the provisional responses, and of the final ones, one each is the first.
 	Responded(response *message.Message, step Step)
 }
 
@@ -38,13 +37,18 @@ type NextHop struct {
 type Step struct {
 	// After is the time since the request arrived.
 	After time.Duration
-	First bool
+	// First marks the first attempt, and the first response. Late marks a 2xx after a failure.
+	First, Late bool
+	// From is the hop that sent a response, if that is known and the response is no failure.
+	From NextHop
 }
 
 // following is what a call keeps for its Follower, so that one which only counts needs no state of its own.
 type following struct {
 	follower  Follower
 	arrivedAt clock.Time
+	// source sent the response that is being handled.
+	source *hop
 	// status is that of the last response that the follower saw.
 	status    int16
 	forwarded bool
@@ -67,13 +71,26 @@ func (call *Call) noteForward(request *message.Message, to hop) {
 	if f.follower == nil {
 		return
 	}
-	next := NextHop{Address: to.Remote}
-	if to.peer != nil {
-		next.Peer = to.peer.Name
-	}
 	// The event's own time would hide all that routing has taken.
-	f.follower.Forwarded(request, next, Step{call.core.env.Clock.Now() - f.arrivedAt, !f.forwarded})
+	f.follower.Forwarded(request, to.describe(), Step{After: call.core.env.Clock.Now() - f.arrivedAt, First: !f.forwarded})
 	f.forwarded = true
+}
+
+func (h *hop) describe() (next NextHop) {
+	if h != nil {
+		next.Address = h.Remote
+	}
+	if h != nil && h.peer != nil {
+		next.Peer = h.peer.Name
+	}
+	return next
+}
+
+// noteSource passes over failures, since the one that the caller hears may be an earlier branch's.
+func (call *Call) noteSource(from *hop, response *message.Message) {
+	if call.following.source = nil; response.Status < 300 && call.following.follower != nil {
+		call.following.source = from
+	}
 }
 
 func (call *Call) noteResponse(response *message.Message) {
@@ -81,8 +98,8 @@ func (call *Call) noteResponse(response *message.Message) {
 	if f.follower == nil || f.status >= 200 && response.Status/100 != 2 {
 		return
 	}
-	first := f.status == 0 || f.status < 200 && response.Status >= 200
-	f.follower.Responded(response, Step{call.core.now - f.arrivedAt, first})
+	f.follower.Responded(response, Step{After: call.core.now - f.arrivedAt, First: f.status == 0, Late: f.status >= 200, From: f.source.describe()})
+	f.source = nil
 	if f.status = int16(response.Status); response.Status/100 == 2 {
 		f.follower = nil
 	}

@@ -14,4 +14,15 @@ type Router struct {
 	Aliases []string `json:"aliases,omitempty"`
 	// UtProxies are the authentication proxies that may use Ut.
 	UtProxies []netip.Prefix `json:"utProxies,omitempty"`
+	// HEP is nil where no messages are copied.
+	HEP *HEP `json:"hep,omitempty"`
+}
+
+// HEP is a collector that gets a copy of each SIP message.
+type HEP struct {
+	// Address is a host and a port.
+	Address string `json:"address"`
+	// Protocol is UDP or TCP.
+	Protocol Protocol `json:"protocol"`
+	AgentID  uint32   `json:"agentID,omitempty"`
 }

@@ -95,9 +95,35 @@ spec:
                 type: array
                 x-kubernetes-list-type: set
               callRecords:
-                description: CallRecords has the pods write roamers' call records,
-                  which hold full numbers, to standard output.
+                description: CallRecords has the pods write a record of each call,
+                  with its full numbers, to standard output.
                 type: boolean
+              hep:
+                description: HEP sends a copy of each SIP message to a collector,
+                  such as Homer.
+                properties:
+                  address:
+                    description: Address is the collector's host, with a port unless
+                      that is 9060, such as homer.monitoring or "[2001:db8::1]:9060".
+                    maxLength: 259
+                    pattern: ^([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?$
+                    type: string
+                  agentID:
+                    description: AgentID tells this router's messages from other nodes'
+                      at the collector. The default is 0.
+                    format: int64
+                    maximum: 4294967295
+                    minimum: 0
+                    type: integer
+                  protocol:
+                    description: Protocol is UDP, the default, or TCP.
+                    enum:
+                    - UDP
+                    - TCP
+                    type: string
+                required:
+                - address
+                type: object
               listeners:
                 description: |-
                   Listeners are the ports of the pods and the Service. The default is 5060 on UDP and TCP. A router sends
