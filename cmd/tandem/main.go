@@ -32,7 +32,17 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// Once the first signal has asked for a clean exit, a second ends the process outright.
 	context.AfterFunc(ctx, stop)
-	os.Exit(execute(ctx, newRootCommand(os.Args[0])))
+	root := newRootCommand(os.Args[0])
+	root.SetArgs(arguments(os.Args))
+	os.Exit(execute(ctx, root))
+}
+
+// arguments serves kubectl, which asks for a plugin's completions by running it under another name.
+func arguments(line []string) []string {
+	if strings.HasPrefix(filepath.Base(line[0]), "kubectl_complete-") {
+		return append([]string{cobra.ShellCompRequestCmd}, line[1:]...)
+	}
+	return line[1:]
 }
 
 func newRootCommand(program string) *cobra.Command {
@@ -46,7 +56,10 @@ func newRootCommand(program string) *cobra.Command {
 	if strings.HasPrefix(filepath.Base(program), "kubectl-") {
 		root.Annotations = map[string]string{cobra.CommandDisplayNameAnnotation: "kubectl tandem"}
 	}
-	root.AddCommand(newRunCommand(), newCheckCommand(), newOperatorCommand(), newDemoCommand(), newLabCommand(), newVersionCommand())
+	root.AddCommand(newRunCommand(), newOperatorCommand(), newDemoCommand(), newLabCommand(), newVersionCommand())
+	root.AddCommand(newCheckCommand())
+	root.AddCommand(newStatusCommand(), newTraceCommand())
+	addCompletions(root)
 	return root
 }
 

@@ -24,7 +24,7 @@ func invoke(t *testing.T, line string) (code int, output string) {
 	words := strings.Fields(strings.ReplaceAll(line, "SAMPLES", "../../config/samples"))
 	var text strings.Builder
 	root := newRootCommand(words[0])
-	root.SetArgs(words[1:])
+	root.SetArgs(arguments(words))
 	root.SetIn(strings.NewReader(misspeltRouter))
 	root.SetOut(&text)
 	root.SetErr(&text)
@@ -41,6 +41,8 @@ func TestExitCodes(t *testing.T) {
 		{"tandem completion bash", exitOK, "__start_tandem"},
 		{"tandem __complete check -o j", exitOK, "json"},
 		{"/bin/kubectl-tandem check --help", exitOK, "kubectl tandem check [flags]"},
+		{"/bin/kubectl_complete-tandem tra", exitOK, "trace\tShow live calls"},
+		{"tandem __complete status --kubeconfig testdata/kubeconfig --context s", exitOK, "staging\n:4"},
 		{"tandem check -f SAMPLES", exitOK, " 0 findings"},
 		{"tandem check -f SAMPLES/neds.yaml -o json", exitOK, `"findings": []`},
 
@@ -65,6 +67,14 @@ func TestExitCodes(t *testing.T) {
 		{"tandem run -f - --replica-listen 127.0.0.1:1 --replica other", exitMisuse, "one IP address and a port"},
 		{"tandem run --router core --replica-listen 0.0.0.0:5059", exitMisuse, "one IP address and a port"},
 		{"tandem operator --router-image-pull-policy sometimes", exitMisuse, "IfNotPresent"},
+		{"tandem run -f - --trace-token token", exitMisuse, "needs --admin"},
+		{"tandem run -f - --admin 127.0.0.1:0 --trace-token /dev/null", exitMisuse, "needs at least 16"},
+		{"tandem status", exitMisuse, "no cluster is configured"},
+		{"tandem trace", exitMisuse, "number"},
+		{"tandem trace --number alice", exitMisuse, "not a telephone number"},
+		{"tandem trace --number 112 --duration -1s", exitMisuse, "negative"},
+		{"tandem trace --number 112 --admin 127.0.0.1:1", exitMisuse, "token"},
+		{"tandem trace --number 112 --admin 127.0.0.1 --token absent", exitMisuse, "a host and a port"},
 		{"tandem run -f - --log-level loud", exitMisuse, "loud"},
 	} {
 		if code, output := invoke(t, c.line); code != c.code || !strings.Contains(output, c.says) {

@@ -16,10 +16,12 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/serve"
+	"github.com/tandem-ims/tandem/internal/trace"
 )
 
 type runFlags struct {
 	callRecords  string
+	traceToken   string
 	source       sourceFlags
 	logging      logFlags
 	router, keys string
@@ -57,8 +59,9 @@ keeping the last good set. Without -f it follows the snapshot that the operator 
 	flags.StringVar(&f.Dataplane.UtListen, "ut-listen", "", "`address:port` on which the SIPRouter's trusted proxies reach Ut (default off)")
 	flags.DurationVar(&f.DrainDelay, "drain-delay", 0, "how long to go on as before once told to stop, while a load balancer sees /readyz fail")
 	flags.DurationVar(&f.DrainTimeout, "drain-timeout", 3*time.Minute, "how long to wait after that for calls that are still ringing")
-	flags.StringVar(&f.callRecords, "call-records", "", "`file` to append roamers' call records to, as JSON lines, or - for standard output (default none)")
-	flags.StringVar(&f.Admin, "admin", "", "`address` for /healthz, /readyz and /metrics (default off)")
+	flags.StringVar(&f.callRecords, "call-records", "", "`file` to append call records to, as JSON lines, or - for standard output (default none)")
+	flags.StringVar(&f.Admin, "admin", "", "`address` for /healthz, /readyz, /metrics and traces (default off)")
+	flags.StringVar(&f.traceToken, "trace-token", "", "with -f and --admin, a `file` with the token that lets tandem trace in (default nobody may)")
 	command.MarkFlagsRequiredTogether("tls-cert", "tls-key")
 	return command
 }
@@ -68,6 +71,7 @@ func (f *runFlags) run(command *cobra.Command) error {
 		return err
 	}
 	f.Dataplane.Log = f.logging.logger(command.ErrOrStderr())
+	f.Vitals = &feed.Vitals{}
 	chooseFeeds := f.feedFromCluster
 	if len(f.source.files) > 0 {
 		chooseFeeds = f.feedFromFiles
@@ -111,6 +115,8 @@ func (f *runFlags) validate() error {
 		return misusef("--drain-delay and --drain-timeout cannot be negative")
 	case len(f.replicas) > 0 && (f.Dataplane.ReplicaListen == "" || len(f.source.files) == 0):
 		return misusef("--replica needs --replica-listen and -f; in a cluster the replicas find each other")
+	case f.traceToken != "" && (f.Admin == "" || len(f.source.files) == 0):
+		return misusef("--trace-token needs --admin and -f; in a cluster RBAC says who may trace")
 	}
 	return nil
 }
@@ -126,8 +132,14 @@ func replicaAddress(flag, text string) (netip.AddrPort, error) {
 
 func (f *runFlags) feedFromFiles(command *cobra.Command) error {
 	log := f.Dataplane.Log
-	files := feed.Files{Paths: f.source.files, Stdin: command.InOrStdin(), Namespace: f.source.namespace, Router: f.router, Log: log}
-	f.Snapshots, f.Keys = files.Follow, feed.OwnKeys(log)
+	files := feed.Files{Paths: f.source.files, Stdin: command.InOrStdin(), Namespace: f.source.namespace, Router: f.router, Vitals: f.Vitals, Log: log}
+	f.Snapshots, f.Keys, f.Tracers = files.Follow, feed.OwnKeys(log), trace.Closed
+	if f.traceToken != "" {
+		if _, err := trace.ReadToken(f.traceToken); err != nil {
+			return misusef("--trace-token: %w", err)
+		}
+		f.Tracers = trace.TokenFile(f.traceToken)
+	}
 	var replicas []netip.AddrPort
 	for _, text := range f.replicas {
 		address, err := replicaAddress("--replica", text)
@@ -146,7 +158,7 @@ func (f *runFlags) feedFromCluster(*cobra.Command) (err error) {
 	if f.router == "" {
 		return misusef("give -f to run from files, or --router to run a cluster's SIPRouter")
 	}
-	cluster := feed.Cluster{Router: f.router, Log: f.Dataplane.Log}
+	cluster := feed.Cluster{Router: f.router, Vitals: f.Vitals, Log: f.Dataplane.Log}
 	if f.Dataplane.ReplicaListen != "" {
 		if cluster.Replica, err = replicaAddress("--replica-listen", f.Dataplane.ReplicaListen); err != nil {
 			return err
@@ -161,6 +173,7 @@ func (f *runFlags) feedFromCluster(*cobra.Command) (err error) {
 		return err
 	}
 	f.Snapshots, f.Keys = cluster.Follow, cluster.Keys
+	f.Tracers, f.InPod = trace.Grants(cluster.Client.CoreV1().ConfigMaps(namespace)), os.Getenv("POD_IP") != ""
 	if cluster.Replica.IsValid() {
 		f.Replicas = cluster.Replicas
 	}

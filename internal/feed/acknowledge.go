@@ -60,6 +60,9 @@ func (c Cluster) renew(ctx context.Context, self delivery.Process, ack delivery.
 	if err != nil {
 		return err
 	}
+	if c.Vitals != nil {
+		c.Vitals.Report().WriteTo(lease)
+	}
 	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
 	defer cancel()
 	// Applying also brings back a Lease that the operator took for dead.

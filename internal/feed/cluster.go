@@ -32,6 +32,7 @@ type Cluster struct {
 	Replica netip.AddrPort
 	// LeaseDuration is how long this process counts as running after it was last heard. The default is 15s.
 	LeaseDuration time.Duration
+	Vitals        *Vitals
 	Log           logr.Logger
 }
 
@@ -101,6 +102,7 @@ func (c Cluster) Follow(ctx context.Context, use func(Routing) error) error {
 			}
 			inUse, ack = routing, delivery.Ack{Revision: routing.Revision}
 		}
+		c.Vitals.loaded(err)
 		acks.put(answer{ack, metav1.GetControllerOf(head)})
 	}
 }

@@ -25,6 +25,7 @@ type Files struct {
 	Stdin io.Reader
 	// Namespace and Router pick among several routers. Either may be empty.
 	Namespace, Router string
+	Vitals            *Vitals
 	Log               logr.Logger
 }
 
@@ -57,6 +58,7 @@ type resourceName struct{ kind, name string }
 
 func (l *fileLoader) reload(use func(Routing) error) error {
 	routing, err := l.load()
+	l.Vitals.loaded(err)
 	switch {
 	case err != nil && l.inUse.Snapshot == nil:
 		return err

@@ -12,14 +12,17 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/delivery"
 	"github.com/tandem-ims/tandem/internal/feed"
+	"github.com/tandem-ims/tandem/internal/monitor"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
 // process opens its sockets only once it has keys and a snapshot, so it never answers a call wrongly.
 type process struct {
 	Options
-	hasKeys chan struct{}
+	hasKeys      chan struct{}
+	adminAddress string
 
 	mutex    sync.Mutex
 	keys     *token.Keys
@@ -91,6 +94,30 @@ func (p *process) readiness() error {
 		return errors.New("waiting for signing keys and a snapshot")
 	}
 	return nil
+}
+
+func (p *process) running() *dataplane.Router {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	return p.router
+}
+
+func (p *process) report() delivery.Report {
+	report := delivery.Report{Admin: p.adminAddress, InPod: p.InPod}
+	if router := p.running(); router != nil {
+		for _, peer := range router.PeerHealth() {
+			report.AddPeer(peer.Name, peer.Up, peer.Down)
+		}
+	}
+	return report
+}
+
+func (p *process) trace(number string) (*monitor.Trace, error) {
+	router := p.running()
+	if router == nil {
+		return nil, errors.New("it is not routing yet")
+	}
+	return router.Trace(number)
 }
 
 // drain fails readiness and goes on routing, until nothing is in hand or the time is up.

@@ -12,6 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane"
 	"github.com/tandem-ims/tandem/internal/feed"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/trace"
 )
 
 // Options configure a router process.
@@ -27,23 +28,30 @@ type Options struct {
 	// DrainDelay is how long a stopping process routes as if it were not, while its senders find out.
 	// DrainTimeout is how long it may then wait for the calls in hand.
 	DrainDelay, DrainTimeout time.Duration
-	// Admin is the address for /healthz, /readyz and /metrics. Empty means off.
+	// Admin is the address for health, metrics and traces. Empty means off.
 	Admin string
+	// Tracers says who may trace calls there.
+	Tracers trace.Gate
+	// Vitals are shared with the feed of snapshots.
+	Vitals *feed.Vitals
+	// InPod says that the process is one of the operator's pods.
+	InPod bool
 }
 
 // Run routes from the first snapshot until the context ends, and then drains.
 func Run(ctx context.Context, options Options) error {
 	p := &process{Options: options, hasKeys: make(chan struct{})}
+	p.Vitals.Report = p.report
 	// The feeds outlast the context, so that a draining process takes edits and stays known to its replicas.
 	running, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	group, running := errgroup.WithContext(running)
 	if options.Admin != "" {
-		admin, err := listenAdmin(ctx, options.Admin, p.readiness)
+		admin, err := listenAdmin(ctx, p)
 		if err != nil {
 			return err
 		}
-		p.Dataplane.Metrics = admin.registry
+		p.Dataplane.Metrics, p.adminAddress = admin.registry, admin.address()
 		p.Dataplane.Log.Info("Serving health and metrics", "address", admin.listener.Addr().String())
 		group.Go(func() error { return admin.serve(running) })
 	}
