@@ -31,12 +31,19 @@ tolerations: []
 affinity: {}
 priorityClassName: ""
 
-# These need the Prometheus operator's CRDs.
+userRoles:
+  # Makes the roles tandem-viewer and tandem-tracer, for you to bind people to.
+  install: true
+
 metrics:
-  # Scrapes the operator.
+  # Scrapes the operator. This and the next two need the Prometheus operator's CRDs.
   serviceMonitor: {enabled: false, labels: {}}
   # Scrapes the routers, whose Services carry only SIP.
   podMonitor: {enabled: false, labels: {}}
+  # The alerts of monitoring/alerts.yaml, less those whose names are disabled.
+  prometheusRule: {enabled: false, labels: {}, disabled: []}
+  # A ConfigMap for Grafana's sidecar. The default namespace is the release's.
+  dashboard: {enabled: false, namespace: "", labels: {grafana_dashboard: "1"}}
 
 # Lets nothing reach the operator's pods but scrapes of their metrics.
 networkPolicy:

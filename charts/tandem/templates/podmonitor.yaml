@@ -14,7 +14,8 @@ spec:
     {{- end }}
   selector:
     matchLabels: {app.kubernetes.io/name: tandem, app.kubernetes.io/component: router}
-  podTargetLabels: [tandem-ims.io/router]
   podMetricsEndpoints:
     - port: admin
+      relabelings:
+        - {action: replace, sourceLabels: [__meta_kubernetes_pod_label_tandem_ims_io_router], targetLabel: router}
 {{- end }}
