@@ -25,7 +25,7 @@ func (c *Core) run(work func()) {
 	}
 	c.now = c.env.Clock.Now()
 	for c.later(work); len(c.deferred) > 0; c.deferred = c.posted.take(c.deferred[:0]) {
-		for i := 0; i < len(c.deferred); i++ {
+		for i := 0; i < len(c.deferred); i++ { //nolint:intrange // the work adds to the list
 			c.guard(c.deferred[i])
 		}
 		clear(c.deferred)
