@@ -177,6 +177,7 @@ func (b *Branch) received(t *client, response *message.Message) {
 	if t != b.attempt {
 		b.cancel(answeredReason)
 	}
+	call.noteSource(&t.hop, response)
 	call.responded(b, response)
 }
 
