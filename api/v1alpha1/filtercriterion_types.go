@@ -38,6 +38,7 @@ type FilterCriterion struct {
 	// ServiceInfo is text for the server, sent in the body of a third-party REGISTER.
 	// +optional
 	// +kubebuilder:validation:MaxLength=1024
+	// +kubebuilder:validation:Pattern=`^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$`
 	ServiceInfo string `json:"serviceInfo,omitempty"`
 
 	// IncludeRegisterRequest adds the handset's REGISTER to a third-party REGISTER.
@@ -193,6 +194,7 @@ type SDPCondition struct {
 // TriggerPattern is an unanchored regular expression in RE2's syntax, such as ^\+44.
 // +kubebuilder:validation:MinLength=1
 // +kubebuilder:validation:MaxLength=1024
+// +kubebuilder:validation:Pattern=`^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$`
 type TriggerPattern string
 
 // Method is a SIP method in capitals, such as INVITE.

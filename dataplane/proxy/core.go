@@ -78,7 +78,7 @@ type Core struct {
 	// busyAt is when a request other than a ping was last answered.
 	busyAt clock.Time
 	held   memory
-	rates  *rateTable // nil until a handset comes
+	rates  rateTable
 
 	servers     map[serverKey]*server
 	clients     map[clientKey]*client

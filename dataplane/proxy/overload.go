@@ -105,15 +105,15 @@ const (
 )
 
 // rateTable holds, for each hash of a source, the time until which it has used up its allowance. It has a fixed
-// size, so no number of sources can grow it.
-type rateTable [1 << 16]clock.Time
+// size, so no number of sources can grow it. Its pages are made as they are used, since a simulation starts a core
+// for every call.
+type rateTable [ratePage]*[ratePage]clock.Time
+
+const ratePage = 1 << 8
 
 // withinRate counts each priority apart, so a flood does not keep its neighbours behind one NAT from hanging up
 // or calling for help.
 func (c *Core) withinRate(source netip.AddrPort, priority Priority) bool {
-	if c.rates == nil {
-		c.rates = new(rateTable)
-	}
 	ip := source.Addr().As16()
 	key := append(c.buffer[:0], byte(priority))
 	key = binary.BigEndian.AppendUint16(append(key, ip[:]...), source.Port())
@@ -125,7 +125,12 @@ func (c *Core) withinRate(source netip.AddrPort, priority Priority) bool {
 }
 
 func (c *Core) spend(source []byte, perSecond time.Duration) bool {
-	usedUntil := &c.rates[maphash.Bytes(c.seed, source)%uint64(len(c.rates))]
+	hash := maphash.Bytes(c.seed, source)
+	page := &c.rates[hash/ratePage%ratePage]
+	if *page == nil {
+		*page = new([ratePage]clock.Time)
+	}
+	usedUntil := &(*page)[hash%ratePage]
 	next := max(*usedUntil, c.now) + time.Second/perSecond
 	if next > c.now+burstTime {
 		return false

@@ -161,6 +161,7 @@ spec:
                       description: ServiceInfo is text for the server, sent in the
                         body of a third-party REGISTER.
                       maxLength: 1024
+                      pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                       type: string
                     timeout:
                       description: Timeout is how long the server may stay silent.
@@ -200,12 +201,14 @@ spec:
                                       digits, - and _, it is a regular expression for names.
                                     maxLength: 1024
                                     minLength: 1
+                                    pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                     type: string
                                   pattern:
                                     description: Pattern is found in the header's
                                       value. Without it, any value will do.
                                     maxLength: 1024
                                     minLength: 1
+                                    pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                     type: string
                                 required:
                                 - name
@@ -238,6 +241,7 @@ spec:
                                   host and port, or in its number.
                                 maxLength: 1024
                                 minLength: 1
+                                pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                 type: string
                               sdp:
                                 description: SDP is a line in the request's session
@@ -255,6 +259,7 @@ spec:
                                       will do.
                                     maxLength: 1024
                                     minLength: 1
+                                    pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                     type: string
                                 required:
                                 - line
@@ -310,12 +315,14 @@ spec:
                                   digits, - and _, it is a regular expression for names.
                                 maxLength: 1024
                                 minLength: 1
+                                pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                 type: string
                               pattern:
                                 description: Pattern is found in the header's value.
                                   Without it, any value will do.
                                 maxLength: 1024
                                 minLength: 1
+                                pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                 type: string
                             required:
                             - name
@@ -353,6 +360,7 @@ spec:
                             and port, or in its number.
                           maxLength: 1024
                           minLength: 1
+                          pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                           type: string
                         sdp:
                           description: SDP lines are all in the request.
@@ -370,6 +378,7 @@ spec:
                                   such as ^video. Without it, any such line will do.
                                 maxLength: 1024
                                 minLength: 1
+                                pattern: ^[^\x00-\x08\x0b\x0c\x0e-\x1f]*$
                                 type: string
                             required:
                             - line
