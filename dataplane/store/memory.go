@@ -1,7 +1,6 @@
 package store
 
 import (
-	"bytes"
 	"slices"
 	"strings"
 	"sync"
@@ -20,22 +19,30 @@ type Memory struct {
 	mutex    sync.Mutex
 	records  map[string]*record
 	expiries clock.Queue
+	endings  endings
 	alarm    clock.Alarm
 	// ringsAt is when the alarm is set for, or zero.
 	ringsAt clock.Time
 }
 
 type record struct {
-	memory  *Memory
 	key     string
 	entries []heldEntry // in order of name
 	timer   clock.Timer
 }
 
 type heldEntry struct {
-	name    string
-	value   []byte
-	expires clock.Time
+	// text is the name, and then the value up to an ending that it may share.
+	text, ending string
+	nameLength   int
+	expires      clock.Time
+}
+
+func (e heldEntry) name() string { return e.text[:e.nameLength] }
+
+func (e heldEntry) value() []byte {
+	own := e.text[e.nameLength:]
+	return append(append(make([]byte, 0, len(own)+len(e.ending)), own...), e.ending...)
 }
 
 // NewMemory returns an empty store.
@@ -55,12 +62,12 @@ func (m *Memory) Apply(change Change, done func(before []Entry, err error)) {
 	}
 	if held == nil && len(change.Put) > 0 {
 		// Keys, names and values are copied, since a slice of a SIP message would keep all of it alive.
-		held = &record{memory: m, key: strings.Clone(change.Key)}
+		held = &record{key: strings.Clone(change.Key)}
 		m.records[held.key] = held
 	}
 	if held != nil && len(change.Put)+len(change.Delete) > 0 {
-		held.edit(change, now)
-		held.settle(now)
+		held.edit(change, now, &m.endings)
+		m.settle(held, now)
 		m.setAlarm()
 	}
 	m.mutex.Unlock()
@@ -97,11 +104,11 @@ func (m *Memory) sweep() {
 	defer m.mutex.Unlock()
 	now := m.clock.Now()
 	for range sweepBatch {
-		due := m.expiries.PopDue(now)
-		if due == nil {
+		due, found := m.expiries.PopDue(now).(*record)
+		if !found {
 			break
 		}
-		due.Expire()
+		m.settle(due, now)
 	}
 	m.ringsAt = 0
 	m.setAlarm()
@@ -111,17 +118,17 @@ func (r *record) read(now clock.Time) []Entry {
 	entries := make([]Entry, 0, len(r.entries))
 	for _, entry := range r.entries {
 		if entry.expires > now {
-			entries = append(entries, Entry{entry.name, entry.value, entry.expires - now})
+			entries = append(entries, Entry{entry.name(), entry.value(), entry.expires - now})
 		}
 	}
 	return entries
 }
 
 func (r *record) find(name string) (int, bool) {
-	return slices.BinarySearchFunc(r.entries, name, func(e heldEntry, name string) int { return strings.Compare(e.name, name) })
+	return slices.BinarySearchFunc(r.entries, name, func(e heldEntry, name string) int { return strings.Compare(e.name(), name) })
 }
 
-func (r *record) edit(change Change, now clock.Time) {
+func (r *record) edit(change Change, now clock.Time, known *endings) {
 	for _, name := range change.Delete {
 		if i, found := r.find(name); found {
 			r.entries = slices.Delete(r.entries, i, i+1)
@@ -130,9 +137,14 @@ func (r *record) edit(change Change, now clock.Time) {
 	for _, entry := range change.Put {
 		i, found := r.find(entry.Name)
 		if !found {
-			r.entries = slices.Insert(r.entries, i, heldEntry{name: strings.Clone(entry.Name)})
+			r.entries = slices.Insert(r.entries, i, heldEntry{})
 		}
-		r.entries[i].value, r.entries[i].expires = bytes.Clone(entry.Value), now+min(entry.TTL, maxTTL)
+		own, shared := known.split(entry.Value)
+		var text strings.Builder
+		text.Grow(len(entry.Name) + len(own))
+		text.WriteString(entry.Name)
+		text.Write(own)
+		r.entries[i] = heldEntry{text.String(), shared, len(entry.Name), now + min(entry.TTL, maxTTL)}
 	}
 }
 
@@ -140,19 +152,19 @@ func (r *record) edit(change Change, now clock.Time) {
 const maxTTL = 10 * 365 * 24 * time.Hour
 
 // settle drops what has expired, and then either times the next expiry or removes the empty record.
-func (r *record) settle(now clock.Time) {
+func (m *Memory) settle(r *record, now clock.Time) {
 	r.entries = slices.DeleteFunc(r.entries, func(e heldEntry) bool { return e.expires <= now })
 	if len(r.entries) == 0 {
-		r.memory.expiries.Stop(&r.timer)
-		delete(r.memory.records, r.key)
+		m.expiries.Stop(&r.timer)
+		delete(m.records, r.key)
 		return
 	}
 	first := r.entries[0].expires
 	for _, entry := range r.entries[1:] {
 		first = min(first, entry.expires)
 	}
-	r.memory.expiries.Set(&r.timer, first, r)
+	m.expiries.Set(&r.timer, first, r)
 }
 
-// Expire implements clock.Expirer.
-func (r *record) Expire() { r.settle(r.memory.clock.Now()) }
+// Expire lets a record own a timer. The work is sweep's, which saves each record a pointer to its store.
+func (*record) Expire() {}

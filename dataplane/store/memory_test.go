@@ -47,12 +47,33 @@ func TestARecordInMemoryCostsLittleMoreThanItsValue(t *testing.T) {
 	memory, value, empty := store.NewMemory(&clock.Fake{}), strings.Repeat("v", valueSize), heapInUse()
 	for i := range records {
 		message := fmt.Sprintf("reg:+4477%08d%s", i, value)
-		memory.Apply(put(message[:17], message[17:57], value, time.Hour), nil)
+		memory.Apply(put(message[:17], message[17:57], value[8:]+message[9:17], time.Hour), nil)
 	}
 	overhead := (heapInUse()-empty)/uint64(memory.Len()) - valueSize
 	t.Logf("%d bytes a record, beyond its value", overhead)
 	if overhead > 320 {
 		t.Error("that is too much")
+	}
+}
+
+func TestValuesThatEndAlikeShareTheirEndingAndReadBackWhole(t *testing.T) {
+	const records = 20_000
+	valueOf := func(i int) string {
+		return fmt.Sprint("subscriber ", i, strings.Repeat(fmt.Sprint(" criterion of plan ", i%5), 50+i%5))
+	}
+	memory, empty := store.NewMemory(&clock.Fake{}), heapInUse()
+	for i := range records {
+		memory.Apply(put(fmt.Sprint(i), "s", valueOf(i), time.Hour), nil)
+	}
+	if each := (heapInUse() - empty) / records; each > 320 {
+		t.Errorf("a record costs %d bytes", each)
+	}
+	for i := range records {
+		memory.Apply(store.Change{Key: fmt.Sprint(i)}, func(entries []store.Entry, _ error) {
+			if len(entries) != 1 || entries[0].Name != "s" || string(entries[0].Value) != valueOf(i) {
+				t.Fatalf("record %d is %+v", i, entries)
+			}
+		})
 	}
 }
 
