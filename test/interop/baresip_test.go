@@ -21,7 +21,7 @@ const sampleRate = 8000
 
 // baresipConfig has a file for a microphone, takes commands over UDP, and records what it decodes.
 const baresipConfig = `
-sip_listen %[1]s:5060
+sip_listen %[1]s:%[4]d
 net_interface %[1]s
 dns_server 127.0.0.1:53
 cons_listen %[1]s:5555
@@ -46,17 +46,24 @@ type softphone struct {
 	hertz          float64
 }
 
-// startBaresip registers a number of the home domain through a P-CSCF. The phone's password is
+// startBaresip registers a number of the home domain through the P-CSCF at routerIP. The phone's password is
 // passwordOf(number), whether from an hssSubscriber or from passwordProfile.
-func startBaresip(t *testing.T, number, ip, pcscf string, hertz float64) *softphone {
+func startBaresip(t *testing.T, number, ip string, hertz float64) *softphone {
+	t.Helper()
+	p := runBaresip(t, fmt.Sprintf(`<sip:%[1]s@%[2]s>;auth_user=%[1]s@%[2]s;auth_pass=%[3]s;outbound="sip:%[4]s:5060";regint=600;answermode=auto`,
+		number, homeDomain, passwordOf(number), routerIP), ip, 5060, hertz)
+	p.log.Await(t, "[1 binding]")
+	return p
+}
+
+// runBaresip starts a phone with a line of baresip's accounts file, and does not wait for it to register.
+func runBaresip(t *testing.T, account, ip string, port int, hertz float64) *softphone {
 	t.Helper()
 	p := &softphone{ip: ip, recordings: t.TempDir(), hertz: hertz}
-	folder := filepath.Dir(write(t, "config", fmt.Sprintf(baresipConfig, ip, write(t, "tone.wav", tone(hertz)), p.recordings)))
-	account := fmt.Sprintf(`<sip:%[1]s@%[2]s>;auth_user=%[1]s@%[2]s;auth_pass=%[3]s;outbound="sip:%[4]s:5060";regint=600;answermode=auto`+"\n",
-		number, homeDomain, passwordOf(number), pcscf)
-	kubetest.Must(t, os.WriteFile(filepath.Join(folder, "accounts"), []byte(account), 0o600))
+	folder := filepath.Dir(write(t, "config", fmt.Sprintf(baresipConfig, ip, write(t, "tone.wav", tone(hertz)), p.recordings, port)))
+	kubetest.Must(t, os.WriteFile(filepath.Join(folder, "accounts"), []byte(account+"\n"), 0o600))
 	p.process = start(t, "baresip", "-4", "-f", folder)
-	p.log.Await(t, "[1 binding]")
+	p.log.Await(t, "baresip is ready")
 	return p
 }
 
@@ -78,7 +85,7 @@ func (p *softphone) talksTo(other *softphone, dialled string) {
 	p.hears(other.hertz)
 	other.hears(p.hertz)
 	p.enter("/hangup")
-	other.log.Await(p.t, "terminated")
+	other.log.Await(p.t, "session closed")
 }
 
 // hears waits until the last fifth of a second that the phone has decoded is a tone.
@@ -135,7 +142,7 @@ func TestBaresipPhonesHearEachOtherThroughOurCore(t *testing.T) {
 			packets := startCapture(t)
 			r := startRouter(t, siptest.Home("PCSCF, SCSCF, NeDS")+passwordProfile([]string{alice, bob}, invokeNeDS)+imsThenCS, routerIP)
 			numbers := []string{alice, bob}
-			phones := []*softphone{startBaresip(t, alice, "127.0.1.31", routerIP, 440), startBaresip(t, bob, "127.0.1.32", routerIP, 1000)}
+			phones := []*softphone{startBaresip(t, alice, "127.0.1.31", 440), startBaresip(t, bob, "127.0.1.32", 1000)}
 			phones[parties[0]].talksTo(phones[parties[1]], "0"+numbers[parties[1]][3:])
 			r.decided("registered", 2)
 			r.decided("try_ims", 1)
@@ -151,6 +158,6 @@ func TestBaresipPhonesHearEachOtherThroughKamailio(t *testing.T) {
 	startCapture(t)
 	r := startRouter(t, guideText(t, "tandem.yaml"), routerIP)
 	startKamailioSCSCF(t, hssSubscriber(alice, criteria), hssSubscriber(bob, criteria))
-	startBaresip(t, alice, "127.0.1.31", routerIP, 440).talksTo(startBaresip(t, bob, "127.0.1.32", routerIP, 1000), bob)
+	startBaresip(t, alice, "127.0.1.31", 440).talksTo(startBaresip(t, bob, "127.0.1.32", 1000), bob)
 	r.decided("try_ims", 1)
 }

@@ -37,7 +37,8 @@ func sipAt(ip string) netip.AddrPort { return netip.AddrPortFrom(netip.MustParse
 func breakoutNetwork(t *testing.T, leg, method string) string {
 	t.Helper()
 	return guideText(t, "tandem.yaml") + siptest.Resource("BreakoutPolicy", "first", `priority: 1, gatewayRef: mgcf,
-		prefixes: {inhibitReturn: "991", allowReturn: "992", resume: "993"}, rules: [{name: r, method: `+method+`, match: {`+leg+`}}]`)
+		prefixes: {inhibitReturn: "991", allowReturn: "992", resume: "993"},
+		rules: [{name: r, method: `+method+`, match: {calledPrefixes: ["`+breakoutCallee+`"], `+leg+`}}]`)
 }
 
 // chainOf returns filter criteria that invoke these servers, in order, for every call.
@@ -64,7 +65,7 @@ func startLabGateway(t *testing.T, network string, setUp func(*labcs.Gateway)) {
 	}
 	own, border := agentAt(gatewayIP), agentAt(callerIP)
 	t.Cleanup(stage.Close)
-	routing := siptest.Compile(t, strings.ReplaceAll(network, "apiVersion: tandem-ims.io/v1alpha1\n", ""))
+	routing := siptest.Compile(t, network)
 	stage.Do(func() {
 		gateway := labcs.New(own, routing, sipAt(scscfIP))
 		gateway.BreakIn, gateway.Disguise = sipAt(routerIP), border
@@ -76,8 +77,8 @@ func startLabGateway(t *testing.T, network string, setUp func(*labcs.Gateway)) {
 func callThroughKamailio(t *testing.T, callerCriteria, calleeCriteria string) {
 	t.Helper()
 	startKamailioSCSCF(t, hssSubscriber(breakoutCaller, callerCriteria), hssSubscriber(breakoutCallee, calleeCriteria))
-	calling := registerSIPp(t, breakoutCaller, "127.0.1.31", routerIP)
-	registerSIPp(t, breakoutCallee, phoneIP, routerIP)
+	calling := registerSIPp(t, breakoutCaller, "127.0.1.31")
+	registerSIPp(t, breakoutCallee, phoneIP)
 	phone := sippServer(t, "callee", phoneIP, 1)
 	calling.calls(breakoutCallee)
 	phone.succeeds()
@@ -114,14 +115,24 @@ func TestKamailioRunsEachServerOnceAroundADirectBreakout(t *testing.T) {
 func startPairOnRedis(t *testing.T, network string) (first, second *router) {
 	t.Helper()
 	start(t, "redis-server", "--bind", registerIP, "--save", "", "--protected-mode", "no").awaitSocket(registerIP + ":6379")
-	network = strings.Replace(network, "  domain:", "  stateStore: {redis: {addresses: ["+registerIP+"], timeout: 1s}}\n  domain:", 1)
+	network = strings.Replace(network, "  domain:", "  stateStore: {redis: {addresses: ["+registerIP+"], timeout: 5s}}\n  domain:", 1)
 	first, second = startRouter(t, network, routerIP), startRouter(t, network, otherRouterIP)
 	t.Cleanup(func() {
-		if keys, err := exec.Command("redis-cli", "-h", registerIP, "--scan", "--pattern", "*ibas:*").Output(); err != nil || len(keys) > 0 {
-			t.Errorf("Redis still has %q: %v", keys, err)
+		if !t.Failed() {
+			awaitNoKeys(t, "*ibas:*")
 		}
 	})
 	return first, second
+}
+
+func awaitNoKeys(t *testing.T, pattern string) {
+	t.Helper()
+	kubetest.Eventually(t, func() error {
+		if keys, err := exec.Command("redis-cli", "-h", registerIP, "--scan", "--pattern", pattern).Output(); err != nil || len(keys) > 0 {
+			return fmt.Errorf("the store still has %q: %w", keys, err)
+		}
+		return nil
+	})
 }
 
 func TestACallLeavesThroughOneRouterAndResumesThroughAnother(t *testing.T) {

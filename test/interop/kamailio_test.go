@@ -14,10 +14,11 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/labcs"
 	"github.com/tandem-ims/tandem/internal/labhss"
 )
 
-// guideFile returns the path of a file that docs/kamailio.md gives to users.
+// guideFile returns the path of a file that docs/kamailio gives to users.
 func guideFile(t *testing.T, name string) string {
 	t.Helper()
 	path, err := filepath.Abs(filepath.Join("../../docs/kamailio", name))
@@ -53,7 +54,7 @@ func startKamailioSCSCF(t *testing.T, subscribers ...labhss.Subscriber) *labhss.
 	return lab
 }
 
-// guideNetwork is all that docs/kamailio.md sets up, with a caller who has registered.
+// guideNetwork is all that docs/kamailio sets up, with a caller who has registered.
 type guideNetwork struct {
 	*router
 	packets *capture
@@ -67,7 +68,7 @@ func followGuide(t *testing.T, callee string) guideNetwork {
 	criteria := guideText(t, "criteria.xml")
 	n := guideNetwork{packets: startCapture(t), router: startRouter(t, guideText(t, "tandem.yaml"), routerIP)}
 	n.hss = startKamailioSCSCF(t, hssSubscriber(caller, criteria), hssSubscriber(callee, criteria))
-	n.caller = registerSIPp(t, caller, "127.0.1.31", routerIP)
+	n.caller = registerSIPp(t, caller, "127.0.1.31")
 	return n
 }
 
@@ -91,7 +92,7 @@ func (n guideNetwork) sentToCS(number string) {
 func TestKamailioSCSCFRingsARegisteredPhone(t *testing.T) {
 	const callee = "+447700900102"
 	n := followGuide(t, callee)
-	registerSIPp(t, callee, phoneIP, routerIP)
+	registerSIPp(t, callee, phoneIP)
 	phone := sippServer(t, "callee", phoneIP, 1)
 	n.caller.calls(callee)
 	phone.succeeds()
@@ -106,7 +107,7 @@ func TestKamailioSCSCFRingsARegisteredPhone(t *testing.T) {
 func TestKamailioSCSCFFallsBackToCSFromASilentPhone(t *testing.T) {
 	const callee = "+447700900102"
 	n := followGuide(t, callee)
-	registerSIPp(t, callee, phoneIP, routerIP)
+	registerSIPp(t, callee, phoneIP)
 	phone, gateway := sippServer(t, "silent", phoneIP, 1), sippServer(t, "callee", gatewayIP, 1)
 	n.caller.calls(callee)
 	phone.succeeds()
@@ -118,27 +119,33 @@ func TestKamailioSCSCFFallsBackToCSFromASilentPhone(t *testing.T) {
 
 func TestKamailioSCSCFSendsAnUnregisteredSubscriberToCS(t *testing.T) {
 	const callee = "+447700900102"
-	for name, before := range map[string]func(*testing.T){
-		"never registered": func(*testing.T) {},
-		"deregistered":     func(t *testing.T) { registerSIPp(t, callee, phoneIP, routerIP).register(0) },
-	} {
-		t.Run(name, func(t *testing.T) {
-			n := followGuide(t, callee)
-			before(t)
-			gateway := sippServer(t, "callee", gatewayIP, 1)
-			n.caller.calls(callee)
-			gateway.succeeds()
-			n.invoked("ibas", "ibas", "neds")
-			n.sentToCS("996447700900102")
-		})
+	n := followGuide(t, callee)
+	gateway := sippServer(t, "callee", gatewayIP, 1)
+	n.caller.calls(callee)
+	gateway.succeeds()
+	n.invoked("ibas", "ibas", "neds")
+	n.sentToCS("996447700900102")
+}
+
+// Kamailio goes on calling a contact for a while after it has deregistered, so CS may be the second attempt.
+func TestKamailioSCSCFSendsADeregisteredSubscriberToCS(t *testing.T) {
+	const callee = "+447700900102"
+	n := followGuide(t, callee)
+	registerSIPp(t, callee, phoneIP).register(0)
+	gateway := sippServer(t, "callee", gatewayIP, 1)
+	n.caller.calls(callee)
+	gateway.succeeds()
+	if got := n.count("tandem_decisions_total", `reason="deregistered"`); got != 1 {
+		t.Errorf("NeDS heard of %d deregistrations", got)
 	}
+	n.sentToCS("996447700900102")
 }
 
 func TestKamailioSCSCFBreaksOutOnceAndRingsThePhone(t *testing.T) {
 	const callee = "+447700900211"
 	n := followGuide(t, callee)
-	registerSIPp(t, callee, phoneIP, routerIP)
-	kamailio(t, testdata(t, "gateway.cfg"), gatewayIP+":5060")
+	registerSIPp(t, callee, phoneIP)
+	startLabGateway(t, guideText(t, "tandem.yaml"), func(*labcs.Gateway) {})
 	phone := sippServer(t, "callee", phoneIP, 1)
 	n.caller.calls(callee)
 	phone.succeeds()
@@ -150,13 +157,30 @@ func TestKamailioSCSCFBreaksOutOnceAndRingsThePhone(t *testing.T) {
 func TestKamailioSCSCFPassesOverDeadServers(t *testing.T) {
 	const caller, callee, serversIP = "+447700900101", "+447700900102", "127.0.1.2"
 	criteria := strings.ReplaceAll(guideText(t, "criteria.xml"), routerIP, serversIP)
+	startCapture(t)
 	startRouter(t, guideText(t, "tandem.yaml"), routerIP)
 	servers := startRouter(t, guideText(t, "tandem.yaml"), serversIP)
 	startKamailioSCSCF(t, hssSubscriber(caller, criteria), hssSubscriber(callee, criteria))
-	calling := registerSIPp(t, caller, "127.0.1.31", routerIP)
-	registerSIPp(t, callee, phoneIP, routerIP)
+	calling := registerSIPp(t, caller, "127.0.1.31")
+	registerSIPp(t, callee, phoneIP)
 	servers.stop(syscall.SIGKILL)
 	phone := sippServer(t, "callee", phoneIP, 1)
 	calling.calls(callee)
 	phone.succeeds()
+}
+
+func TestKamailioSCSCFEndsACallWhoseRequiredServerIsDead(t *testing.T) {
+	const caller = "+447700900101"
+	startCapture(t)
+	startRouter(t, guideText(t, "tandem.yaml"), routerIP)
+	startKamailioSCSCF(t, hssSubscriber(caller, strings.Replace(chainOf("ibas@"+otherRouterIP), "Handling>0", "Handling>1", 1)))
+	registerSIPp(t, caller, "127.0.1.31").isRefused("+15550100", 500)
+}
+
+func TestKamailioSCSCFGivesOtherNetworksNoTransit(t *testing.T) {
+	startKamailioSCSCF(t)
+	stranger := &sippPhone{t: t, number: "+15550199", ip: callerIP, pcscf: scscfIP}
+	for _, number := range []string{"+15550100", "996447700900102"} {
+		stranger.isRefused(number, 404)
+	}
 }

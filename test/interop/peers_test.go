@@ -17,16 +17,21 @@ import (
 // sipp runs a scenario from testdata on port 5060 of an address, for a number of calls.
 func sipp(t *testing.T, scenario, ip string, calls int, args ...string) *process {
 	t.Helper()
+	return sippFrom(t, testdata(t, scenario+".xml"), ip, calls, args...)
+}
+
+func sippFrom(t *testing.T, file, ip string, calls int, args ...string) *process {
+	t.Helper()
 	return start(t, "sipp", append([]string{
-		"-sf", testdata(t, scenario+".xml"), "-i", strings.Trim(ip, "[]"), "-p", "5060", "-m", strconv.Itoa(calls),
+		"-sf", file, "-i", strings.Trim(ip, "[]"), "-p", "5060", "-m", strconv.Itoa(calls),
 		"-nostdin", "-timeout", "60s", "-timeout_error", "-trace_err", "-error_file", "/dev/stderr",
 	}, args...)...)
 }
 
-func sippServer(t *testing.T, scenario, ip string, calls int, args ...string) *process {
+func sippServer(t *testing.T, scenario, ip string, calls int) *process {
 	t.Helper()
-	p := sipp(t, scenario, ip, calls, args...)
-	p.awaitSocket(ip+":5060")
+	p := sipp(t, scenario, ip, calls)
+	p.awaitSocket(ip + ":5060")
 	return p
 }
 
@@ -60,7 +65,9 @@ func startCapture(t *testing.T) *capture {
 	c.process = start(t, "dumpcap", "-i", "lo", "-B", "32", "-f", "not port 9090", "-w", c.file)
 	c.flush()
 	t.Cleanup(func() {
-		if !t.Failed() {
+		if t.Failed() {
+			t.Log("\n" + strings.Join(c.fields(`sip && sip.CSeq.method != "OPTIONS"`, "frame.time_relative", "ip.src", "ip.dst", "_ws.col.Info"), "\n"))
+		} else {
 			c.expect(0, "(sip || diameter || dns) && (_ws.malformed || _ws.expert.severity == error)")
 		}
 	})
@@ -87,7 +94,8 @@ func (c *capture) fields(filter string, fields ...string) []string {
 		c.flush()
 		c.stop(syscall.SIGINT)
 	}
-	args := []string{"-n", "-r", c.file, "-Y", filter, "-T", "fields"}
+	// An ICMP error quotes the start of a packet, which would pass for the packet, or for a malformed one.
+	args := []string{"-n", "-r", c.file, "-Y", "!icmp && (" + filter + ")", "-T", "fields"}
 	for _, field := range fields {
 		args = append(args, "-e", field)
 	}

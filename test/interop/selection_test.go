@@ -5,7 +5,6 @@ package interop
 import (
 	"fmt"
 	"net/http"
-	"os/exec"
 	"strings"
 	"testing"
 	"time"
@@ -35,24 +34,29 @@ func startSelectionLab(t *testing.T, order string) selectionLab {
 	start(t, "redis-server", "--bind", registerIP, "--save", "", "--protected-mode", "no").awaitSocket(registerIP + ":6379")
 	l.first = startRouter(t, selectionNetwork(order), firstNeDSIP)
 	l.second = startRouter(t, selectionNetwork(order), secondNeDSIP, "--ut-listen", secondNeDSIP+":9080")
-	criterion := `{priority: %d, server: {uri: "sip:neds@%s"}, trigger: {form: DNF, conditions: [{method: INVITE},
+	criterion := `{priority: %d, timeout: 10s, server: {uri: "sip:neds@%s"}, trigger: {form: DNF, conditions: [{method: INVITE},
 		{sessionCase: TerminatingRegistered}, {sdp: {line: c, pattern: "` + gatewayIP + `"}, negated: %t}]}}`
 	startRouter(t, siptest.Home("PCSCF, SCSCF")+selectionPolicy(order)+siptest.Peer("mgcf", "MGCF", gatewayIP, `routes: [{prefix: "+"}]`)+
 		siptest.Peer("first", "AS", firstNeDSIP)+siptest.Peer("second", "AS", secondNeDSIP)+
 		passwordProfile([]string{selectionCaller, selectionCallee},
 			"filterCriteria: ["+fmt.Sprintf(criterion, 1, firstNeDSIP, true)+", "+fmt.Sprintf(criterion, 2, secondNeDSIP, false)+"]"), routerIP)
-	l.caller = registerSIPp(t, selectionCaller, "127.0.1.31", routerIP)
-	registerSIPp(t, selectionCallee, phoneIP, routerIP)
+	l.caller = registerSIPp(t, selectionCaller, "127.0.1.31")
+	registerSIPp(t, selectionCallee, phoneIP)
 	return l
 }
 
 func selectionPolicy(order string) string {
-	return siptest.Resource("DomainSelectionPolicy", "p", "order: "+order+`, timeout: 2s, lookupTimeout: 2s, csRouting: {prefix: "996"},
+	// Only a silent phone is meant to run a timer out.
+	timeout := "30s"
+	if order == "IMSThenCS" {
+		timeout = "2s"
+	}
+	return siptest.Resource("DomainSelectionPolicy", "p", "order: "+order+", timeout: "+timeout+`, secondTimeout: 30s, lookupTimeout: 5s, csRouting: {prefix: "996"},
 		returnPrefix: "997", subscriberChoices: {domainPreference: true}`)
 }
 
 func selectionNetwork(order string) string {
-	home := homeWith("NeDS", "stateStore: {redis: {addresses: ["+registerIP+"], timeout: 2s}}")
+	home := homeWith("NeDS", "stateStore: {redis: {addresses: ["+registerIP+"], timeout: 5s}}")
 	return strings.Replace(home, "roles: ", "ut: {trustedProxies: [127.0.0.0/8]}, roles: ", 1) +
 		siptest.Peer("core", "SCSCF", routerIP) + siptest.Peer("mgcf", "MGCF", gatewayIP) + selectionPolicy(order)
 }
@@ -78,12 +82,7 @@ func (l selectionLab) triedEachOnce() {
 			l.t.Errorf("%s got %d attempts", ip, len(branches))
 		}
 	}
-	kubetest.Eventually(l.t, func() error {
-		if keys, err := exec.Command("redis-cli", "-h", registerIP, "--scan", "--pattern", "*neds*").Output(); err != nil || len(keys) > 0 {
-			return fmt.Errorf("the store still has %q: %w", keys, err)
-		}
-		return nil
-	})
+	awaitNoKeys(l.t, "*neds*")
 }
 
 var forwardedTo = map[string]string{"by prefix": "997" + selectionCallee[1:], "by number": "07700900102"}
@@ -119,7 +118,7 @@ func TestUnreachableInBothEndsWhateverTheSwitchDoesWithTheCount(t *testing.T) {
 			l := startSelectionLab(t, "IMSThenCS")
 			l.startSwitch(counting, forwardedTo["by number"])
 			phone := sippServer(t, "silent", phoneIP, 1)
-			sipp(t, "unanswered", l.caller.ip, 1, "-s", selectionCallee, "-key", "from", selectionCaller, routerIP+":5060").succeeds()
+			l.caller.isRefused(selectionCallee, 480)
 			phone.succeeds()
 			l.first.decided("not_reached", 1)
 			l.second.decided("not_reached", returns)

@@ -3,6 +3,8 @@
 package interop
 
 import (
+	"cmp"
+	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -64,24 +66,38 @@ func startHSS(t *testing.T, subscribers ...labhss.Subscriber) *labhss.HSS {
 type sippPhone struct {
 	t                 *testing.T
 	number, ip, pcscf string
+	// sim is SIPp's keyword for AKA. Without it the phone has a password.
+	sim string
 }
 
-// registerSIPp registers an hssSubscriber through a P-CSCF. To take calls there, start a sippServer on ip.
-func registerSIPp(t *testing.T, number, ip, pcscf string) *sippPhone {
+// registerSIPp registers an hssSubscriber through the P-CSCF at routerIP. To take calls there, start a sippServer on ip.
+func registerSIPp(t *testing.T, number, ip string) *sippPhone {
 	t.Helper()
-	p := &sippPhone{t, number, ip, pcscf}
+	p := &sippPhone{t: t, number: number, ip: ip, pcscf: routerIP}
 	p.register(600)
 	return p
 }
 
 func (p *sippPhone) register(seconds int) {
 	p.t.Helper()
+	// SIPp takes a keyword from an injection file, but not from -key.
+	credentials := cmp.Or(p.sim, "[authentication username="+p.number+"@"+homeDomain+" password="+passwordOf(p.number)+"]")
 	sipp(p.t, "register", p.ip, 1, "-s", p.number, "-key", "expires", strconv.Itoa(seconds), "-auth_uri", homeDomain,
-		"-au", p.number+"@"+homeDomain, "-ap", passwordOf(p.number), p.pcscf+":5060").succeeds()
+		"-inf", write(p.t, "credentials.csv", "SEQUENTIAL\n"+credentials+"\n"), p.pcscf+":5060").succeeds()
 }
 
 // calls waits until a call to a number has been answered and has ended.
 func (p *sippPhone) calls(number string) {
 	p.t.Helper()
 	sipp(p.t, "dial", p.ip, 1, "-s", number, "-key", "from", p.number, p.pcscf+":5060").succeeds()
+}
+
+// isRefused waits until a call to a number has failed with a status.
+func (p *sippPhone) isRefused(number string, status int) {
+	p.t.Helper()
+	scenario, err := os.ReadFile(testdata(p.t, "unanswered.xml"))
+	kubetest.Must(p.t, err)
+	// SIPp reads no keyword in what it expects.
+	file := write(p.t, "refused.xml", strings.Replace(string(scenario), `"480"`, strconv.Quote(strconv.Itoa(status)), 1))
+	sippFrom(p.t, file, p.ip, 1, "-s", number, "-key", "from", p.number, p.pcscf+":5060").succeeds()
 }

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Registers the number in -s with digest, for -key expires seconds. -->
+<!-- Registers the number in -s for -key expires seconds, with the credentials in -inf. -->
 <scenario name="register">
   <send retrans="500"><![CDATA[
 REGISTER sip:ims.home.example SIP/2.0
@@ -28,7 +28,7 @@ Call-ID: [call_id]
 CSeq: 2 REGISTER
 Contact: <sip:[service]@[local_ip]:[local_port]>
 Expires: [expires]
-[authentication]
+[field0]
 Content-Length: 0
 
   ]]></send>
