@@ -121,11 +121,12 @@ func (b batch) send(ctx context.Context, unsure set) (done, failed set) {
 		} else {
 			err = b.caller.forward(ctx, n, b.prefix, unsure.has(n))
 		}
-		if errors.Is(err, context.Canceled) {
+		switch {
+		case errors.Is(err, context.Canceled):
 			return done, failed // it was still waiting for its turn
-		} else if err == nil {
+		case err == nil:
 			done, p.delay = done.plus(only(n)), 0
-		} else {
+		default:
 			failed, p.failed, p.lastError = failed.plus(only(n)), p.failed.plus(only(n)), err
 		}
 		if err != nil && !concernsOneNumber(err) {

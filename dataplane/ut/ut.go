@@ -152,7 +152,7 @@ func (x *exchange) get() {
 		return
 	}
 	x.w.Header().Set("Content-Type", x.contentType())
-	_, _ = io.WriteString(x.w, x.stored.text(x.element)) //nolint:gosec // it has only values that have passed the schema
+	_, _ = io.WriteString(x.w, x.stored.text(x.element))
 }
 
 func (x *exchange) put() *refusal {
