@@ -21,6 +21,7 @@ func TestCluster(t *testing.T) {
 		run  func(*site, *testing.T)
 	}{
 		{"SamplesBecomeReady", (*site).samplesBecomeReady},
+		{"Lab", (*site).testLab},
 		{"PolicyEdits", underLoad((*site).editPolicies)},
 		{"RollingRestart", underLoad((*site).restartPods)},
 		{"Scaling", underLoad((*site).scaleUpAndDown)},
@@ -28,6 +29,7 @@ func TestCluster(t *testing.T) {
 		{"OperatorLoss", underLoad((*site).loseOperator)},
 		{"APIServerLoss", underLoad((*site).loseAPIServer)},
 		{"KilledPod", (*site).killPod},
+		{"RegistrationOutlivesPods", (*site).outlivePods},
 		{"StoreLoss", (*site).loseStore},
 		{"CertificateRenewal", (*site).renewCertificate},
 		{"HostNetwork", (*site).useHostNetwork},
@@ -55,12 +57,16 @@ func TestMain(m *testing.M) {
 
 // describe shows what a failure left, since the cluster is about to go.
 func describe(t *testing.T) {
-	for _, line := range []string{
+	show(t,
 		"kubectl get pods,siprouters -A -o wide",
 		"kubectl get events -A --field-selector type=Warning,reason!=Unhealthy",
 		"kubectl logs -n tandem-system -l app.kubernetes.io/name=tandem | grep -v INFO",
 		"kubectl logs -n calls -l app.kubernetes.io/name=tandem --prefix | grep -v INFO",
-	} {
+	)
+}
+
+func show(t *testing.T, lines ...string) {
+	for _, line := range lines {
 		output, _ := try(line)
 		t.Logf("$ %s\n%s", line, output)
 	}

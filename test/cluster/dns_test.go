@@ -3,6 +3,7 @@
 package cluster_test
 
 import (
+	"context"
 	"net"
 	"os"
 	"strings"
@@ -26,24 +27,45 @@ func connect(t testing.TB) client.Client {
 	return api
 }
 
-// serveDNS stands in for the cluster's DNS, with an address record for each Service.
+// serveDNS stands in for the cluster's DNS, with address records for each Service.
 func serveDNS(t testing.TB) {
 	api := connect(t)
 	socket, err := net.ListenPacket("udp", "10.250.0.1:53")
 	kubetest.Must(t, err)
 	t.Cleanup(func() { socket.Close() })
 	go dns.ActivateAndServe(nil, socket, dns.HandlerFunc(func(w dns.ResponseWriter, query *dns.Msg) { //nolint:errcheck // it ends with the socket
-		question, reply, service := query.Question[0], new(dns.Msg).SetReply(query), &corev1.Service{}
+		question, reply := query.Question[0], new(dns.Msg).SetReply(query)
 		reply.Authoritative = true
-		host, isService := strings.CutSuffix(question.Name, ".svc.cluster.local.")
-		name, namespace, _ := strings.Cut(host, ".")
-		switch {
-		case !isService || api.Get(t.Context(), client.ObjectKey{Namespace: namespace, Name: name}, service) != nil:
+		addresses := addressesOf(t.Context(), api, question.Name)
+		if len(addresses) == 0 {
 			reply.Rcode = dns.RcodeNameError
-		case question.Qtype == dns.TypeA:
-			header := dns.RR_Header{Name: question.Name, Rrtype: dns.TypeA, Class: dns.ClassINET, Ttl: 5}
-			reply.Answer = []dns.RR{&dns.A{Hdr: header, A: net.ParseIP(service.Spec.ClusterIP)}}
+		} else if question.Qtype == dns.TypeA {
+			for _, address := range addresses {
+				header := dns.RR_Header{Name: question.Name, Rrtype: dns.TypeA, Class: dns.ClassINET, Ttl: 5}
+				reply.Answer = append(reply.Answer, &dns.A{Hdr: header, A: net.ParseIP(address)})
+			}
 		}
 		_ = w.WriteMsg(reply)
 	}))
+}
+
+// addressesOf returns a Service's address, or its pods' if it is headless.
+func addressesOf(ctx context.Context, api client.Client, domain string) (addresses []string) {
+	host, isService := strings.CutSuffix(domain, ".svc.cluster.local.")
+	name, namespace, _ := strings.Cut(host, ".")
+	var service corev1.Service
+	if !isService || strings.Count(host, ".") != 1 || api.Get(ctx, client.ObjectKey{Namespace: namespace, Name: name}, &service) != nil {
+		return nil
+	}
+	if service.Spec.ClusterIP != corev1.ClusterIPNone {
+		return []string{service.Spec.ClusterIP}
+	}
+	var pods corev1.PodList
+	_ = api.List(ctx, &pods, client.InNamespace(namespace), client.MatchingLabels(service.Spec.Selector)) // a failure is an empty answer
+	for _, pod := range pods.Items {
+		if pod.Status.PodIP != "" {
+			addresses = append(addresses, pod.Status.PodIP)
+		}
+	}
+	return addresses
 }

@@ -74,6 +74,11 @@ func (h heldCalls) hangUp(t *testing.T) {
 	h.callee.wait()
 }
 
+func (p pod) kill(t *testing.T) {
+	t.Helper()
+	run(t, "ctr -n k8s.io tasks kill --signal SIGKILL %s && kubectl delete -n calls pod %s --force", p.container, p.name)
+}
+
 func (s *site) killPod(t *testing.T) {
 	const count = 25
 	for i, ending := range []ending{callerCued, calleeCued} {
@@ -89,7 +94,7 @@ func (s *site) killPod(t *testing.T) {
 		if routed[victim] < count {
 			t.Fatalf("one pod should have routed all the calls of one socket: %v", routed)
 		}
-		run(t, "ctr -n k8s.io tasks kill --signal SIGKILL %s && kubectl delete -n calls pod %s --force", victim.container, victim.name)
+		victim.kill(t)
 		held.hangUp(t)
 		t.Logf("%s: %d calls outlived the pod that set them up", ending, count)
 		s.settle(t, 2)

@@ -37,6 +37,8 @@ type call struct {
 	Ending       ending
 	// Media is the address in the offer. The default is the caller's.
 	Media string
+	// Status is the final response that a phone expects.
+	Status int
 }
 
 // sipp is a running SIPp. Its scenario logs a line for each thing that a test waits for.

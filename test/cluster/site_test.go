@@ -38,6 +38,7 @@ func openSite(t testing.TB) *site {
 
 	restrictedNamespace(t, "calls")
 	run(t, "kubectl create secret -n calls generic redis --from-literal password=sesame")
+	run(t, "kubectl create secret -n calls generic passwords --from-literal %s=open-sesame", subscriber[1:])
 	s.storeCertificate(t, "first.example")
 	run(t, "kubectl apply -f %s", networkFile)
 	await(t, "kubectl get -n calls siprouter core", "AwaitingAddress")

@@ -47,10 +47,15 @@ func (s *site) loseStore(t *testing.T) {
 	}
 
 	kubetest.Must(t, routesAs(true))
+	handset := phone{5096}
+	handset.register(t, 200)
+	handset.dial(t, 200)
 	held := hold(t, call{Port: port + 100, Role: "ibas", Number: legacySubscriber, Ending: callerCued}, 5)
 	before := storeErrors()
 	s.stopRedis()
 	kubetest.Must(t, routesAs(false))
+	handset.register(t, 500)
+	handset.dial(t, 500)
 	held.hangUp(t)
 	if after := storeErrors(); after <= before {
 		t.Errorf("tandem_store_errors_total went from %v to %v", before, after)
@@ -58,4 +63,13 @@ func (s *site) loseStore(t *testing.T) {
 
 	s.startRedis(t)
 	kubetest.Eventually(t, func() error { return routesAs(true) })
+	// This Redis has come back empty, so the phone must register again.
+	for _, p := range pods {
+		if p.metric(t, "tandem_store_errors_total") > 0 {
+			await(t, "kubectl logs -n calls "+p.name, "the state store is back")
+		}
+	}
+	handset.dial(t, 403)
+	handset.register(t, 200)
+	handset.dial(t, 200)
 }

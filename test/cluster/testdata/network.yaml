@@ -11,7 +11,7 @@ apiVersion: tandem-ims.io/v1alpha1
 kind: SIPRouter
 metadata: {name: core, namespace: calls}
 spec:
-  roles: [VCSCF, IBAS, NeDS]
+  roles: [PCSCF, SCSCF, VCSCF, IBAS, NeDS]
   replicas: 2
   listeners: [{protocol: UDP, port: 5060}, {protocol: TCP, port: 5060}, {protocol: TLS, port: 5061}]
   tls: {secretRef: certificate}
@@ -57,3 +57,13 @@ apiVersion: tandem-ims.io/v1alpha1
 kind: DomainSelectionPolicy
 metadata: {name: cs-first, namespace: calls}
 spec: {priority: 1, match: {calledPrefixes: ["+4477009003"]}, order: CSThenIMS, timeout: 30s, csRouting: {prefix: "996"}}
+---
+apiVersion: tandem-ims.io/v1alpha1
+kind: SubscriberProfile
+metadata: {name: phones, namespace: calls}
+spec: {subscribers: [{number: "+447700900101"}], credentialsSecretRef: passwords}
+---
+apiVersion: tandem-ims.io/v1alpha1
+kind: SIPPeer
+metadata: {name: pstn, namespace: calls}
+spec: {type: IBCF, endpoints: [{uri: "sip:192.0.2.11:5075;transport=udp"}], routes: [{prefix: "+1"}], failoverTimeout: 32s}
