@@ -1,0 +1,284 @@
+package m3ua
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/tandem-ims/tandem/internal/clock"
+)
+
+const (
+	// ackTime is RFC 4666's T(ack), after which a request is repeated, up to maxRequests in all.
+	ackTime     = 2 * time.Second
+	maxRequests = 4
+	// maxOutages bounds what a peer can make us remember.
+	maxOutages = 1024
+)
+
+// The values of Status.
+const (
+	serverInactive  = 0x0001_0002
+	serverActive    = 0x0001_0003
+	serverPending   = 0x0001_0004
+	alternateActive = 0x0002_0002
+)
+
+type state uint8
+
+const (
+	down state = iota
+	inactive
+	active
+)
+
+// Settings say how our end of an association behaves.
+type Settings struct {
+	// Initiates makes ours the end that asks to come up and be active: the ASP. The other end acknowledges.
+	Initiates bool
+	// RoutingContext is what the initiator asks to be active for. It may be nil.
+	RoutingContext *uint32
+	// PointCode is ours.
+	PointCode uint32
+	// Heartbeat is how long the peer may be silent before it is tested. It is given up after as long again.
+	Heartbeat time.Duration
+}
+
+// Association is the state of one connection. It reads no clock and starts no goroutine, and is for use by
+// one at a time. After any error the connection must be closed.
+type Association struct {
+	Settings
+
+	send  func([]byte)
+	state state
+	// scope goes in the traffic that we start.
+	scope []Parameter
+	// outages are the point codes that the peer cannot reach, each with its mask in the top octet.
+	outages []uint32
+
+	// request awaits its acknowledgement until repeatAt, if it has been sent.
+	request  Kind
+	requests int
+	repeatAt clock.Time
+	refusal  Code
+
+	heardAt clock.Time
+	tested  bool
+}
+
+// Start begins an association on a new connection.
+func Start(settings Settings, send func([]byte), now clock.Time) *Association {
+	a := &Association{Settings: settings, send: send, heardAt: now}
+	if settings.RoutingContext != nil {
+		a.scope = []Parameter{Number(RoutingContext, *settings.RoutingContext)}
+	}
+	if settings.Initiates {
+		a.ask(Up, now)
+	}
+	return a
+}
+
+// IsActive reports whether traffic may flow.
+func (a *Association) IsActive() bool { return a.state == active }
+
+// Reaches reports whether traffic may flow to a point code.
+func (a *Association) Reaches(pointCode uint32) bool {
+	return a.state == active && !slices.ContainsFunc(a.outages, func(outage uint32) bool { return covers(outage, pointCode) })
+}
+
+func covers(affected, pointCode uint32) bool {
+	return (affected^pointCode)&0xffffff>>(affected>>24) == 0
+}
+
+// Send sends traffic.
+func (a *Association) Send(t Transfer) {
+	if t.Scope == nil {
+		t.Scope = a.scope
+	}
+	a.send(t.Message().Encode())
+}
+
+func (a *Association) say(kind Kind, parameters ...Parameter) {
+	a.send(Message{kind, parameters}.Encode())
+}
+
+func (a *Association) refuse(code Code) { a.say(Error, Number(ErrorCode, uint32(code))) }
+
+func (a *Association) ask(kind Kind, now clock.Time) {
+	if a.request != kind {
+		a.request, a.requests = kind, 0
+	}
+	if a.requests, a.repeatAt = a.requests+1, now+ackTime; kind == Active {
+		a.say(kind, a.scope...)
+	} else {
+		a.say(kind)
+	}
+}
+
+// Due returns when Tick is next needed.
+func (a *Association) Due() clock.Time {
+	due := a.heardAt + a.Heartbeat
+	if a.tested {
+		due += a.Heartbeat
+	}
+	if a.request != 0 {
+		return min(due, a.repeatAt)
+	}
+	return due
+}
+
+// Tick repeats a request or tests a silent peer, if it is time to.
+func (a *Association) Tick(now clock.Time) error {
+	switch repeat := a.request != 0 && now >= a.repeatAt; {
+	case repeat && a.requests == maxRequests && a.refusal != 0:
+		return fmt.Errorf("the peer refuses the M3UA handshake with error %#x: check the routing context, and that it knows our address", uint32(a.refusal))
+	case repeat && a.requests == maxRequests:
+		return errors.New("the peer does not answer the M3UA handshake")
+	case repeat:
+		a.ask(a.request, now)
+	}
+	switch silence := now - a.heardAt; {
+	case a.tested && silence >= 2*a.Heartbeat:
+		return errors.New("the peer does not answer heartbeats")
+	case !a.tested && silence >= a.Heartbeat:
+		// Counting from now gives the peer its whole time even if this process has been held up.
+		a.tested, a.heardAt = true, now-a.Heartbeat
+		a.say(Beat, Number(HeartbeatData, uint32(now/time.Second)))
+	}
+	return nil
+}
+
+// Receive handles a message. The transfer has a payload if it is traffic.
+func (a *Association) Receive(data []byte, now clock.Time) (Transfer, error) {
+	a.heardAt, a.tested = now, false
+	switch m, refusal := Parse(data); {
+	case m.Kind == Error: // never answered, or two ends could go on for ever
+		a.refusal = Code(m.number(ErrorCode))
+	case refusal != 0:
+		a.refuse(refusal)
+	case m.Kind == Data:
+		return a.receiveData(m), nil
+	case m.Kind == DownAck || m.Kind == InactiveAck:
+		if a.Initiates {
+			return Transfer{}, errors.New("the peer has taken the association out of service")
+		}
+	default:
+		a.manage(m, now)
+	}
+	return Transfer{}, nil
+}
+
+func (a *Association) receiveData(m Message) Transfer {
+	switch transfer, complete := TransferIn(m); {
+	// On SCTP, traffic has its own stream and may overtake the acknowledgement.
+	case a.state != active && a.request != Active:
+		a.refuse(UnexpectedMessage)
+	case !complete:
+		a.refuse(MissingParameter)
+	default:
+		return transfer
+	}
+	return Transfer{}
+}
+
+func (a *Association) manage(m Message, now clock.Time) {
+	switch m.Kind {
+	case Beat:
+		a.say(BeatAck, m.Parameters...)
+	case BeatAck:
+	case Up, Down, Active, Inactive:
+		a.acknowledge(m)
+	case UpAck:
+		if a.request == Up {
+			a.state = inactive
+			a.ask(Active, now)
+		}
+	case ActiveAck:
+		if a.request == Active {
+			a.state, a.request = active, 0
+		}
+	case Notify:
+		a.notified(m.number(Status), now)
+	case DestinationUnavailable, DestinationAvailable, DestinationAudit:
+		a.manageDestinations(m)
+	default:
+		const destinationClass, lastClass = 2, 4
+		if class := m.Kind >> 8; class > lastClass {
+			a.refuse(UnsupportedClass)
+		} else if class != destinationClass { // congestion and the like, which need no answer
+			a.refuse(UnsupportedType)
+		}
+	}
+}
+
+// acknowledge also serves a peer that we have connected to, and that wants an exchange in each direction
+// (RFC 4666 §4.3). Our own exchange then decides the state.
+func (a *Association) acknowledge(m Message) {
+	next := inactive
+	switch {
+	case m.Kind == Up:
+		a.say(UpAck)
+	case m.Kind == Down:
+		next = down
+		a.say(DownAck)
+	case a.state == down && !a.Initiates:
+		a.refuse(UnexpectedMessage)
+		return
+	case len(m.Get(RoutingContext))%4 != 0:
+		a.refuse(InvalidRoutingContext)
+		return
+	case m.Kind == Inactive:
+		a.say(InactiveAck, m.only(RoutingContext)...)
+	default:
+		next = active
+		a.say(ActiveAck, m.only(TrafficMode, RoutingContext)...)
+	}
+	if a.Initiates || next == a.state {
+		return
+	}
+	switch a.state = next; next {
+	case active:
+		if a.scope = nil; len(m.Get(RoutingContext)) > 0 {
+			a.scope = []Parameter{Number(RoutingContext, m.number(RoutingContext))}
+		}
+		a.say(Notify, append([]Parameter{Number(Status, serverActive)}, m.only(RoutingContext)...)...)
+	case inactive:
+		a.say(Notify, Number(Status, serverInactive))
+	case down:
+	}
+}
+
+// notified stands by while another process has taken over, and steps in when that one goes. Asking to be
+// active again at once would have the two take the traffic from each other for ever.
+func (a *Association) notified(status uint32, now clock.Time) {
+	switch {
+	case !a.Initiates:
+	case status == alternateActive && a.state == active:
+		a.state = inactive
+	case (status == serverPending || status == serverInactive) && a.state == inactive && a.request == 0:
+		a.ask(Active, now)
+	}
+}
+
+func (a *Association) manageDestinations(m Message) {
+	for value := range slices.Chunk(m.Get(AffectedPointCode), 4) {
+		if len(value) < 4 {
+			break
+		}
+		affected := binary.BigEndian.Uint32(value)
+		if m.Kind == DestinationAudit {
+			verdict := DestinationUnavailable
+			if covers(affected, a.PointCode) {
+				verdict, affected = DestinationAvailable, a.PointCode
+			}
+			a.say(verdict, append(m.only(RoutingContext), Number(AffectedPointCode, affected))...)
+			continue
+		}
+		a.outages = slices.DeleteFunc(a.outages, func(outage uint32) bool { return covers(affected, outage) || covers(outage, affected) })
+		if m.Kind == DestinationUnavailable && len(a.outages) < maxOutages {
+			a.outages = append(a.outages, affected)
+		}
+	}
+}
