@@ -6,6 +6,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/gmsc"
+	"github.com/tandem-ims/tandem/dataplane/roles/hlr"
 	"github.com/tandem-ims/tandem/dataplane/roles/ibas"
 	"github.com/tandem-ims/tandem/dataplane/roles/neds"
 	"github.com/tandem-ims/tandem/dataplane/roles/pcscf"
@@ -18,12 +20,17 @@ import (
 // NewCore returns a router's routing, with every role, in any environment. Live routers and simulations
 // both get theirs here.
 func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
+	register := hlr.New(systems, env.Observer, scscf.Registered)
+	systems.HLR = register
+	gateway := []*snapshot.Peer{{Type: snapshot.MGCF}}
 	return proxy.New(env, proxy.Policy{
 		Roles: map[string]proxy.Role{
 			"pcscf": pcscf.New(systems), "scscf": scscf.New(systems), "vcscf": vcscf.New(systems), "ibas": ibas.New(systems), "neds": neds.New(systems),
+			"hlr": register, "gmsc": gmsc.New(systems, register), gmsc.Converted: gmsc.NewConverter(false), gmsc.Anonymous: gmsc.NewConverter(true),
 		},
 		Identities: map[string][]*snapshot.Peer{
 			"pcscf": {{Type: snapshot.PCSCF}}, "scscf": {{Type: snapshot.SCSCF}}, "vcscf": {{Type: snapshot.IBCF}},
+			"gmsc": gateway, gmsc.Converted: gateway, gmsc.Anonymous: gateway,
 		},
 		ServesHandsets: func(routing *snapshot.Snapshot) bool { return routing.Plays(snapshot.RolePCSCF) },
 		HangingUp: func(call *proxy.Call) {
@@ -41,6 +48,7 @@ func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.
 
 var rolesByName = map[string]snapshot.Role{
 	"pcscf": snapshot.RolePCSCF, "scscf": snapshot.RoleSCSCF, "vcscf": snapshot.VCSCF, "ibas": snapshot.IBAS, "neds": snapshot.NeDS,
+	"gmsc": snapshot.GMSC, "hlr": snapshot.HLR,
 }
 
 func chooseRole(call *proxy.Call, asked string) string {
@@ -49,10 +57,15 @@ func chooseRole(call *proxy.Call, asked string) string {
 	switch {
 	case len(call.Senders) == 0:
 		return "pcscf" // whatever a handset asks for
+	case routing.Plays(snapshot.GMSC) && (role == snapshot.GMSC || !named && call.IsFrom(snapshot.MSC)):
+		return "gmsc"
 	case routing.Plays(snapshot.IBAS) && ibas.Claims(call):
 		return "ibas"
 	case routing.Plays(snapshot.NeDS) && neds.Claims(call):
 		return "neds"
+	// An S-CSCF could do nothing with an IMS routing number, wherever the HLR that gave it runs.
+	case (routing.Plays(snapshot.HLR) || routing.Plays(snapshot.RoleSCSCF)) && hlr.Claims(call):
+		return "hlr"
 	case named && routing.Plays(role):
 		return asked
 	case named:
@@ -63,6 +76,8 @@ func chooseRole(call *proxy.Call, asked string) string {
 		return "vcscf"
 	case routing.Plays(snapshot.RoleSCSCF):
 		return "scscf"
+	case routing.Plays(snapshot.GMSC) && call.IsFrom(snapshot.MGCF):
+		return "gmsc"
 	case len(routing.Router.Roles) == 1:
 		return strings.ToLower(string(routing.Router.Roles[0]))
 	default:

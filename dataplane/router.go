@@ -88,7 +88,7 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	}
 	r.SetSecrets(options.Secrets)
 	r.observe(routing)
-	if err := errors.Join(r.metrics.register(options.Metrics, r.core), r.serveUt(options)); err != nil {
+	if err := errors.Join(r.metrics.register(options.Metrics, r.core), r.serveUt(options), r.serveSS7(options)); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
 	r.capture.Receiver, r.sockets.IsPeer = r.core, r.core.IsPeer
@@ -184,6 +184,7 @@ func (r *Router) SetSecrets(secrets snapshot.Secrets) {
 
 func (r *Router) reconnect() {
 	systems, retired := r.connections.follow(r.routing.Network, r.secrets)
+	systems.SS7 = r.followSS7()
 	r.core.Do(func() { r.systems = systems })
 	for _, closeOne := range retired {
 		closeOne()

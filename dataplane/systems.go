@@ -32,6 +32,7 @@ type connections struct {
 	redis reopened[redisSettings, store.Store]
 	hss   reopened[snapshot.HSS, hss.HSS]
 	enum  reopened[snapshot.ENUM, enum.Resolver]
+	ss7   *signalling
 }
 
 type redisSettings struct {
@@ -123,6 +124,7 @@ func (c *connections) openENUM(config snapshot.ENUM) (enum.Resolver, func()) {
 }
 
 func (c *connections) close() {
+	c.ss7.close()
 	_, retired := c.follow(snapshot.Network{}, nil)
 	for _, closeOne := range retired {
 		closeOne()

@@ -56,6 +56,10 @@ type IMSNetworkSpec struct {
 	// +optional
 	ENUM *ENUM `json:"enum,omitempty"`
 
+	// SS7 is our signalling point, which the GMSC and HLR roles need.
+	// +optional
+	SS7 *SS7 `json:"ss7,omitempty"`
+
 	// BypassHeader is the header in which a handset asks for a LocalService. The default is P-Bypass-Route.
 	// +optional
 	// +kubebuilder:validation:XValidation:rule="size(self) > 1 && !(self.lowerAscii() in ['via', 'route', 'record-route', 'from', 'to', 'call-id', 'cseq', 'contact', 'max-forwards', 'content-length', 'content-type', 'require', 'supported', 'feature-caps', 'history-info', 'p-asserted-identity', 'p-called-party-id', 'p-charging-vector', 'p-served-user'])",message="the router removes this header from calls, so it must not be one that SIP needs: use a name such as P-Bypass-Route"

@@ -36,18 +36,20 @@ type SIPPeerList struct {
 }
 
 // PeerType says what a neighbour is.
-// +kubebuilder:validation:Enum=PCSCF;SCSCF;ICSCF;IBCF;MGCF;AS
+// +kubebuilder:validation:Enum=PCSCF;SCSCF;ICSCF;IBCF;MGCF;MSC;AS
 type PeerType string
 
 // SIPPeerSpec describes a neighbour.
 // +kubebuilder:validation:XValidation:rule="has(self.endpoints) || has(self.sources) || has(self.tlsNames)",message="nothing identifies this peer: give endpoints, sources or tlsNames"
 // +kubebuilder:validation:XValidation:rule="has(self.endpoints) || !(has(self.routes) && size(self.routes) > 0 || has(self.healthCheck) || has(self.emergency) && self.emergency)",message="routes, emergency and healthCheck need somewhere to send to: give endpoints",fieldPath=".endpoints"
 // +kubebuilder:validation:XValidation:rule="!has(self.mediaRanges) || self.type == 'MGCF'",message="only a gateway's media is recognised: remove mediaRanges, or set type to MGCF",fieldPath=".mediaRanges"
+// +kubebuilder:validation:XValidation:rule="!has(self.convertsISUP) || !self.convertsISUP || self.type == 'MGCF' && has(self.endpoints)",message="only a gateway that we can send to converts calls: set type to MGCF and give endpoints",fieldPath=".convertsISUP"
 type SIPPeerSpec struct {
 	// Type says what the peer is, and so what it may ask of us. A PCSCF may register our subscribers and
 	// call for them. An SCSCF may invoke IBAS and NeDS, and call handsets at our P-CSCF. An
 	// ICSCF takes calls for our own subscribers. An IBCF is an IP interconnect. An MGCF is a gateway to
-	// the circuit-switched network. An AS is an application server.
+	// the circuit-switched network. An MSC is a switch in that network, which speaks SIP-I with our
+	// GMSC role. An AS is an application server.
 	Type PeerType `json:"type"`
 
 	// Endpoints are the addresses that we send to. A transport error, silence or 503 moves a call to the
@@ -98,6 +100,11 @@ type SIPPeerSpec struct {
 	// Emergency sends calls for the network's emergency numbers to this peer.
 	// +optional
 	Emergency bool `json:"emergency,omitempty"`
+
+	// ConvertsISUP has the GMSC role hand this MGCF the IAM and the SIP URI of each call for IMS, instead of
+	// converting the call itself.
+	// +optional
+	ConvertsISUP bool `json:"convertsISUP,omitempty"`
 
 	// Untrusted puts the peer outside the trust domain of RFC 3325, so the identities and charging
 	// headers that it sends are removed.

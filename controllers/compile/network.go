@@ -14,7 +14,11 @@ func (c *compiler) compileNetwork(resources []v1alpha1.Resource) bool {
 	switch len(networks) {
 	case 1:
 		s := c.subject(networks[0])
-		if c.network = networkOf(s, &networks[0].Spec); s.valid() {
+		if c.network = networkOf(s, &networks[0].Spec); c.network.SS7 != nil {
+			c.claimPrefixes(s, routingPrefix{s.at("spec.ss7.imsRoutingPrefix"), c.network.SS7.IMSRoutingPrefix})
+		}
+		if s.valid() {
+			c.checkSS7Routers()
 			return true
 		}
 		c.awaitNetwork(routersOf(resources), s.String()+" is left out", "correct its faults")
@@ -77,6 +81,9 @@ func networkOf(s subject, spec *v1alpha1.IMSNetworkSpec) snapshot.Network {
 	}
 	if spec.ENUM != nil {
 		network.ENUM = compileENUM(s, spec.ENUM)
+	}
+	if spec.SS7 != nil {
+		network.SS7 = compileSS7(s, spec.SS7)
 	}
 	return network
 }

@@ -51,8 +51,8 @@ func compilePeer(s subject, spec *v1alpha1.SIPPeerSpec, identities exclusive) sn
 		TLSNames:    lowerSet(spec.TLSNames),
 		MediaRanges: s.at("spec.mediaRanges").addressRanges(spec.MediaRanges, nil),
 		Routes:      compileRoutes(spec.Routes),
-		Emergency:   spec.Emergency,
-		Untrusted:   spec.Untrusted, SourcePort: int(spec.SourcePort),
+		Emergency:   spec.Emergency, ConvertsISUP: spec.ConvertsISUP,
+		Untrusted: spec.Untrusted, SourcePort: int(spec.SourcePort),
 		FailoverTimeout: s.at("spec.failoverTimeout").duration(spec.FailoverTimeout, defaultFailoverTimeout),
 	}
 	for i, name := range spec.TLSNames {

@@ -52,6 +52,11 @@ func container(router *v1alpha1.SIPRouter, service *corev1.Service, image Image)
 	if router.Spec.Ut != nil {
 		c.WithPorts(port("ut", corev1.ProtocolTCP, v1alpha1.UtPort))
 	}
+	for _, exposed := range service.Spec.Ports {
+		if exposed.Name == m3uaPortName {
+			c.WithPorts(port(m3uaPortName, exposed.Protocol, exposed.Port))
+		}
+	}
 	if router.Spec.TLS != nil {
 		c.WithVolumeMounts(coreapply.VolumeMount().WithName(tlsVolumeName).WithMountPath(tlsFolder).WithReadOnly(true))
 	}

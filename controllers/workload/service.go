@@ -38,7 +38,7 @@ func (l listener) transport() corev1.Protocol {
 	return corev1.ProtocolTCP
 }
 
-// Service leads to the pods that are ready. It carries only SIP and Ut, since it may face the world.
+// Service leads to the pods that are ready. It carries only SIP, Ut and what WithM3UA adds, since it may face the world.
 func Service(router *v1alpha1.SIPRouter) *coreapply.ServiceApplyConfiguration {
 	wanted := router.Spec.Service
 	serviceType := cmp.Or(corev1.ServiceType(wanted.Type), corev1.ServiceTypeClusterIP)
@@ -60,6 +60,19 @@ func Service(router *v1alpha1.SIPRouter) *coreapply.ServiceApplyConfiguration {
 		spec.WithLoadBalancerClass(string(wanted.LoadBalancerClass))
 	}
 	return owned(router, coreapply.Service).WithAnnotations(wanted.Annotations).WithSpec(spec)
+}
+
+const m3uaPortName = "m3ua"
+
+// WithM3UA adds the port at which the network's signalling point listens, if the router has a role there.
+func WithM3UA(service *coreapply.ServiceApplyConfiguration, router *v1alpha1.SIPRouter, network *v1alpha1.IMSNetwork) *coreapply.ServiceApplyConfiguration {
+	if network == nil || network.Spec.SS7 == nil || network.Spec.SS7.Listen == nil || !slices.ContainsFunc(router.Spec.Roles, v1alpha1.Role.NeedsSS7) {
+		return service
+	}
+	listen := network.Spec.SS7.Listen
+	protocol, number := corev1.Protocol(cmp.Or(listen.Transport, v1alpha1.DefaultM3UATransport)), cmp.Or(listen.Port, v1alpha1.DefaultM3UAPort)
+	service.Spec.WithPorts(coreapply.ServicePort().WithName(m3uaPortName).WithProtocol(protocol).WithPort(number).WithTargetPort(intstr.FromInt32(number)))
+	return service
 }
 
 // Address is where neighbours reach a Service, or "" while it waits for its load balancer.

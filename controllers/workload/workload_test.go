@@ -2,6 +2,7 @@ package workload_test
 
 import (
 	"flag"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -60,6 +61,33 @@ func TestGolden(t *testing.T) {
 		want, err := os.ReadFile(golden)
 		if diff := cmp.Diff(string(want), got.String()); err != nil || diff != "" {
 			t.Errorf("%s: %v (-want +got; go test -update accepts it):\n%s", name, err, diff)
+		}
+	}
+}
+
+func TestOnlyARouterWithAnSS7RoleExposesM3UA(t *testing.T) {
+	for _, c := range []struct {
+		role   v1alpha1.Role
+		listen *v1alpha1.M3UAPort
+		want   string
+	}{
+		{"HLR", &v1alpha1.M3UAPort{}, "m3ua SCTP 2905"},
+		{"GMSC", &v1alpha1.M3UAPort{Transport: "TCP", Port: 12905}, "m3ua TCP 12905"},
+		{"HLR", nil, ""},
+		{"NeDS", &v1alpha1.M3UAPort{}, ""},
+	} {
+		router, network, applied := read(t, "defaults"), &v1alpha1.IMSNetwork{}, service("10.96.0.60")
+		router.Spec.Roles, network.Spec.SS7 = []v1alpha1.Role{c.role}, &v1alpha1.SS7{Listen: c.listen}
+		var onService, onPod string
+		for _, p := range workload.WithM3UA(workload.Service(router), router, network).Spec.Ports[2:] {
+			onService = fmt.Sprint(*p.Name, " ", *p.Protocol, " ", p.TargetPort.IntVal)
+			applied.Spec.Ports = []corev1.ServicePort{{Name: *p.Name, Protocol: *p.Protocol, Port: *p.Port}}
+		}
+		for _, p := range workload.Deployment(router, applied, workload.Image{}).Spec.Template.Spec.Containers[0].Ports[4:] {
+			onPod = fmt.Sprint(*p.Name, " ", *p.Protocol, " ", *p.ContainerPort)
+		}
+		if onService != c.want || onPod != c.want {
+			t.Errorf("%s: the Service has %q and the pod %q, want %q", c.role, onService, onPod, c.want)
 		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/enum"
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/ss7"
 	"github.com/tandem-ims/tandem/dataplane/store"
 )
 
@@ -17,6 +18,11 @@ type Systems struct {
 	HSS     hss.HSS
 	ENUM    enum.Resolver
 	Secrets snapshot.Secrets
+	// SS7 asks the registers that the network lists. Where it is nil they count as unreachable: the GMSC role
+	// releases the call with cause 41, and the HLR role answers systemFailure.
+	SS7 ss7.Register
+	// HLR answers the questions that switches send. It is set when the roles are made.
+	HLR ss7.Register
 	// WriteRecord is nil where no call records are wanted. It never waits.
 	WriteRecord func(CallRecord)
 	// Pushes takes the requests that the HSS starts. The S-CSCF sets it when it is made.

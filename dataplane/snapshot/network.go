@@ -6,9 +6,10 @@ type Network struct {
 	DialPlan DialPlan `json:"dialPlan"`
 	// Store is nil where each router keeps its state in its own memory.
 	Store *StateStore `json:"store,omitempty"`
-	// HSS and ENUM are nil where the network has none.
+	// HSS, ENUM and SS7 are nil where the network has none.
 	HSS  *HSS  `json:"hss,omitempty"`
 	ENUM *ENUM `json:"enum,omitempty"`
+	SS7  *SS7  `json:"ss7,omitempty"`
 	// BypassHeader is empty for the default. Read it through Snapshot.BypassHeader.
 	BypassHeader string `json:"bypassHeader,omitempty"`
 }
@@ -36,4 +37,6 @@ const (
 	VCSCF Role = "VCSCF"
 	IBAS  Role = "IBAS"
 	NeDS  Role = "NeDS"
+	GMSC  Role = "GMSC"
+	HLR   Role = "HLR"
 )

@@ -26,6 +26,7 @@ const (
 	ICSCF PeerType = "ICSCF"
 	IBCF  PeerType = "IBCF"
 	MGCF  PeerType = "MGCF"
+	MSC   PeerType = "MSC"
 	AS    PeerType = "AS"
 )
 
@@ -43,6 +44,8 @@ type Peer struct {
 	MediaRanges []netip.Prefix `json:"mediaRanges,omitempty"`
 	Routes      []Route        `json:"routes,omitempty"`
 	Emergency   bool           `json:"emergency,omitempty"`
+	// ConvertsISUP is a gateway that takes the GMSC's calls for IMS with their ISUP.
+	ConvertsISUP bool `json:"convertsISUP,omitempty"`
 	// Untrusted puts the peer outside the trust domain of RFC 3325.
 	Untrusted bool `json:"untrusted,omitempty"`
 	// FailoverTimeout is how long an endpoint may stay silent before the next is tried.

@@ -270,6 +270,215 @@ spec:
                     nationalPrefix must not start with internationalPrefix'
                   rule: '!has(self.nationalPrefix) || !has(self.internationalPrefix)
                     || !self.nationalPrefix.startsWith(self.internationalPrefix)'
+              ss7:
+                description: SS7 is our signalling point, which the GMSC and HLR roles
+                  need.
+                properties:
+                  globalTitle:
+                    description: GlobalTitle is our E.164 address, such as "+447700900001".
+                      Replies are routed to it.
+                    maxLength: 16
+                    pattern: ^\+[1-9][0-9]{1,14}$
+                    type: string
+                  heartbeatInterval:
+                    description: HeartbeatInterval is how long an association may
+                      be idle before it is tested. The default is 10s.
+                    maxLength: 24
+                    pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be from 1s to 10m
+                      rule: duration(self) >= duration('1s') && duration(self) <=
+                        duration('10m')
+                  imsRoutingPrefix:
+                    description: |-
+                      IMSRoutingPrefix, followed by a subscriber's E.164 digits, is the roaming number that leads into IMS,
+                      such as "997". Without it, only a switch that reads the URI can reach IMS.
+                    maxLength: 16
+                    pattern: ^\+?[0-9]{1,15}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: 'a roaming number has at most 16 digits, the subscriber''s
+                        among them: use at most 5'
+                      rule: 'size(self) <= (self.startsWith(''+'') ? 6 : 5)'
+                  listen:
+                    description: |-
+                      Listen accepts associations from peers, on the address of the router's first SIP listener. Write {}
+                      for SCTP on port 2905.
+                    properties:
+                      port:
+                        description: Port is 2905 by default.
+                        format: int32
+                        maximum: 65535
+                        minimum: 1
+                        type: integer
+                      transport:
+                        description: Transport is SCTP, which the kernel must have,
+                          or TCP. The default is SCTP.
+                        enum:
+                        - SCTP
+                        - TCP
+                        type: string
+                    type: object
+                  networkIndicator:
+                    description: |-
+                      NetworkIndicator goes in the questions that we send. An answer repeats its question's. The default is
+                      National.
+                    enum:
+                    - International
+                    - InternationalSpare
+                    - National
+                    - NationalSpare
+                    type: string
+                  peers:
+                    description: Peers are the signalling points that we talk to.
+                      Nobody else is answered.
+                    items:
+                      description: SS7Peer is a switch, a register or a signalling
+                        transfer point (STP).
+                      properties:
+                        address:
+                          description: |-
+                            Address is the far end of the associations that carry the peer's messages. For a node behind an STP,
+                            that is the STP's.
+                          maxLength: 49
+                          type: string
+                          x-kubernetes-validations:
+                          - message: must be an IP address or a CIDR range, such as
+                              192.0.2.1 or 192.0.2.0/24
+                            rule: isIP(self) || isCIDR(self)
+                        callingTitles:
+                          description: |-
+                            CallingTitles are the starts of the global titles that may ask through this peer. The default is any,
+                            which behind an STP may mean the whole world.
+                          items:
+                            description: NumberPrefix is the start of an E.164 number
+                              with its plus, such as "+4477". A lone "+" is every
+                              number.
+                            maxLength: 16
+                            pattern: ^\+([1-9][0-9]{0,14})?$
+                            type: string
+                          maxItems: 256
+                          minItems: 1
+                          type: array
+                          x-kubernetes-list-type: set
+                        connect:
+                          description: Connect makes us open the association. Without
+                            it, the peer must connect to us.
+                          properties:
+                            localPort:
+                              description: LocalPort is the port to connect from,
+                                for a peer that knows us by it. The default is any.
+                              format: int32
+                              maximum: 65535
+                              minimum: 1
+                              type: integer
+                            port:
+                              description: Port is 2905 by default.
+                              format: int32
+                              maximum: 65535
+                              minimum: 1
+                              type: integer
+                            routingContext:
+                              description: RoutingContext is the one that the peer
+                                has given us, if any.
+                              format: int64
+                              maximum: 4294967295
+                              minimum: 0
+                              type: integer
+                            transport:
+                              description: Transport is SCTP, which the kernel must
+                                have, or TCP. The default is SCTP.
+                              enum:
+                              - SCTP
+                              - TCP
+                              type: string
+                          type: object
+                        name:
+                          description: Name stands for the peer in logs and metrics.
+                          maxLength: 253
+                          pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
+                          type: string
+                        pointCode:
+                          description: PointCode is the one that the peer's messages
+                            come from, and that questions for it go to.
+                          format: int32
+                          maximum: 16383
+                          minimum: 0
+                          type: integer
+                        register:
+                          description: Register makes the peer the way to the HLR
+                            of some numbers.
+                          properties:
+                            globalTitle:
+                              description: |-
+                                GlobalTitle is the register's own address. The default is the number that is asked about, which an STP
+                                would route back to our HLR role if that stands in front of the register.
+                              maxLength: 16
+                              pattern: ^\+[1-9][0-9]{1,14}$
+                              type: string
+                            prefixes:
+                              description: |-
+                                Prefixes are the starts of the numbers that it is asked about. The longest of any peer wins, and peers
+                                with the same one are tried in the order listed.
+                              items:
+                                description: NumberPrefix is the start of an E.164
+                                  number with its plus, such as "+4477". A lone "+"
+                                  is every number.
+                                maxLength: 16
+                                pattern: ^\+([1-9][0-9]{0,14})?$
+                                type: string
+                              maxItems: 1000
+                              minItems: 1
+                              type: array
+                              x-kubernetes-list-type: set
+                          required:
+                          - prefixes
+                          type: object
+                      required:
+                      - address
+                      - name
+                      - pointCode
+                      type: object
+                    maxItems: 256
+                    type: array
+                    x-kubernetes-list-map-keys:
+                    - name
+                    x-kubernetes-list-type: map
+                  placeholderIMSI:
+                    description: |-
+                      PlaceholderIMSI goes in the answers that the HLR role makes itself, since it knows nobody's own IMSI.
+                      Set it for a switch that refuses an answer with none.
+                    maxLength: 15
+                    pattern: ^[0-9]{6,15}$
+                    type: string
+                  pointCode:
+                    description: PointCode is ours.
+                    format: int32
+                    maximum: 16383
+                    minimum: 0
+                    type: integer
+                  timeout:
+                    description: Timeout is how long a question may take, over all
+                      the registers that it tries. The default is 10s.
+                    maxLength: 24
+                    pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be from 100ms to 30s
+                      rule: duration(self) >= duration('100ms') && duration(self)
+                        <= duration('30s')
+                  uriExtension:
+                    description: |-
+                      URIExtension is the object identifier of the private extension that carries a SIP URI. Both ends must
+                      agree on it. The default is 1.3.6.1.4.1.32473.1, which lies in an arc that is kept for examples.
+                    maxLength: 64
+                    pattern: ^[0-2](\.(0|[1-9][0-9]{0,8}))+$
+                    type: string
+                required:
+                - globalTitle
+                - pointCode
+                type: object
               stateStore:
                 description: |-
                   StateStore is where the routers share registrations and call records. Without it, each process

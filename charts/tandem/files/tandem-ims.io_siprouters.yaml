@@ -319,13 +319,16 @@ spec:
                   description: |-
                     Role is a function that a router can play. PCSCF faces handsets, SCSCF registers and serves
                     subscribers, VCSCF routes partners' looped-back calls, IBAS breaks calls out to the circuit-switched
-                    network, and NeDS selects the domain in which a subscriber is called.
+                    network, and NeDS selects the domain in which a subscriber is called. GMSC takes calls that arrive in
+                    the circuit-switched network, and HLR tells such a switch where to send them.
                   enum:
                   - PCSCF
                   - SCSCF
                   - VCSCF
                   - IBAS
                   - NeDS
+                  - GMSC
+                  - HLR
                   type: string
                 maxItems: 16
                 minItems: 1

@@ -65,6 +65,11 @@ spec:
           spec:
             description: SIPPeerSpec describes a neighbour.
             properties:
+              convertsISUP:
+                description: |-
+                  ConvertsISUP has the GMSC role hand this MGCF the IAM and the SIP URI of each call for IMS, instead of
+                  converting the call itself.
+                type: boolean
               emergency:
                 description: Emergency sends calls for the network's emergency numbers
                   to this peer.
@@ -247,13 +252,15 @@ spec:
                   Type says what the peer is, and so what it may ask of us. A PCSCF may register our subscribers and
                   call for them. An SCSCF may invoke IBAS and NeDS, and call handsets at our P-CSCF. An
                   ICSCF takes calls for our own subscribers. An IBCF is an IP interconnect. An MGCF is a gateway to
-                  the circuit-switched network. An AS is an application server.
+                  the circuit-switched network. An MSC is a switch in that network, which speaks SIP-I with our
+                  GMSC role. An AS is an application server.
                 enum:
                 - PCSCF
                 - SCSCF
                 - ICSCF
                 - IBCF
                 - MGCF
+                - MSC
                 - AS
                 type: string
               untrusted:
@@ -276,6 +283,11 @@ spec:
               message: 'only a gateway''s media is recognised: remove mediaRanges,
                 or set type to MGCF'
               rule: '!has(self.mediaRanges) || self.type == ''MGCF'''
+            - fieldPath: .convertsISUP
+              message: 'only a gateway that we can send to converts calls: set type
+                to MGCF and give endpoints'
+              rule: '!has(self.convertsISUP) || !self.convertsISUP || self.type ==
+                ''MGCF'' && has(self.endpoints)'
           status:
             default:
               observedGeneration: -1

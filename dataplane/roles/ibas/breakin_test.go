@@ -67,7 +67,7 @@ func TestResumeRestoresTheCallsPlaceOnAnyReplicaAndKeepsTheGatewaysSDP(t *testin
 	}
 	f.ExpectDecisions("ibas direct rule", "ibas resume record")
 	f.gateway.Reply(out, 200)
-	f.expectRecords(0)
+	f.expectNoRecords()
 }
 
 func TestConcurrentCallsToOneNumberAreNotMixedUp(t *testing.T) {

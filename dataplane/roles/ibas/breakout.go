@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -117,7 +118,28 @@ func (b *breakout) keepRegistered() {
 	})
 }
 
+// forward first tells the HLR role of a call that must end in CS, since a switch's question will not.
 func (b *breakout) forward() {
+	if b.verdict.method != snapshot.InhibitReturn || b.call.Routing.Network.SS7 == nil {
+		b.send()
+		return
+	}
+	note, forget := reach.Breakout(b.facts.Called, b.records.name)
+	edit := b.call.EditResponse
+	b.call.EditResponse = func(response *message.Message) {
+		// Ringing shows that the switch has had its answer, and other callers need not be kept from IMS.
+		if forget.Key != "" && (response.Status == 180 || response.Status >= 200) {
+			b.systems.Store.Apply(forget, nil)
+			forget.Key = ""
+		}
+		if edit != nil {
+			edit(response)
+		}
+	}
+	b.systems.Store.Apply(note, proxy.Await(b.call, func([]store.Entry, error) { b.send() }))
+}
+
+func (b *breakout) send() {
 	call, request, policy := b.call, b.facts.Request, b.verdict.policy
 	call.Report(b.verdict.decision())
 	var to proxy.Target

@@ -80,7 +80,7 @@ func TestAGatewayThatNeverAnswersLeaksNothing(t *testing.T) {
 			f.scscf.Expect("183")
 			f.scscf.Expect("183")
 			f.scscf.ExpectFailure(sent, "408")
-			f.expectRecords(0)
+			f.expectNoRecords()
 		}
 	}
 }

@@ -33,7 +33,7 @@ func TestTheRegisterLeavesOtherPartiesAlone(t *testing.T) {
 func TestTheRegisterCanBeSwitchedOff(t *testing.T) {
 	f := setUp(t, policy("p", everything, "alreadyInCS: {callRegister: false}"))
 	f.begin(called)
-	f.expectRecords(0)
+	f.expectNoRecords()
 	f.Store.Down = true
 	f.begin(called).WithURI(returning)
 }
@@ -78,7 +78,7 @@ func TestARedialBreaksOutAgainHoweverTheAttemptEnded(t *testing.T) {
 			if name == "cancelled" {
 				f.Wait(4 * time.Second)
 			}
-			f.expectRecords(0)
+			f.expectNoRecords()
 		})
 	}
 }
@@ -115,7 +115,7 @@ func TestTheEntryOfARouterThatDiesExpires(t *testing.T) {
 	f.scscf.Reply(f.begin(called), 100)
 	f.Close()
 	f.Wait(time.Minute)
-	f.expectRecords(0)
+	f.expectNoRecords()
 }
 
 func TestWithTheStoreDownReturnIsInhibited(t *testing.T) {
@@ -144,7 +144,7 @@ func TestACallThatIsCancelledWhileTheStoreThinksLeavesNothing(t *testing.T) {
 	f.scscf.ExpectFailure(sent, "487")
 	f.Wait(time.Second)
 	f.gateway.ExpectNothing()
-	f.expectRecords(0)
+	f.expectNoRecords()
 }
 
 func TestAGatewayThatReturnsEvenInhibitedCallsCannotLoopForEver(t *testing.T) {

@@ -74,9 +74,9 @@ func (f fixture) addReplica(policies string) netip.AddrPort {
 	return netip.MustParseAddrPort(address)
 }
 
-func (f fixture) expectRecords(want int) {
+func (f fixture) expectNoRecords() {
 	f.T.Helper()
-	if got := f.Store.Len(); got != want {
-		f.T.Errorf("the store has %d records, want %d", got, want)
+	if got := f.Store.Len(); got != 0 {
+		f.T.Errorf("the store has %d records, want none", got)
 	}
 }

@@ -141,5 +141,5 @@ func TestACallThatIsCancelledWhileTheHSSThinksGoesNowhere(t *testing.T) {
 	f.scscf.ExpectFailure(sent, "487")
 	f.Wait(time.Second)
 	f.scscf.ExpectNothing()
-	f.expectRecords(0)
+	f.expectNoRecords()
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 )
@@ -13,16 +14,16 @@ const choicesLife = 10 * 365 * 24 * time.Hour
 
 // ReadChoices returns what a subscriber has chosen for themselves. It waits, so it is not for roles.
 func ReadChoices(records store.Store, number string) (snapshot.DomainChoices, error) {
-	before, err := applyAndWait(records, store.Change{Key: recordKey(number)})
-	choices, _ := valueOf[snapshot.DomainChoices](before, choicesEntry)
+	before, err := applyAndWait(records, store.Change{Key: reach.Key(number)})
+	choices, _ := reach.Value[snapshot.DomainChoices](before, reach.ChoicesEntry)
 	return choices, err
 }
 
 // WriteChoices replaces what ReadChoices returns. It waits too.
 func WriteChoices(records store.Store, number string, choices snapshot.DomainChoices) error {
-	change := store.Change{Key: recordKey(number), Delete: []string{choicesEntry}}
+	change := store.Change{Key: reach.Key(number), Delete: []string{reach.ChoicesEntry}}
 	if choices != (snapshot.DomainChoices{}) {
-		change.Put = []store.Entry{{Name: choicesEntry, Value: outside.Encode(choices), TTL: choicesLife}}
+		change.Put = []store.Entry{{Name: reach.ChoicesEntry, Value: outside.Encode(choices), TTL: choicesLife}}
 	}
 	_, err := applyAndWait(records, change)
 	return err

@@ -4,16 +4,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-)
-
-// presence is what is known of a subscriber's registration in a domain.
-type presence uint8
-
-const (
-	unknown presence = iota
-	registered
-	unregistered
 )
 
 // arrival is what is known of where a call has been.
@@ -32,9 +24,10 @@ const (
 // factors are all that the choice weighs, besides the policy.
 type factors struct {
 	arrival       arrival
-	inIMS, inCS   presence
+	inIMS, inCS   reach.Presence
 	noVoiceOverPS bool
-	// busyIn is the domain of a call in progress, and preferred the subscriber's own choice. Both may be empty.
+	// busyIn is the domain of a call in progress, and preferred the subscriber's own choice, if the policy
+	// allows one. Both may be empty.
 	busyIn, preferred snapshot.Domain
 	timeout           time.Duration
 	noFork            bool
@@ -71,17 +64,17 @@ func decide(policy *snapshot.SelectionPolicy, f factors) plan {
 		p.reason = "hss_unavailable"
 	}
 	// Each factor overrides those before it.
-	if policy.AllowPreference && !p.together {
+	if !p.together {
 		p.putFirst(f.preferred, "preference")
 	}
 	if f.noVoiceOverPS {
 		p.putFirst(snapshot.CS, "no_voice_over_ps")
 	}
 	p.putFirst(f.busyIn, "call_in_progress")
-	if f.inIMS == unregistered {
+	if f.inIMS == reach.Unregistered {
 		p.skip(snapshot.IMS, "ims_unregistered")
 	}
-	if f.inCS == unregistered {
+	if f.inCS == reach.Unregistered {
 		p.skip(snapshot.CS, "cs_unregistered")
 	}
 	switch {
@@ -104,7 +97,7 @@ func decideReturn(policy *snapshot.SelectionPolicy, f factors) plan {
 	switch {
 	case f.arrival == exhausted || f.arrival == returned && policy.Order == snapshot.CSOnly:
 		return plan{reason: "returned_from_cs"}
-	case f.inIMS == unregistered:
+	case f.inIMS == reach.Unregistered:
 		return plan{reason: "ims_unregistered"}
 	case f.arrival == perhapsReturned:
 		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: "perhaps_returned"}

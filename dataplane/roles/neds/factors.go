@@ -10,6 +10,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -22,10 +23,10 @@ func (s *search) begin() {
 		s.report(ignored, "unreadable_redirection")
 	}
 	f := factors{arrival: s.history.arrival(), inIMS: statedPresence(request), noFork: request.HasValue("Request-Disposition", "no-fork")}
-	s.lookUp(store.Change{Key: recordKey(s.facts.Called)}, itemsWanted(s.policy, f), func(got answers) {
+	s.lookUp(store.Change{Key: reach.Key(s.facts.Called)}, itemsWanted(s.policy, f), func(got answers) {
 		s.storeDown = got.storeErr != nil
-		choices := got.record.choices(s.facts.Called, routing)
-		f.preferred, f.timeout = choices.Preferred(s.facts.Service), choices.Timeout
+		choices := reach.Record(got.record).Choices(s.facts.Called, routing)
+		f.preferred, f.timeout = reach.Preferred(choices, s.facts.Service, s.policy), choices.Timeout
 		f.weigh(got)
 		recorded, outer := s.lookForOuter(got.record, f.arrival != fresh)
 		if f.arrival = max(f.arrival, recorded); outer == "" || f.arrival == exhausted {
@@ -46,7 +47,7 @@ func itemsWanted(policy *snapshot.SelectionPolicy, f factors) (items []hss.Item)
 	if f.arrival == exhausted {
 		return nil
 	}
-	if f.inIMS == unknown && policy.Order != snapshot.CSOnly {
+	if f.inIMS == reach.Unknown && policy.Order != snapshot.CSOnly {
 		items = append(items, hss.IMSUserState)
 	}
 	switch {
@@ -59,22 +60,15 @@ func itemsWanted(policy *snapshot.SelectionPolicy, f factors) (items []hss.Item)
 	}
 }
 
-var presenceByHSS = map[hss.IMSState]presence{hss.Registered: registered, hss.NotRegistered: unregistered, hss.UnregisteredServices: unregistered}
-
 // weigh takes the fresher source first: the request, then the HSS, then what is stored.
 func (f *factors) weigh(got answers) {
 	if f.hssFailed = got.hssErr != nil; f.hssFailed {
 		got.state = hss.State{}
 	}
-	f.inIMS = cmp.Or(f.inIMS, presenceByHSS[got.state.IMS], got.record.inIMS())
+	f.inIMS, f.inCS = cmp.Or(f.inIMS, reach.InIMS(got.state, reach.Record(got.record))), reach.InCS(got.state)
 	f.noVoiceOverPS = got.state.VoiceOverPS == hss.NotSupported
-	f.busyIn = got.record.busyIn()
-	switch got.state.CS {
-	case hss.CSNotReachable:
-		f.inCS = unregistered
-	case hss.CSBusy:
+	if f.busyIn = got.record.busyIn(); got.state.CS == hss.CSBusy {
 		f.busyIn = snapshot.CS
-	case hss.CSIdle:
 	}
 }
 
@@ -83,15 +77,15 @@ func servedUser(request *message.Message) (message.Address, bool) {
 }
 
 // statedPresence reads what the S-CSCF says (RFC 5502 §6).
-func statedPresence(request *message.Message) presence {
+func statedPresence(request *message.Message) reach.Presence {
 	_, params := message.SplitParams(request.Get(ims.ServedUser))
 	switch strings.ToLower(params.Get("regstate")) {
 	case "reg":
-		return registered
+		return reach.Registered
 	case "unreg":
-		return unregistered
+		return reach.Unregistered
 	default:
-		return unknown
+		return reach.Unknown
 	}
 }
 
@@ -134,7 +128,7 @@ func (s *search) claimIMS(id string, ours claim, then func(won bool)) {
 		return
 	}
 	entry := store.Entry{Name: claimEntry + id, Value: outside.Encode(ours), TTL: s.recordLife()}
-	s.lookUp(store.Change{Key: recordKey(s.facts.Called), Put: []store.Entry{entry}}, nil, func(got answers) {
+	s.lookUp(store.Change{Key: reach.Key(s.facts.Called), Put: []store.Entry{entry}}, nil, func(got answers) {
 		then(!got.record.isClaimedAgainst(id, ours))
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -35,7 +36,7 @@ func (r *role) callBegan(number string, domain snapshot.Domain, answer *message.
 	key, slot := dialogKey(answer), fnv.New32a()
 	slot.Write([]byte(key))
 	noted := callInProgress{number, callEntry + string(domain) + "/" + strconv.Itoa(int(slot.Sum32()%callSlots))}
-	r.systems.Store.Apply(store.Change{Key: recordKey(number), Put: []store.Entry{{Name: noted.Entry, Value: inProgress, TTL: longestCall}}}, nil)
+	r.systems.Store.Apply(store.Change{Key: reach.Key(number), Put: []store.Entry{{Name: noted.Entry, Value: inProgress, TTL: longestCall}}}, nil)
 	r.systems.Store.Apply(store.Change{Key: key, Put: []store.Entry{{Name: calledEntry, Value: outside.Encode(noted), TTL: longestCall}}}, nil)
 }
 
@@ -45,8 +46,8 @@ var inProgress = outside.Encode(struct{}{})
 func (r *role) DialogEnded(bye *message.Message) {
 	records := r.systems.Store
 	records.Apply(store.Change{Key: dialogKey(bye), Delete: []string{calledEntry}}, func(before []store.Entry, _ error) {
-		if noted, found := valueOf[callInProgress](before, calledEntry); found {
-			records.Apply(store.Change{Key: recordKey(noted.Number), Delete: []string{noted.Entry}}, nil)
+		if noted, found := reach.Value[callInProgress](before, calledEntry); found {
+			records.Apply(store.Change{Key: reach.Key(noted.Number), Delete: []string{noted.Entry}}, nil)
 		}
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -23,15 +24,15 @@ func (r *role) Route(call *proxy.Call) {
 		return
 	}
 	if call.Request.Method == "REGISTER" && call.IsFrom(snapshot.SCSCF) {
-		r.noteRegistration(call)
+		reach.NoteRegistration(call, r.systems.Store)
 	}
 	if !isc.Admit(call) {
 		return
 	}
 	facts := isc.Read(call.Request, call.Entry, call.Routing)
-	if facts.Prefixed && facts.Leg == snapshot.Terminating {
-		if number := returnedNumber(call); number != "" {
-			facts = isc.Read(restored(call, number), call.Entry, call.Routing)
+	if (facts.Prefixed || call.Routing.Network.SS7 != nil) && facts.Leg == snapshot.Terminating {
+		if number, _ := returnedNumber(call); number != "" {
+			facts = isc.Read(isc.Restored(call, number), call.Entry, call.Routing)
 		}
 	}
 	policy, reason := policyFor(&facts, call.Routing)

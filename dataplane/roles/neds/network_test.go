@@ -88,11 +88,11 @@ func (n *network) call() *placed {
 	return p
 }
 
-// expectEnd hangs up, and checks the call's outcome and how often each domain was tried.
-func (n *network) expectEnd(call *placed, status, inIMS, inCS int) {
+// expectEnd hangs up, and checks the call's outcome and that each domain was tried once.
+func (n *network) expectEnd(call *placed, status int) {
 	n.T.Helper()
 	call.HangUp(nil)
-	if n.Wait(time.Minute); call.status != status || n.offered != inIMS || n.cs.Paged != inCS {
+	if n.Wait(time.Minute); call.status != status || n.offered != 1 || n.cs.Paged != 1 {
 		n.T.Errorf("the call got %d after %d tries in IMS and %d in CS: %q", call.status, n.offered, n.cs.Paged, n.Decisions)
 	}
 	n.expectNoLegs()
@@ -116,7 +116,7 @@ func TestCSFirstAndUnreachableIsForwardedBackAndDeliveredInIMS(t *testing.T) {
 			n.inIMS = func(call *sim.Incoming) { n.Clock.After(3*time.Second, func() { call.Respond(200) }) } // past the first timer
 			call := n.call()
 			n.Wait(7 * time.Second)
-			if n.expectEnd(call, 200, 1, 1); n.gateway.HandedBack != 1 {
+			if n.expectEnd(call, 200); n.gateway.HandedBack != 1 {
 				t.Error("the call did not come back from CS")
 			}
 		}
@@ -130,7 +130,7 @@ func TestIMSFirstAndSilentIsCancelledAndDeliveredInCS(t *testing.T) {
 	if n.Wait(5 * time.Second); n.phone.Calls() != 0 {
 		t.Error("the phone's call was not cancelled")
 	}
-	n.expectEnd(call, 200, 1, 1)
+	n.expectEnd(call, 200)
 }
 
 func TestUnreachableInBothEndsWhateverTheSwitchDoesWithTheCount(t *testing.T) {
@@ -143,7 +143,7 @@ func TestUnreachableInBothEndsWhateverTheSwitchDoesWithTheCount(t *testing.T) {
 					n.cs.Paging, n.cs.Counting = time.Second, counting
 					call := n.call()
 					n.Wait(6 * time.Second)
-					n.expectEnd(call, 480, 1, 1)
+					n.expectEnd(call, 480)
 					if stayed := order == "IMSThenCS" && counting == labcs.Honours; stayed != (n.gateway.HandedBack == 0) {
 						t.Errorf("the switch forwarded %d calls", n.gateway.HandedBack)
 					}
@@ -162,7 +162,7 @@ func TestRedirectionHeadersAloneKeepEachDomainToOneTry(t *testing.T) {
 		n.Wait(5 * time.Second)
 		n.forgetRecord()
 		n.Wait(time.Second)
-		n.expectEnd(call, 480, 1, 1)
+		n.expectEnd(call, 480)
 	}
 }
 

@@ -1,28 +1,22 @@
 package neds
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 )
 
-// All that is kept about a subscriber is in one record, so that a call needs one read. These are the names
-// of its entries, or how they start.
+// These start the names of the entries in a subscriber's record that only NeDS reads.
 const (
-	choicesEntry      = "choices"
-	registrationEntry = "registration"
 	// A call that is in progress: the domain, a slash and a slot follow.
 	callEntry = "call/"
-	// An attempt in CS, and the claim on that same search's one attempt in IMS: the search's ID follows.
-	attemptEntry = "cs/"
-	claimEntry   = "ims/"
+	// The claim on a search's one attempt in IMS: the search's ID follows, as in the name of its attempt in CS.
+	claimEntry = "ims/"
 )
-
-func recordKey(number string) string { return "neds:" + number }
 
 // csAttempt is stored while a search is trying CS, which may hand the call back as a new one.
 type csAttempt struct {
@@ -40,32 +34,8 @@ type claim struct {
 	CallID string `json:"callID,omitempty"`
 }
 
-type registration struct {
-	Registered bool `json:"registered"`
-}
-
 // record is a subscriber's entries. One that cannot be read counts as absent.
 type record []store.Entry
-
-func valueOf[T any](r record, name string) (value T, found bool) {
-	for _, entry := range r {
-		if entry.Name == name {
-			return outside.Decode[T](entry.Value)
-		}
-	}
-	return value, false
-}
-
-func (r record) inIMS() presence {
-	switch state, known := valueOf[registration](r, registrationEntry); {
-	case !known:
-		return unknown
-	case state.Registered:
-		return registered
-	default:
-		return unregistered
-	}
-}
 
 // busyIn prefers IMS, since a call that CS has handed back is in both.
 func (r record) busyIn() (domain snapshot.Domain) {
@@ -81,7 +51,7 @@ func (r record) busyIn() (domain snapshot.Domain) {
 
 // isClaimedAgainst reports whether somebody else has taken a search's attempt in IMS.
 func (r record) isClaimedAgainst(id string, ours claim) bool {
-	holder, claimed := valueOf[claim](r, claimEntry+id)
+	holder, claimed := reach.Value[claim](r, claimEntry+id)
 	return claimed && holder != ours
 }
 
@@ -89,7 +59,7 @@ func (r record) isClaimedAgainst(id string, ours claim) bool {
 // search, it also returns the search's ID, which must be claimed.
 func (r record) match(call csAttempt, callID string, fromCS bool) (found arrival, id string) {
 	for _, entry := range r {
-		search, is := strings.CutPrefix(entry.Name, attemptEntry)
+		search, is := strings.CutPrefix(entry.Name, reach.AttemptEntry)
 		if !is {
 			continue
 		}
@@ -108,16 +78,6 @@ func (r record) match(call csAttempt, callID string, fromCS bool) (found arrival
 	return found, ""
 }
 
-// choices lays what the subscriber has chosen over what their profile says.
-func (r record) choices(number string, routing *snapshot.Snapshot) snapshot.DomainChoices {
-	own, _ := valueOf[snapshot.DomainChoices](r, choicesEntry)
-	if profile := routing.Subscriber(number).Profile; profile != nil {
-		own.Voice, own.Video = cmp.Or(own.Voice, profile.Domains.Voice), cmp.Or(own.Video, profile.Domains.Video)
-		own.Timeout = cmp.Or(own.Timeout, profile.Domains.Timeout)
-	}
-	return own
-}
-
 func (r record) hasAttempts() bool {
-	return slices.ContainsFunc(r, func(entry store.Entry) bool { return strings.HasPrefix(entry.Name, attemptEntry) })
+	return slices.ContainsFunc(r, func(entry store.Entry) bool { return strings.HasPrefix(entry.Name, reach.AttemptEntry) })
 }

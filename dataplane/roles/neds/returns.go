@@ -8,15 +8,22 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// Claims reports whether a request is from a gateway, for a number with a return prefix.
+// Claims reports whether a request is from a gateway, for a number with a return prefix or an IMS routing number.
 func Claims(call *proxy.Call) bool {
-	return call.IsFrom(snapshot.MGCF) && returnedNumber(call) != ""
+	if !call.IsFrom(snapshot.MGCF) {
+		return false
+	}
+	number, _ := returnedNumber(call)
+	return number != ""
 }
 
-// returnedNumber returns the subscriber whose return number a call is for, or "".
-func returnedNumber(call *proxy.Call) string {
+// returnedNumber returns the subscriber whose way into IMS a call has taken, or "", and which way that is.
+func returnedNumber(call *proxy.Call) (number, way string) {
 	target, _ := message.ParseURI(call.Request.URI)
-	return numberBehind(target, call.Routing, snapshot.PrefixSelectionReturn)
+	if number = numberBehind(target, call.Routing, snapshot.PrefixSelectionReturn); number != "" {
+		return number, "return_prefix"
+	}
+	return isc.BehindIMSPrefix(ims.ReadNumber(target).Dialled, call.Routing), "ims_routing_number"
 }
 
 // numberBehind returns the number that follows a prefix with this use, or "".
@@ -28,24 +35,10 @@ func numberBehind(uri message.URI, routing *snapshot.Snapshot, use snapshot.Pref
 	return ""
 }
 
-// restored returns the request for the subscriber's own identity. History-Info keeps the return number, which
+// takeFromGateway hands on a call that CS has sent into IMS. A return number stays in its History-Info, and
 // tells NeDS where the call has been when the S-CSCF invokes it.
-func restored(call *proxy.Call, number string) *message.Message {
-	request := call.Request.Clone()
-	ims.Retarget(request, ims.PhoneURI(number, call.Routing.Network.Domain))
-	return request
-}
-
-// takeFromGateway hands a call that CS has forwarded back to the S-CSCF, as a new terminating call.
 func takeFromGateway(call *proxy.Call) {
-	routing, number := call.Routing, returnedNumber(call)
-	request := restored(call, number)
-	to, found := isc.AsNewCall(call, request)
-	if !found {
-		call.Report(decision(nil, "refused", "no_scscf"))
-		call.Reject(500, "No S-CSCF to Take the Call")
-		return
-	}
-	call.Report(decision(routing.SelectionFor(number, routing.ProfileOf(number), snapshot.Voice), "restored", "return_prefix"))
-	call.Forward(request, to)
+	routing := call.Routing
+	number, way := returnedNumber(call)
+	isc.TakeFromGateway(call, number, decision(routing.SelectionFor(number, routing.ProfileOf(number), snapshot.Voice), "restored", way))
 }

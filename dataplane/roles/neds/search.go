@@ -10,6 +10,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -91,7 +92,7 @@ func (s *search) recordAttempt() store.Change {
 	s.id = s.call.Host().NewID()
 	stored, _ := s.identify()
 	stored.NoIMS = !slices.Equal(s.plan.domains, csThenIMS)
-	change := store.Change{Key: recordKey(s.facts.Called), Put: []store.Entry{{Name: attemptEntry + s.id, Value: outside.Encode(stored), TTL: s.recordLife()}}}
+	change := store.Change{Key: reach.Key(s.facts.Called), Put: []store.Entry{{Name: reach.AttemptEntry + s.id, Value: outside.Encode(stored), TTL: s.recordLife()}}}
 	if s.storeDown {
 		s.role.systems.Store.Apply(change, nil)
 		return store.Change{}
@@ -222,7 +223,7 @@ func (s *search) giveUp(reason string) {
 
 func (s *search) Ended() {
 	if s.id != "" {
-		s.role.systems.Store.Apply(store.Change{Key: recordKey(s.facts.Called), Delete: []string{attemptEntry + s.id, claimEntry + s.id}}, nil)
+		s.role.systems.Store.Apply(store.Change{Key: reach.Key(s.facts.Called), Delete: []string{reach.AttemptEntry + s.id, claimEntry + s.id}}, nil)
 	}
 	if branch, answer := s.call.Winner(); branch != nil {
 		s.role.callBegan(s.facts.Called, s.attemptOn(branch).domain, answer)

@@ -13,7 +13,8 @@ import (
 // Signs are the ways in which a call shows that it has come through the circuit-switched gateway.
 type Signs struct {
 	GatewayAddress, MediaAddress, Header, RouteParameter, CallingPrefix bool
-	// BrokeIn is our own mark on a call that a gateway has handed back by one of IBAS's prefixes.
+	// BrokeIn is our own mark on a call that a gateway has handed back by one of IBAS's prefixes, or that the
+	// GMSC role has brought into IMS.
 	BrokeIn bool
 }
 
@@ -46,7 +47,7 @@ func MarkBreakIn(request *message.Message) { request.Set(ims.CSTransit, breakInM
 
 // areGateways is false for an address that a gateway shares with another kind of peer, which proves nothing.
 func areGateways(peers []*snapshot.Peer) bool {
-	return len(peers) > 0 && !slices.ContainsFunc(peers, func(peer *snapshot.Peer) bool { return peer.Type != snapshot.MGCF })
+	return len(peers) > 0 && !slices.ContainsFunc(peers, func(peer *snapshot.Peer) bool { return peer.Type != snapshot.MGCF && peer.Type != snapshot.MSC })
 }
 
 func namesGateway(request *message.Message, peers Directory) bool {

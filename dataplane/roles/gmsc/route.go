@@ -1,0 +1,186 @@
+package gmsc
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/ss7"
+	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/ss7/isup"
+)
+
+// route sends the call towards a number: the one that it came for, or one that it is forwarded to.
+func (a *arrival) route(number ims.Number) {
+	routing := a.routing
+	prefix, rest := prefixOf(number.Dialled, routing)
+	target, _ := message.ParseURI(a.request.URI)
+	switch subscriber := isc.BehindIMSPrefix(number.Dialled, routing); {
+	case a.forwarded == 0 && (ims.IsEmergency(target, &routing.Network.DialPlan) ||
+		ims.IsEmergency(message.URI{Scheme: message.Tel, User: number.Dialled}, &routing.Network.DialPlan)):
+		a.sendToPeers(routing.EmergencyPeers(), "to_emergency", "emergency")
+	case (subscriber != "" || prefix.Use != 0) && a.forwarded == 0 && a.isUntrusted():
+		a.release(isup.CallRejected, "untrusted_prefix")
+	case subscriber != "":
+		a.called = subscriber
+		a.intoIMS(a.uriOf(subscriber), "ims_routing_number")
+	case prefix.Use == 0:
+		if global := number.E164(routing); global != "" || a.forwarded == 0 {
+			a.ask(global, a.forwarded > 0)
+		} else {
+			a.intoCS(fromMAP(gsmmap.AddressOf(number.Dialled)), "not_our_subscriber")
+		}
+	case prefix.Use == snapshot.PrefixSelectCS || prefix.Use == snapshot.PrefixInhibitReturn:
+		a.stayInCS = true
+		a.ask(isc.NumberAfterPrefix(rest, routing), true)
+	case prefix.Use == snapshot.PrefixAllowReturn:
+		a.ask(isc.NumberAfterPrefix(rest, routing), true)
+	default: // the role that owns the prefix takes it off
+		a.intoIMS(a.uriOf(prefix.Text+rest), "return_prefix")
+	}
+}
+
+// ask finds the register for a number. One with none goes on by the peers' routes only if IMS or a register
+// has sent it there, so that we give nobody else transit.
+func (a *arrival) ask(number string, isSent bool) {
+	routing, register := a.routing, a.systems.SS7
+	a.called = number
+	point := routing.Network.SS7
+	listed := len(point.RegistersFor(number)) > 0
+	if routing.Plays(snapshot.HLR) && (routing.IsHomeNumber(number) || !isSent) {
+		register, listed = a.own, true
+	}
+	switch {
+	case number == "":
+		a.release(isup.InvalidNumber, "no_number")
+	case !listed && isSent && !routing.IsHomeNumber(number):
+		a.intoCS(fromMAP(gsmmap.AddressOf(number)), "not_our_subscriber")
+	case !listed:
+		a.release(isup.NoRoute, "no_register")
+	case register == nil:
+		a.answered(gsmmap.Answer{}, ss7.ErrUnreachable)
+	default:
+		question := gsmmap.Question{
+			Subscriber: gsmmap.AddressOf(number), Gateway: gsmmap.AddressOf(point.GlobalTitle),
+			Use: a.use(), Forwardings: a.redirections(), StayInCS: a.stayInCS,
+		}
+		if a.isSIPI() && a.iam.Use() == question.Use {
+			question.Signals = a.iam.Signals()
+		}
+		register.Ask(question, proxy.Await(a.call, a.answered))
+	}
+}
+
+// use is video if either the IAM or the offer says so, since not every gateway describes video in both.
+func (a *arrival) use() bearer.Use {
+	switch {
+	case ims.OfferIn(a.request).HasVideo():
+		return bearer.Video
+	case a.isSIPI():
+		return a.iam.Use()
+	default:
+		return bearer.Speech
+	}
+}
+
+func (a *arrival) service() snapshot.Service {
+	if a.use() == bearer.Video {
+		return snapshot.Video
+	}
+	return snapshot.Voice
+}
+
+func (a *arrival) answered(answer gsmmap.Answer, err error) {
+	roaming := fromMAP(answer.RoamingNumber)
+	subscriber := isc.BehindIMSPrefix(dialledIn(roaming, a.routing).Dialled, a.routing)
+	switch {
+	case errors.Is(err, ss7.ErrTimeout):
+		a.release(isup.TimerExpired, "register_timeout")
+	case errors.Is(err, ss7.ErrProtocol):
+		a.release(isup.ProtocolError, "register_aborted")
+	case err != nil:
+		a.release(isup.TemporaryFailure, "register_unreachable")
+	case answer.Error != 0:
+		a.release(releaseFor(answer.Error))
+	case isUsable(answer.URI) && !a.stayInCS:
+		a.intoIMS(answer.URI, "uri")
+	// Another vendor's register may not heed the flag. Its number then leads back into IMS, ours or not.
+	case a.stayInCS && (subscriber != "" || answer.URI != ""):
+		a.release(isup.SubscriberAbsent, "must_end_in_cs")
+	case subscriber != "":
+		a.intoIMS(a.uriOf(subscriber), "ims_routing_number")
+	case roaming.Digits != "":
+		a.intoCS(roaming, "roaming_number")
+	case answer.Forwarding.To.Digits != "":
+		a.forward(answer.Forwarding)
+	default:
+		a.release(isup.ProtocolError, "no_routing_information")
+	}
+}
+
+// isUsable reports whether what a register has written can be a Request-URI, and nothing more than that.
+func isUsable(text string) bool {
+	uri, valid := message.ParseURI(text)
+	return valid && uri.IsSIP() && uri.Host != "" && !uri.HasHeaders &&
+		!strings.ContainsFunc(text, func(r rune) bool { return r <= ' ' || r > '~' || strings.ContainsRune(`<>"`, r) })
+}
+
+// intoCS changes nothing but the called number.
+func (a *arrival) intoCS(number isup.Number, reason string) {
+	dialled := dialledIn(number, a.routing)
+	global := dialled.E164(a.routing)
+	if a.request.URI = a.uriOf(cmp.Or(global, dialled.Dialled)); a.isSIPI() {
+		a.setCalled(number)
+		a.body.Write(a.request, a.iam.Encode())
+	}
+	a.sendToPeers(a.routing.PeersForNumber(cmp.Or(global, "+"), a.service()), "to_cs", reason)
+}
+
+func (a *arrival) setCalled(number isup.Number) {
+	number.Complete = isup.ParseNumber(a.iam.Variable).Complete
+	a.iam.Variable = number.Encode()
+}
+
+func (a *arrival) sendToPeers(peers []*snapshot.Peer, outcome, reason string) {
+	if len(peers) == 0 {
+		a.release(isup.NoRoute, "no_route")
+		return
+	}
+	a.report(outcome, reason)
+	a.call.Forward(a.request, proxy.Target{Peers: peers})
+}
+
+func (a *arrival) intoIMS(uri, reason string) {
+	request, routing := a.request, a.routing
+	request.URI = uri
+	converters := slices.DeleteFunc(slices.Clone(routing.PeersOfType(snapshot.MGCF)), func(peer *snapshot.Peer) bool { return !peer.ConvertsISUP })
+	if a.isSIPI() && len(converters) > 0 {
+		if a.forwarded > 0 {
+			a.body.Write(request, a.iam.Encode())
+		}
+		a.sendToPeers(converters, "to_mgcf", reason)
+		return
+	}
+	target, _ := message.ParseURI(uri)
+	to := proxy.Target{Peers: routing.PeersForDomain(target.Host, a.service())}
+	found := to.Peers != nil
+	if request.Remove(ims.ServedUser); !found || strings.EqualFold(target.Host, routing.Network.Domain) {
+		to, found = isc.AsNewCall(a.call, request)
+	}
+	if !found {
+		a.release(isup.NoRoute, "no_scscf")
+		return
+	}
+	isc.MarkBreakIn(request)
+	if a.report("to_ims", reason); a.isSIPI() {
+		a.convert()
+	}
+	a.call.Forward(request, to)
+}

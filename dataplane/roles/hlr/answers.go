@@ -1,0 +1,93 @@
+package hlr
+
+import (
+	"errors"
+
+	"github.com/tandem-ims/tandem/dataplane/hss"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
+)
+
+func (e *enquiry) follow(v verdict) {
+	switch e.verdict = v; {
+	case v.domain == snapshot.IMS:
+		e.answerIMS(v.reason)
+	case len(e.routing.Network.SS7.RegistersFor(e.number)) == 0:
+		e.askSh(false)
+	case e.systems.SS7 == nil:
+		e.askSh(true)
+	default:
+		e.askRegister()
+	}
+}
+
+func (e *enquiry) answerIMS(reason string) {
+	network := &e.routing.Network
+	answer := gsmmap.Answer{IMSI: network.SS7.PlaceholderIMSI, URI: "sip:" + e.number + "@" + network.Domain}
+	if prefix := network.SS7.IMSRoutingPrefix; prefix != "" {
+		if answer.RoamingNumber = gsmmap.AddressOf(prefix + e.number[1:]); len(answer.RoamingNumber.Digits) > gsmmap.MaxDigits {
+			answer.RoamingNumber, reason = gsmmap.Address{}, "routing_number_too_long"
+		}
+	}
+	e.reply(answer, toIMS, reason)
+}
+
+// askRegister passes the question on as it came, and the answer back, so that the switch loses none of the
+// services that we know nothing of.
+func (e *enquiry) askRegister() {
+	question := e.question
+	question.Subscriber = gsmmap.AddressOf(e.number)
+	e.systems.SS7.Ask(question, proxy.Then(e.host, func(answer gsmmap.Answer, err error) {
+		forwarding := answer.Forwarding
+		switch absent := answer.Error == gsmmap.AbsentSubscriber || answer.Error == gsmmap.UnknownSubscriber ||
+			forwarding.To.Digits != "" && forwarding.Reason == gsmmap.NotReachable; {
+		case err != nil:
+			e.askSh(true)
+		case absent && e.verdict.orIMS:
+			e.answerIMS("preference")
+		case answer.Error == gsmmap.UnknownSubscriber && e.listed.Profile != nil:
+			e.refuse(gsmmap.AbsentSubscriber, "absent") // they are ours, with nothing in CS
+		case answer.Error != 0:
+			e.reply(answer, refused, "register_refused")
+		default:
+			e.reply(answer, toCS, e.verdict.reason)
+		}
+	}))
+}
+
+func (e *enquiry) askSh(registerFailed bool) {
+	// An HSS that has just been silent is not waited for a second time.
+	if e.systems.HSS == nil || e.state.CS == hss.CSNotReachable || e.question.ForForwarding ||
+		errors.Is(e.hssErr, hss.ErrUnknownUser) || errors.Is(e.hssErr, hss.ErrUnavailable) {
+		e.withoutRoamingNumber(registerFailed)
+		return
+	}
+	e.askHSS(func() {
+		if e.state.CSRN == "" {
+			e.withoutRoamingNumber(registerFailed)
+			return
+		}
+		e.reply(gsmmap.Answer{IMSI: e.routing.Network.SS7.PlaceholderIMSI, RoamingNumber: gsmmap.AddressOf(e.state.CSRN)}, toCS, e.verdict.reason)
+	}, hss.CSRN)
+}
+
+func (e *enquiry) withoutRoamingNumber(registerFailed bool) {
+	knownToHSS := e.systems.HSS != nil && !errors.Is(e.hssErr, hss.ErrUnknownUser)
+	switch {
+	case e.verdict.orIMS:
+		e.answerIMS("preference")
+	case registerFailed:
+		e.refuse(gsmmap.SystemFailure, "register_unavailable")
+	case errors.Is(e.hssErr, hss.ErrUnavailable) || errors.Is(e.hssErr, hss.ErrBadProfile):
+		e.refuse(gsmmap.SystemFailure, "hss_unavailable")
+	case e.storeErr != nil:
+		e.refuse(gsmmap.SystemFailure, "store_unavailable")
+	case e.question.ForForwarding:
+		e.refuse(gsmmap.FacilityNotSupported, "no_forwarding_data")
+	case e.listed.Profile != nil || knownToHSS || len(e.record) > 0:
+		e.refuse(gsmmap.AbsentSubscriber, "absent")
+	default:
+		e.refuse(gsmmap.UnknownSubscriber, "unknown_subscriber")
+	}
+}

@@ -1,0 +1,48 @@
+package hlr
+
+import (
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+)
+
+// The outcomes.
+const (
+	toIMS   = "to_ims"
+	toCS    = "to_cs"
+	refused = "refused"
+)
+
+// factors are all that the choice weighs.
+type factors struct {
+	inIMS, inCS reach.Presence
+	// preferred may be empty.
+	preferred snapshot.Domain
+	// boundForCS is a call that IMS has sent to end in CS, and unverifiable one that may be.
+	boundForCS, unverifiable bool
+}
+
+// verdict is where a call goes.
+type verdict struct {
+	domain snapshot.Domain
+	reason string
+	// orIMS sends the call into IMS after all if the subscriber turns out not to be in CS.
+	orIMS bool
+}
+
+func decide(f factors) verdict {
+	switch {
+	case f.boundForCS:
+		return verdict{domain: snapshot.CS, reason: "sent_to_cs"}
+	case f.unverifiable:
+		return verdict{domain: snapshot.CS, reason: "store_unavailable"}
+	case f.inIMS == reach.Unregistered && f.inCS != reach.Unregistered:
+		// Often only asking for a roaming number shows whether they are registered in CS.
+		return verdict{domain: snapshot.CS, reason: "ims_unregistered", orIMS: f.preferred == snapshot.IMS}
+	case f.preferred != "":
+		return verdict{domain: f.preferred, reason: "preference"}
+	case f.inIMS == reach.Registered:
+		return verdict{domain: snapshot.IMS, reason: "ims_registered"}
+	default:
+		return verdict{domain: snapshot.CS, reason: "not_in_ims"}
+	}
+}
