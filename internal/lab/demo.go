@@ -22,12 +22,14 @@ const stepTimeout = 20 * time.Second
 var loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 
 // Demo runs the whole lab on any free ports of loopback, and places the sample calls.
-func Demo(ctx context.Context, out io.Writer) error { return demo(ctx, out, scenarios) }
+func Demo(ctx context.Context, out io.Writer) error {
+	return demo(ctx, out, slices.Concat(scenarios, fromCS))
+}
 
 func demo(ctx context.Context, out io.Writer, scenarios []scenario) error {
 	l := New(NewPlan(loopback, 0), logr.Discard())
 	defer l.Close()
-	if err := l.Start(); err != nil {
+	if err := l.startWithIngress(ctx); err != nil {
 		return err
 	}
 	return l.play(ctx, out, loopback, scenarios)
@@ -41,7 +43,11 @@ func (l *Lab) PlaceCalls(ctx context.Context, out io.Writer, ip netip.Addr) erro
 
 func (l *Lab) play(ctx context.Context, out io.Writer, ip netip.Addr, scenarios []scenario) error {
 	phones := map[*handset]*sim.Agent{}
-	for _, h := range handsets {
+	all := handsets
+	if l.Ingress != nil {
+		all = append(slices.Clip(all), tablet)
+	}
+	for _, h := range all {
 		address := netip.AddrPortFrom(ip, 0)
 		agent, err := l.startAgent(h.name, &address)
 		if err != nil {
@@ -123,12 +129,9 @@ func (l *Lab) try(ctx context.Context, s scenario, phone *sim.Agent) (drawing st
 	var got ending
 	l.recorder.take()
 	l.stage.Do(func() {
-		invite := phone.NewInvite(s.uri, s.from.account().Identity)
-		if s.header[0] != "" {
-			invite.Append(s.header[0], s.header[1])
-		}
+		caller, invite, to := l.opening(s, phone)
 		var call *sim.Outgoing
-		call = phone.Call(invite, l.pcscf(s.from), func(response *message.Message) {
+		call = caller.Call(invite, to, func(response *message.Message) {
 			if response.Status == 200 {
 				call.HangUp(func(bye *message.Message) { got.status, got.answeredBy = bye.Status, response.Get("Server") })
 			} else if response.Status > 200 {
@@ -150,6 +153,18 @@ func (l *Lab) try(ctx context.Context, s scenario, phone *sim.Agent) (drawing st
 		err = fmt.Errorf("the decisions were %q; they should have included %q", outcomes, s.want.outcomes)
 	}
 	return ladder.Text(steps), err
+}
+
+// opening returns who places a scenario's call, with what, and where they send it.
+func (l *Lab) opening(s scenario, phone *sim.Agent) (*sim.Agent, *message.Message, netip.AddrPort) {
+	if s.from == nil {
+		return l.transit, l.inviteWithIAM(s.iam), l.Ingress.GMSC
+	}
+	invite := phone.NewInvite(s.uri, s.from.account().Identity)
+	if s.header[0] != "" {
+		invite.Append(s.header[0], s.header[1])
+	}
+	return phone, invite, l.pcscf(s.from)
 }
 
 func isSubsequence(wanted, all []string) bool {

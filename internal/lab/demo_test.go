@@ -12,7 +12,10 @@ func TestTheDemoDrawsEachCallAndPasses(t *testing.T) {
 	if err := Demo(t.Context(), &out); err != nil {
 		t.Fatalf("%v:\n%s", err, &out)
 	}
-	for _, want := range []string{"vcscf: to_mgcf", "INVITE 992447700900211", "CANCEL", "INVITE 996447700900102", "183"} {
+	for _, want := range []string{
+		"vcscf: to_mgcf", "INVITE 992447700900211", "CANCEL", "INVITE 996447700900102", "183",
+		"INVITE +447700900901 (IAM)", "SendRoutingInfo, video", "200 (ANM)", "answered by Frank's CS phone", "answered by Frank's IMS tablet",
+	} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in:\n%s", want, &out)
 		}

@@ -17,6 +17,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
+	point "github.com/tandem-ims/tandem/internal/ss7/node"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
@@ -34,6 +35,9 @@ type Lab struct {
 	hasRouters bool
 	agents     []*sim.Agent
 	closers    []func()
+	// These are only in a lab with an Ingress.
+	transit *sim.Agent
+	points  []*point.Node
 }
 
 // New returns a lab in which nothing runs yet.
@@ -119,8 +123,11 @@ func (l *Lab) startRouter(n *node, network string) error {
 		}
 		systems.ENUM, l.closers = client, append(l.closers, client.Close)
 	}
+	if routing.Network.SS7 != nil {
+		core.Do(func() { err = l.startSignalling(n, routing, systems) })
+	}
 	n.Serve(core)
-	return nil
+	return err
 }
 
 // noNames keeps the lab away from DNS.

@@ -3,6 +3,7 @@ package lab
 import (
 	"net/netip"
 
+	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/internal/labcs"
 	"github.com/tandem-ims/tandem/internal/labenum"
@@ -66,7 +67,8 @@ func (l *Lab) startDatabases() error {
 	subscriber := labhss.Subscriber{
 		Private: inHSS + "@" + homeDomain, Public: []string{"sip:" + inHSS + "@" + homeDomain, "tel:" + inHSS}, Password: Password,
 	}
-	database, err := labhss.New(homeDomain, l.stage.Clock, subscriber).Listen(l.HSS.String())
+	onCSPhone := labhss.Subscriber{Private: twoDevices[1:], Public: []string{"tel:" + twoDevices}, State: hss.State{CS: hss.CSIdle, CSRN: roamingNumber}}
+	database, err := labhss.New(homeDomain, l.stage.Clock, subscriber, onCSPhone).Listen(l.HSS.String())
 	if err != nil {
 		return err
 	}

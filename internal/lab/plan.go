@@ -23,6 +23,8 @@ type Plan struct {
 	Gateway, IPX, HSS, ENUM netip.AddrPort
 	// These are the visited network's.
 	VisitedGateway, MediaServer, PushToTalk netip.AddrPort
+	// Ingress is nil except in the demo.
+	Ingress *Ingress
 }
 
 // NewPlan puts every part on one IP address, on the ports that follow a first one, or on any if that is zero.

@@ -30,6 +30,12 @@ func (r *recorder) name(address netip.AddrPort, name string) {
 	r.names[address] = name
 }
 
+func (r *recorder) add(step ladder.Step) {
+	r.mutex.Lock()
+	defer r.mutex.Unlock()
+	r.steps = append(r.steps, step)
+}
+
 // take returns what has been recorded, and starts afresh.
 func (r *recorder) take() (steps []ladder.Step, outcomes []string) {
 	r.mutex.Lock()
@@ -67,9 +73,9 @@ func labelOf(m *message.Message) string {
 		return ""
 	case m.IsRequest():
 		target, _ := message.ParseURI(m.URI)
-		return strings.TrimSpace(m.Method + " " + ims.ReadNumber(target).Dialled)
+		return strings.TrimSpace(m.Method+" "+ims.ReadNumber(target).Dialled) + isupLabel(m)
 	default:
-		return strconv.Itoa(m.Status)
+		return strconv.Itoa(m.Status) + isupLabel(m)
 	}
 }
 

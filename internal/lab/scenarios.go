@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
+	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 )
 
 // handset is one of the lab's phones.
@@ -22,6 +23,7 @@ var (
 	erin    = &handset{name: "Erin", number: inHSS, onCall: answer}
 	oldPBX  = &handset{name: "old PBX", number: "+447700900201", onCall: answerWithoutPreconditions}
 	bridged = &handset{name: "old PBX", number: "+447700900211", onCall: answerWithoutPreconditions}
+	tablet  = &handset{name: "Frank's IMS tablet", number: twoDevices, onCall: answer}
 
 	handsets = []*handset{alice, bob, carol, dave, erin, oldPBX, bridged}
 )
@@ -40,7 +42,9 @@ type scenario struct {
 	from   *handset
 	uri    string
 	header [2]string
-	want   ending
+	// iam, in place of these, is what a landline's call to Frank is for.
+	iam  bearer.Use
+	want ending
 }
 
 type ending struct {
@@ -96,5 +100,17 @@ var scenarios = []scenario{
 	{
 		title: "S-CSCF: Erin, whom the HSS knows, calls a number that ENUM says has moved to another operator",
 		from:  erin, uri: "tel:" + portedOut, want: ending{200, ipx, []string{"scscf enum", "scscf to_peer"}},
+	},
+}
+
+// fromCS are the scenarios that need an Ingress.
+var fromCS = []scenario{
+	{
+		title: "GMSC and HLR: a landline calls Frank, who prefers CS for voice",
+		iam:   bearer.Speech, want: ending{200, mobileSwitch, []string{"hlr to_cs", "gmsc to_cs"}},
+	},
+	{
+		title: "GMSC and HLR: a video call to the same number reaches him in IMS",
+		iam:   bearer.Video, want: ending{200, tablet.name, []string{"hlr to_ims", "gmsc to_ims", "scscf to_contacts"}},
 	},
 }

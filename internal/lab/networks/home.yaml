@@ -12,12 +12,38 @@ spec:
     emergencyNumbers: ["112", "999"]
   hss: {addresses: ["{{.HSS}}"]}
   enum: {servers: ["{{.ENUM}}"], suffix: e164.example}
+{{- with .Ingress}}
+  ss7:
+    pointCode: 200
+    globalTitle: "+447700900999"
+    listen: {transport: TCP, port: {{.M3UA.Port}}}
+    peers: [{name: gmsc, address: "{{.GMSC.Addr}}", pointCode: 100}]
+    imsRoutingPrefix: "997"
+{{- end}}
 ---
 apiVersion: tandem-ims.io/v1alpha1
 kind: SIPRouter
 metadata: {name: core}
 spec:
-  roles: [PCSCF, SCSCF, IBAS, NeDS]
+  roles: [PCSCF, SCSCF, IBAS, NeDS{{if .Ingress}}, HLR{{end}}]
+{{- with .Ingress}}
+---
+apiVersion: tandem-ims.io/v1alpha1
+kind: SIPPeer
+metadata: {name: gmsc}
+spec:
+  type: IBCF
+  endpoints: [{uri: "sip:{{.GMSC}};transport=udp"}]
+  sourcePort: {{.GMSC.Port}}
+---
+apiVersion: tandem-ims.io/v1alpha1
+kind: SubscriberProfile
+metadata: {name: two-devices}
+spec:
+  credentialsSecretRef: sip-passwords
+  subscribers: [{number: "+447700900301"}]
+  domainPreference: {voice: CS, video: IMS}
+{{- end}}
 ---
 apiVersion: tandem-ims.io/v1alpha1
 kind: SIPPeer
@@ -74,6 +100,9 @@ spec:
   order: IMSThenCS
   timeout: 1s
   csRouting: {prefix: "996"}
+{{- if .Ingress}}
+  subscriberChoices: {domainPreference: true}
+{{- end}}
 ---
 apiVersion: tandem-ims.io/v1alpha1
 kind: SubscriberProfile
@@ -108,3 +137,6 @@ stringData:
   "447700900104": lab
   "447700900201": lab
   "447700900211": lab
+{{- if .Ingress}}
+  "447700900301": lab
+{{- end}}
