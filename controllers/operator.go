@@ -34,8 +34,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/kube"
 )
 
-// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks;siprouters;sippeers;subscriberprofiles;roamingagreements;breakoutpolicies;domainselectionpolicies;localservices,verbs=list;watch
-// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks/status;siprouters/status;sippeers/status;subscriberprofiles/status;roamingagreements/status;breakoutpolicies/status;domainselectionpolicies/status;localservices/status,verbs=patch
+// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks;siprouters;sippeers;subscriberprofiles;roamingagreements;breakoutpolicies;domainselectionpolicies;localservices;routetests,verbs=list;watch
+// +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks/status;siprouters/status;sippeers/status;subscriberprofiles/status;roamingagreements/status;breakoutpolicies/status;domainselectionpolicies/status;localservices/status;routetests/status,verbs=patch
 // +kubebuilder:rbac:groups="",resources=configmaps,verbs=get;list;watch;create;update;delete
 // +kubebuilder:rbac:groups="",resources=secrets,verbs=get;list;watch;create;update
 // +kubebuilder:rbac:groups=coordination.k8s.io,resources=leases,verbs=list;watch;delete

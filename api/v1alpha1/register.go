@@ -55,6 +55,7 @@ func Kinds() []Kind {
 		kind[BreakoutPolicy, BreakoutPolicyList]("breakoutpolicies"),
 		kind[DomainSelectionPolicy, DomainSelectionPolicyList]("domainselectionpolicies"),
 		kind[LocalService, LocalServiceList]("localservices"),
+		kind[RouteTest, RouteTestList]("routetests"),
 	}
 }
 

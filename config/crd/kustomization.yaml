@@ -6,6 +6,7 @@ resources:
   - bases/tandem-ims.io_imsnetworks.yaml
   - bases/tandem-ims.io_localservices.yaml
   - bases/tandem-ims.io_roamingagreements.yaml
+  - bases/tandem-ims.io_routetests.yaml
   - bases/tandem-ims.io_sippeers.yaml
   - bases/tandem-ims.io_siprouters.yaml
   - bases/tandem-ims.io_subscriberprofiles.yaml

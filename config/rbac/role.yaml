@@ -87,6 +87,7 @@ rules:
   - imsnetworks
   - localservices
   - roamingagreements
+  - routetests
   - sippeers
   - siprouters
   - subscriberprofiles
@@ -101,6 +102,7 @@ rules:
   - imsnetworks/status
   - localservices/status
   - roamingagreements/status
+  - routetests/status
   - sippeers/status
   - siprouters/status
   - subscriberprofiles/status
