@@ -11,6 +11,7 @@ import (
 
 	"github.com/tandem-ims/tandem/internal/kube"
 	"github.com/tandem-ims/tandem/internal/manifest"
+	"github.com/tandem-ims/tandem/internal/prove"
 )
 
 func newCheckCommand() *cobra.Command {
@@ -20,21 +21,29 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check",
 		Short: "Find the faults in resources before they ship",
 		Long: `Check applies the CRDs' schema and rules, and then the compiler, to resources in files or in a cluster.
-Each finding has its file, line, field and remedy. The exit code is 1 if there is any but a warning.`,
+It runs every RouteTest, and searches for calls that can loop. Each finding has its file, line, field and remedy.
+The exit code is 1 if there is any but a warning.`,
 		Example: `  tandem check -f network.yaml
   helm template ./network | tandem check -f - -o json
   tandem check -n home`,
 		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			report, err := check(command, &source)
+			meter := startMeter(command.ErrOrStderr())
+			defer meter.stop()
+			report, err := source.read(command)
 			if err != nil {
 				return err
 			}
+			proof, err := prove.Check(command.Context(), &report, meter.calls)
+			if meter.stop(); err != nil {
+				return err
+			}
+			report.Findings = append(report.Findings, proof.Findings...)
 			write := writeReportText
 			if output.value == "json" {
 				write = writeReportJSON
 			}
-			if err := write(command.OutOrStdout(), report); err != nil || !report.Failed() {
+			if err := write(command.OutOrStdout(), report, proof); err != nil || !report.Failed() {
 				return err
 			}
 			return errReported
@@ -45,15 +54,16 @@ Each finding has its file, line, field and remedy. The exit code is 1 if there i
 	return command
 }
 
-func check(command *cobra.Command, source *sourceFlags) (manifest.Report, error) {
-	if len(source.files) > 0 {
-		files, err := manifest.Open(source.files, command.InOrStdin())
+// read compiles the resources of the files, or else of the cluster.
+func (f *sourceFlags) read(command *cobra.Command) (manifest.Report, error) {
+	if len(f.files) > 0 {
+		files, err := manifest.Open(f.files, command.InOrStdin())
 		if err != nil {
 			return manifest.Report{}, misuse{err}
 		}
-		return manifest.Check(files, source.namespace), nil
+		return manifest.Check(files, f.namespace), nil
 	}
-	config, namespace, err := source.connect()
+	config, namespace, err := f.connect()
 	if err != nil {
 		return manifest.Report{}, err
 	}
@@ -65,14 +75,39 @@ func check(command *cobra.Command, source *sourceFlags) (manifest.Report, error)
 	return manifest.CheckResources(resources, namespace), err
 }
 
-func writeReportText(out io.Writer, report manifest.Report) error {
+func writeReportText(out io.Writer, report manifest.Report, proof prove.Proof) error {
 	var text strings.Builder
 	for _, finding := range report.Findings {
-		fmt.Fprintln(&text, finding)
+		if fmt.Fprintln(&text, finding); finding.Ladder != "" {
+			fmt.Fprintf(&text, "\n%s\n", indented(finding.Ladder))
+		}
 	}
-	fmt.Fprintf(&text, "%s, %s\n", count(report.Resources, "resource"), count(len(report.Findings), "finding"))
+	if proof.Calls == 0 {
+		for _, gap := range proof.Gaps {
+			fmt.Fprintln(&text, gap)
+		}
+	}
+	counts := []string{count(report.Resources, "resource")}
+	if proof.Cases > 0 {
+		counts = append(counts, count(proof.Cases, "test case"))
+	}
+	if proof.Calls > 0 {
+		counts = append(counts, count(proof.Calls, "call")+" tried for loops")
+	}
+	fmt.Fprintf(&text, "%s, %s\n", strings.Join(counts, ", "), count(len(report.Findings), "finding"))
 	_, err := io.WriteString(out, text.String())
 	return err
+}
+
+func indented(lines string) string {
+	var text strings.Builder
+	for line := range strings.Lines(lines) {
+		if line != "\n" {
+			text.WriteString("    ")
+		}
+		text.WriteString(line)
+	}
+	return text.String()
 }
 
 func count(n int, noun string) string {
@@ -82,13 +117,20 @@ func count(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-func writeReportJSON(out io.Writer, report manifest.Report) error {
+func writeReportJSON(out io.Writer, report manifest.Report, proof prove.Proof) error {
+	return writeIndentedJSON(out, struct {
+		Format     int                `json:"format"`
+		Resources  int                `json:"resources"`
+		Cases      int                `json:"cases"`
+		Calls      int                `json:"calls"`
+		Findings   []manifest.Finding `json:"findings"`
+		NotCovered []string           `json:"notCovered,omitempty"`
+	}{1, report.Resources, proof.Cases, proof.Calls, append([]manifest.Finding{}, report.Findings...), proof.Gaps})
+}
+
+func writeIndentedJSON[T any](out io.Writer, value T) error {
 	encoder := json.NewEncoder(out)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(struct {
-		Format    int                `json:"format"`
-		Resources int                `json:"resources"`
-		Findings  []manifest.Finding `json:"findings"`
-	}{1, report.Resources, append([]manifest.Finding{}, report.Findings...)})
+	return encoder.Encode(value)
 }

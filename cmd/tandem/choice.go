@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -25,9 +24,20 @@ func (c *choice) String() string { return c.value }
 func (c *choice) Type() string { return strings.Join(c.allowed, "|") }
 
 func (c *choice) Set(value string) error {
-	if !slices.Contains(c.allowed, value) {
-		return fmt.Errorf("use %s", strings.Join(c.allowed, " or "))
+	chosen, err := choose(value, c.allowed...)
+	if err == nil {
+		c.value = chosen
 	}
-	c.value = value
-	return nil
+	return err
+}
+
+// choose takes a value in any letter case.
+func choose[T ~string](value string, allowed ...T) (T, error) {
+	names := make([]string, len(allowed))
+	for i, one := range allowed {
+		if names[i] = string(one); strings.EqualFold(value, names[i]) {
+			return one, nil
+		}
+	}
+	return "", fmt.Errorf("use %s", strings.Join(names, " or "))
 }

@@ -23,6 +23,8 @@ type Gateway struct {
 	// Disguise is the border node that plain numbers return through when Signs lacks Address. Its address
 	// must not be the gateway's.
 	Disguise *sim.Agent
+	// MediaAddress is the one that the sign Media puts in the SDP. It starts as the agent's own.
+	MediaAddress netip.Addr
 	// KeepsAllowReturn hands such calls back with their prefix still on.
 	KeepsAllowReturn bool
 	// LosesWithheldNumbers hands a call back as anonymous if its caller asked for privacy.
@@ -62,7 +64,7 @@ type Call struct {
 func New(agent *sim.Agent, routing *snapshot.Snapshot, core netip.AddrPort) *Gateway {
 	g := &Gateway{
 		Core: core, BreakIn: core, Signs: AllSigns, ServedInIMS: routing.IsHomeNumber, EndInCS: (*Call).Answer,
-		agent: agent, routing: routing,
+		MediaAddress: agent.Address().Addr(), agent: agent, routing: routing,
 	}
 	agent.OnCall = g.take
 	return g

@@ -84,7 +84,7 @@ func (c *Call) newInvite(from *sim.Agent, digits string) *message.Message {
 		invite.Append(marks[0].Name, cmp.Or(marks[0].Value, "1"))
 	}
 	if invite.Body = sim.AudioOffer(unlistedMedia); g.Signs&Media != 0 {
-		invite.Body = sim.AudioOffer(g.agent.Address().Addr())
+		invite.Body = sim.AudioOffer(g.MediaAddress)
 	}
 	return invite
 }

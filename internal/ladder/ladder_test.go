@@ -4,10 +4,10 @@ import "testing"
 
 func TestText(t *testing.T) {
 	got := Text([]Step{
-		{"phone", "router", "INVITE +447700900101"},
-		{"router", "", "chose \x1b[2J"},
-		{"router", "gateway", "INVITE"},
-		{"gateway", "phone", "200"},
+		{From: "phone", To: "router", Label: "INVITE +447700900101"},
+		{From: "router", Label: "chose \x1b[2J"},
+		{From: "router", To: "gateway", Label: "INVITE"},
+		{From: "gateway", To: "phone", Label: "200"},
 	})
 	want := `phone                    router        gateway
   │─ INVITE +447700900101 ─▶│             │

@@ -63,17 +63,58 @@ func Open(paths []string, stdin io.Reader) ([]File, error) {
 	}
 	files := make([]File, len(names))
 	for i, name := range names {
-		file := &files[i]
-		if name == Stdin {
-			file.Name = "stdin"
-			file.Data, err = io.ReadAll(stdin)
-		} else {
-			file.Name = name
-			file.Data, err = os.ReadFile(name)
-		}
-		if err != nil {
-			return nil, fmt.Errorf("reading %s: %w", file.Name, err)
+		if files[i], err = OpenFile(name, stdin); err != nil {
+			return nil, err
 		}
 	}
 	return files, nil
+}
+
+// maxFileSize holds some three million subscribers. Reading takes many times a file's size in memory.
+const maxFileSize = 128 << 20
+
+var errTooLarge = fmt.Errorf("it is larger than %d MiB: split it into several files", maxFileSize>>20)
+
+// OpenFile reads one file, or standard input.
+func OpenFile(name string, stdin io.Reader) (file File, err error) {
+	if name == Stdin {
+		file.Name = "stdin"
+		file.Data, err = readBounded(stdin)
+	} else {
+		file.Name = name
+		file.Data, err = readPath(name)
+	}
+	if err != nil {
+		return File{}, fmt.Errorf("reading %s: %w", file.Name, err)
+	}
+	return file, nil
+}
+
+func readPath(name string) ([]byte, error) {
+	opened, err := os.Open(name)
+	if err != nil {
+		return nil, err
+	}
+	defer opened.Close()
+	if info, err := opened.Stat(); err == nil && info.Size() > maxFileSize {
+		return nil, errTooLarge
+	}
+	return readBounded(opened) // a pipe has no size
+}
+
+func readBounded(from io.Reader) ([]byte, error) {
+	data, err := io.ReadAll(io.LimitReader(from, maxFileSize+1))
+	if len(data) > maxFileSize {
+		return nil, errTooLarge
+	}
+	return data, err
+}
+
+// Text returns the file's content, whether it is in UTF-8 or UTF-16.
+func (f File) Text() (string, error) {
+	text, fault := toUTF8(f.Data)
+	if fault != nil {
+		return "", fmt.Errorf("%s:%d: %s: %s", f.Name, fault.line, fault.problem, fault.remedy)
+	}
+	return string(text), nil
 }

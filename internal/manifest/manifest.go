@@ -12,6 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/ladder"
 )
 
 // Report is the outcome of checking and compiling a set of resources.
@@ -21,6 +22,15 @@ type Report struct {
 	Findings  []Finding
 	// Routers are the valid routers, in order of namespace and name.
 	Routers []Router
+	Tests   []*v1alpha1.RouteTest
+
+	sources map[identity]source
+}
+
+// At returns a finding that says only where a resource's field is written, as far as that is known.
+func (r *Report) At(namespace, kind, name, field string) Finding {
+	id := identity{namespace, compile.Ref{Kind: kind, Name: name}}
+	return r.sources[id].finding(id, field)
 }
 
 // Router is what a SIPRouter compiles to.
@@ -62,7 +72,7 @@ func (r *Report) Failed() bool {
 // that name none.
 func Check(files []File, namespace string) Report {
 	set := read(files, namespace)
-	report := Report{Resources: len(set.sources), Findings: set.findings}
+	report := Report{Resources: len(set.sources), Findings: set.findings, sources: set.sources}
 	report.compile(set.resources, set)
 	report.requireResources(namespace)
 	return report
@@ -96,6 +106,9 @@ func (r *Report) compile(resources []v1alpha1.Resource, set *resourceSet) {
 	byNamespace := map[string][]v1alpha1.Resource{}
 	for _, resource := range resources {
 		byNamespace[resource.GetNamespace()] = append(byNamespace[resource.GetNamespace()], resource)
+		if test, isTest := resource.(*v1alpha1.RouteTest); isTest {
+			r.Tests = append(r.Tests, test)
+		}
 	}
 	for _, namespace := range slices.Sorted(maps.Keys(byNamespace)) {
 		result := compile.Compile(byNamespace[namespace])
@@ -130,6 +143,10 @@ const (
 	Refused Impact = "Refused"
 	// LeftOut is a resource that the compiler leaves out, while the rest go on.
 	LeftOut Impact = "LeftOut"
+	// TestFailed is a case of a RouteTest that fails, for which the operator would publish nothing.
+	TestFailed Impact = "TestFailed"
+	// Loop is a resource by which calls can go round.
+	Loop Impact = "Loop"
 	// Tolerated is a resource that stays in force.
 	Tolerated Impact = "Tolerated"
 	// Warning is something that files may rightly lack, since a cluster has it from elsewhere.
@@ -147,6 +164,8 @@ type Finding struct {
 	Impact    Impact `json:"impact"`
 	Problem   string `json:"problem"`
 	Remedy    string `json:"remedy"`
+	// Ladder draws the call that shows the problem, if one does.
+	Ladder string `json:"ladder,omitempty"`
 }
 
 // String returns one line in the form that editors and CI systems link to.
@@ -169,7 +188,7 @@ func (f Finding) String() string {
 	if f.Field != "" {
 		text += f.Field + ": "
 	}
-	return text + f.Problem + ": " + f.Remedy
+	return ladder.Printable(text + f.Problem + ": " + f.Remedy)
 }
 
 // Join returns an error with a line for each finding.
