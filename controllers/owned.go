@@ -14,6 +14,9 @@ import (
 	"github.com/tandem-ims/tandem/internal/delivery"
 )
 
+// foreignError is about an object that is somebody else's, which no retry will cure.
+type foreignError struct{ error }
+
 // fetch reads one of a router's objects, or leaves it empty but for its name. An object that the cache
 // lacks may just have been created, or be somebody else's, so the API server has the last word.
 func (r *reconciler) fetch(ctx context.Context, from client.Reader, router *v1alpha1.SIPRouter, name string, object client.Object) error {
@@ -23,7 +26,7 @@ func (r *reconciler) fetch(ctx context.Context, from client.Reader, router *v1al
 		err = r.live.Get(ctx, key, object)
 	}
 	if err == nil && object.GetLabels()[delivery.RouterLabel] != router.Name && !metav1.IsControlledBy(object, router) {
-		return fmt.Errorf("%q exists and is not this router's: delete it, or label it %s=%s", name, delivery.RouterLabel, router.Name)
+		return foreignError{fmt.Errorf("%q exists and is not this router's: delete it, or label it %s=%s", name, delivery.RouterLabel, router.Name)}
 	}
 	object.SetNamespace(key.Namespace)
 	object.SetName(key.Name)

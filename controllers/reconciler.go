@@ -41,6 +41,7 @@ type reconciler struct {
 type memory struct {
 	generations map[types.UID]int64
 	compiled    compile.Result
+	hold        *hold // nil while every RouteTest passes
 	secretNames []string
 	secrets     map[string]*corev1.Secret
 	parcels     map[string]*publication    // by router
@@ -55,6 +56,9 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	}
 	known := r.recall(request.Namespace)
 	if err := known.compile(resources); err != nil {
+		return reconcile.Result{}, err
+	}
+	if err := r.holdBack(ctx, resources, known); err != nil {
 		return reconcile.Result{}, err
 	}
 	processes, nextExpiry, err := r.liveProcesses(ctx, request.Namespace, known)
@@ -103,6 +107,10 @@ func (m *memory) compile(resources []v1alpha1.Resource) error {
 		return nil
 	}
 	result := compile.Compile(resources)
+	held, err := runTests(resources, result)
+	if err != nil {
+		return err
+	}
 	parcels := map[string]*publication{}
 	for _, config := range result.Configs {
 		encoded, err := snapshot.Encode(config)
@@ -117,7 +125,7 @@ func (m *memory) compile(resources []v1alpha1.Resource) error {
 	}
 	m.secretNames = result.SecretNames()
 	result.Configs = nil // the parcels hold the same in far less memory
-	m.generations, m.compiled, m.parcels = generations, result, parcels
+	m.generations, m.compiled, m.parcels, m.hold = generations, result, parcels, held
 	return nil
 }
 
@@ -131,8 +139,9 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 		}
 		applied[router.UID] = applications{}
 		maps.Copy(applied[router.UID], known.applied[router.UID])
-		state := deployer{r, router, applied[router.UID]}.deliver(ctx, known.parcels[router.Name], secrets)
-		state.processes = processes[router.Name]
+		parcel, held := known.parcelFor(router.Name)
+		state := deployer{r, router, applied[router.UID]}.deliver(ctx, parcel, secrets)
+		state.processes, state.held = processes[router.Name], held
 		routers[router.Name] = state
 		errs = append(errs, state.err)
 	}

@@ -87,11 +87,18 @@ func verdictOn(resource v1alpha1.Resource, faults compile.Faults, routers fleet)
 	if faults.LeftOut() {
 		return leftOutVerdict(faults)
 	}
-	if router, isRouter := resource.(*v1alpha1.SIPRouter); isRouter {
-		return routers[router.Name].verdict()
+	switch resource.(type) {
+	case *v1alpha1.SIPRouter:
+		return routers[resource.GetName()].verdict()
+	case *v1alpha1.RouteTest:
+		return testPassed
 	}
 	old := resource.CommonStatus()
-	return routers.verdict(old.ObservedGeneration == resource.GetGeneration() && meta.IsStatusConditionTrue(old.Conditions, v1alpha1.ConditionReady))
+	wasAcknowledged := old.ObservedGeneration == resource.GetGeneration() && meta.IsStatusConditionTrue(old.Conditions, v1alpha1.ConditionReady)
+	if held, isHeld := routers.heldVerdict(compile.RefTo(resource)); isHeld && !wasAcknowledged {
+		return held
+	}
+	return routers.verdict(wasAcknowledged)
 }
 
 func routerStatus(router *v1alpha1.SIPRouter, common v1alpha1.Status, state routerState) v1alpha1.SIPRouterStatus {
@@ -136,7 +143,7 @@ func (r *reconciler) announce(resource v1alpha1.Resource, status v1alpha1.Status
 		}
 	}
 	ready, wasReady := meta.FindStatusCondition(status.Conditions, v1alpha1.ConditionReady), meta.FindStatusCondition(old.Conditions, v1alpha1.ConditionReady)
-	isDeliveryFault := slices.Contains([]string{reasonDeliveryFailed, reasonSnapshotRejected, reasonRolloutFailed}, ready.Reason)
+	isDeliveryFault := slices.Contains([]string{reasonDeliveryFailed, reasonSnapshotRejected, reasonRolloutFailed, reasonHeldBack}, ready.Reason)
 	if isDeliveryFault && (wasReady == nil || wasReady.Message != ready.Message) {
 		warn("Deliver", ready.Reason, ready.Message)
 	}

@@ -31,7 +31,9 @@ type routerState struct {
 	published string
 	processes []process
 	pods      pods
-	err       error // from delivering its objects
+	// held is nil unless a RouteTest holds its new revision back. Then wanted is the one that it keeps.
+	held *withheld
+	err  error // from delivering its objects
 }
 
 func (s routerState) processesOn(revision string) int {
@@ -47,6 +49,9 @@ func (s routerState) processesOn(revision string) int {
 func (s routerState) verdict() verdict {
 	if s.err != nil {
 		return verdict{v1alpha1.ConditionReconciling, reasonDeliveryFailed, s.err.Error()}
+	}
+	if s.held != nil {
+		return s.held.routerVerdict()
 	}
 	for _, process := range s.processes {
 		if process.Problem != "" && process.Revision != s.wanted {

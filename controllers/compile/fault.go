@@ -26,6 +26,8 @@ const (
 	Conflict         Reason = "Conflict"
 	NeverMatches     Reason = "NeverMatches"
 	NeedsSharedStore Reason = "NeedsSharedStore"
+	// TestFailed is a RouteTest's. It is found by placing calls, which the compiler does not do.
+	TestFailed Reason = "TestFailed"
 )
 
 // Fault is something wrong with a resource.

@@ -1,0 +1,179 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	corev1 "k8s.io/api/core/v1"
+
+	"github.com/tandem-ims/tandem/api/v1alpha1"
+	"github.com/tandem-ims/tandem/controllers/compile"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/internal/explain"
+	"github.com/tandem-ims/tandem/internal/prove"
+)
+
+const reasonHeldBack = "HeldBack"
+
+var testPassed = verdict{v1alpha1.ConditionReady, "Passed", "Every case ends as it expects with the resources as they are"}
+
+// hold keeps a namespace's new revisions from being published while a RouteTest fails.
+type hold struct {
+	// cause names the first case that fails.
+	cause string
+	// wanted is what the routers would get, and kept what each has instead.
+	wanted  *snapshot.Snapshot
+	routers map[string]snapshot.Router
+	kept    map[string]*withheld
+}
+
+// withheld is a router's new revision that is not published.
+type withheld struct {
+	cause, revision string
+	edits           []prove.Edit
+	// instead is the snapshot that stays published, or nil if there is none.
+	instead *publication
+}
+
+// runTests adds a fault for each case that fails, and returns nil if none does.
+func runTests(resources []v1alpha1.Resource, result compile.Result) (*hold, error) {
+	var tests []*v1alpha1.RouteTest
+	for _, resource := range resources {
+		if test, isTest := resource.(*v1alpha1.RouteTest); isTest {
+			tests = append(tests, test)
+		}
+	}
+	if len(tests) == 0 {
+		return nil, nil
+	}
+	slices.SortFunc(tests, func(a, b *v1alpha1.RouteTest) int { return strings.Compare(a.Name, b.Name) })
+	namespace := tests[0].Namespace
+	set, err := explain.NewSet(map[string][]snapshot.Config{namespace: result.Configs})
+	if err != nil {
+		return nil, err
+	}
+	var h *hold
+	for _, test := range tests {
+		ref := compile.RefTo(test)
+		if len(result.Configs) == 0 {
+			result.Faults[ref] = append(result.Faults[ref], compile.Fault{
+				Field: "metadata.namespace", Reason: compile.MissingReference,
+				Cause: "the namespace has no valid SIPRouter", Effect: "this test cannot run", Remedy: "create one, or correct its faults",
+			})
+			continue
+		}
+		for _, failure := range prove.RunTest(set, test) {
+			result.Faults[ref] = append(result.Faults[ref], compile.Fault{
+				Field: failure.Field, Reason: compile.TestFailed, Cause: failure.Cause(), Effect: "no new revision is published", Remedy: prove.Remedy,
+			})
+			if h == nil {
+				h = newHold(fmt.Sprintf("in %s, %s", ref, failure.Cause()), set.Routing(namespace), result.Configs)
+			}
+		}
+	}
+	return h, nil
+}
+
+func newHold(cause string, wanted *snapshot.Snapshot, configs []snapshot.Config) *hold {
+	h := &hold{cause: cause, wanted: wanted, routers: map[string]snapshot.Router{}, kept: map[string]*withheld{}}
+	for _, config := range configs {
+		h.routers[config.Router.Name] = config.Router
+	}
+	return h
+}
+
+// holdBack puts each router's published snapshot in the place of its new one. That is then delivered like any
+// other, so its pods are still repaired and scaled, and still follow their Secrets.
+func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource, known *memory) error {
+	h := known.hold
+	if h == nil {
+		return nil
+	}
+	for _, resource := range resources {
+		router, isRouter := resource.(*v1alpha1.SIPRouter)
+		if !isRouter || known.parcels[router.Name] == nil || h.kept[router.Name] != nil {
+			continue
+		}
+		instead, published, err := r.readPublished(ctx, router)
+		if err != nil {
+			return err
+		}
+		held := &withheld{cause: h.cause, revision: known.parcels[router.Name].Head.Revision, instead: instead}
+		var before []snapshot.Router
+		if published != nil {
+			before, known.secretNames = append(before, published.Router), append(known.secretNames, published.Secrets...)
+		}
+		held.edits = prove.Edits(published, h.wanted, before, []snapshot.Router{h.routers[router.Name]})
+		h.kept[router.Name] = held
+	}
+	return nil
+}
+
+// readPublished goes past the cache, whose older head could be published again. Its results are nil where
+// there is no snapshot that a router could load.
+func (r *reconciler) readPublished(ctx context.Context, router *v1alpha1.SIPRouter) (*publication, *snapshot.Snapshot, error) {
+	var trouble error
+	read := func(name string) *corev1.ConfigMap {
+		stored := &corev1.ConfigMap{}
+		if err := r.fetch(ctx, r.live, router, name, stored); !errors.As(err, new(foreignError)) {
+			trouble = errors.Join(trouble, err)
+		}
+		return stored
+	}
+	head, err := delivery.ReadHead(read(delivery.HeadName(router.Name)))
+	parcel := &publication{Parcel: delivery.Parcel{Head: head}}
+	var routing *snapshot.Snapshot
+	if err == nil {
+		routing, err = delivery.Unpack(head, func(digest delivery.Digest) (delivery.Chunk, error) {
+			parcel.Chunks = append(parcel.Chunks, delivery.ReadChunk(read(delivery.ChunkName(router.Name, digest))))
+			return parcel.Chunks[len(parcel.Chunks)-1], nil
+		})
+	}
+	if err != nil || trouble != nil {
+		return nil, nil, trouble
+	}
+	parcel.secrets = routing.Secrets
+	return parcel, routing, nil
+}
+
+// parcelFor returns what a router is to have, and its new revision if that is held back.
+func (m *memory) parcelFor(router string) (*publication, *withheld) {
+	if m.hold == nil || m.hold.kept[router] == nil {
+		return m.parcels[router], nil
+	}
+	held := m.hold.kept[router]
+	if held.instead != nil && held.instead.Head.Revision == held.revision {
+		return m.parcels[router], nil
+	}
+	return held.instead, held
+}
+
+func (w *withheld) routerVerdict() verdict {
+	effect := "the router has none"
+	if w.instead != nil {
+		effect = "the router keeps " + w.instead.Head.Revision
+	}
+	message := fmt.Sprintf("Revision %s is held back and %s, because %s", w.revision, effect, w.cause)
+	if w.instead != nil && len(w.edits) > 0 {
+		var edits []string
+		for _, edit := range w.edits {
+			edits = append(edits, edit.String())
+		}
+		message += ". It has: " + strings.Join(edits, ", ")
+	}
+	return verdict{v1alpha1.ConditionStalled, reasonHeldBack, message}
+}
+
+// heldVerdict is that of a resource which some router would have differently, if its revision were published.
+func (f fleet) heldVerdict(ref compile.Ref) (verdict, bool) {
+	for _, router := range f {
+		if router.held != nil && slices.ContainsFunc(router.held.edits, func(e prove.Edit) bool { return e.Ref == ref || e.Kind == ref.Kind && e.Name == "" }) {
+			return verdict{v1alpha1.ConditionStalled, reasonHeldBack, "This generation is held back, because " + router.held.cause}, true
+		}
+	}
+	return verdict{}, false
+}
