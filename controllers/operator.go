@@ -84,6 +84,9 @@ func Run(ctx context.Context, config *rest.Config, options Options) error {
 	if err := errors.Join(mgr.AddHealthzCheck("ping", healthz.Ping), mgr.AddReadyzCheck("caches", cachesSynced(mgr))); err != nil {
 		return err
 	}
+	if err := mgr.Add(&resourceMetrics{mgr.GetCache()}); err != nil {
+		return err
+	}
 	return mgr.Start(ctx)
 }
 

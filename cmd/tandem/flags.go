@@ -11,6 +11,8 @@ import (
 	"k8s.io/client-go/tools/clientcmd"
 	"k8s.io/klog/v2"
 	ctrllog "sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/tandem-ims/tandem/internal/redact"
 )
 
 // clusterFlags find a cluster as kubectl does, or from inside a pod.
@@ -75,7 +77,7 @@ func (f *logFlags) register(command *cobra.Command) {
 
 // logger also becomes the logger of the Kubernetes libraries.
 func (f *logFlags) logger(out io.Writer) logr.Logger {
-	options := &slog.HandlerOptions{Level: f.level}
+	options := &slog.HandlerOptions{Level: f.level, ReplaceAttr: redact.Attribute}
 	var handler slog.Handler = slog.NewTextHandler(out, options)
 	if f.format.value == "json" {
 		handler = slog.NewJSONHandler(out, options)
