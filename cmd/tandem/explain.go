@@ -11,8 +11,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/explain"
-	"github.com/tandem-ims/tandem/internal/ladder"
 	"github.com/tandem-ims/tandem/internal/manifest"
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 type explainFlags struct {
@@ -120,7 +120,7 @@ func (f *explainFlags) completeCall(command *cobra.Command) (err error) {
 		return err
 	}
 	if f.call.Saved, err = explain.ParseSaved(text); err != nil {
-		return fmt.Errorf("%s: %s", file.Name, ladder.Printable(err.Error()))
+		return fmt.Errorf("%s: %s", file.Name, terminal.Text(err.Error()))
 	}
 	return nil
 }
@@ -144,7 +144,7 @@ func footnotes(trace *explain.Trace, report *manifest.Report) string {
 	for _, step := range trace.Steps {
 		if d := step.Decision; d != nil {
 			at := report.At(step.From.Network, d.Kind, d.Name, "")
-			if place := fmt.Sprintf("  %s %s\t%s:%d\n", d.Kind, d.Name, ladder.Printable(at.File), at.Line); at.File != "" && !slices.Contains(places, place) {
+			if place := fmt.Sprintf("  %s %s\t%s:%d\n", d.Kind, d.Name, terminal.Text(at.File), at.Line); at.File != "" && !slices.Contains(places, place) {
 				places = append(places, place)
 			}
 		}
@@ -159,7 +159,7 @@ func footnotes(trace *explain.Trace, report *manifest.Report) string {
 		text.WriteString("\nAssumed:\n")
 	}
 	for _, assumption := range trace.Assumptions {
-		fmt.Fprintf(&text, "  %s\n", ladder.Printable(assumption))
+		fmt.Fprintf(&text, "  %s\n", terminal.Text(assumption))
 	}
 	return text.String()
 }

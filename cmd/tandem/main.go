@@ -57,7 +57,7 @@ func newRootCommand(program string) *cobra.Command {
 		root.Annotations = map[string]string{cobra.CommandDisplayNameAnnotation: "kubectl tandem"}
 	}
 	root.AddCommand(newRunCommand(), newOperatorCommand(), newDemoCommand(), newLabCommand(), newVersionCommand())
-	root.AddCommand(newCheckCommand())
+	root.AddCommand(newCheckCommand(), newExplainCommand(), newDiffCommand())
 	root.AddCommand(newStatusCommand(), newTraceCommand())
 	addCompletions(root)
 	return root

@@ -11,10 +11,6 @@ import (
 	"github.com/tandem-ims/tandem/internal/prove"
 )
 
-func provingCommands() []*cobra.Command {
-	return []*cobra.Command{newExplainCommand(), newDiffCommand()}
-}
-
 // networksIn refuses input that an API server would. A resource that the operator would leave out is left out,
 // and the warnings say so.
 func networksIn(report *manifest.Report) (set *explain.Set, warnings []manifest.Finding, err error) {

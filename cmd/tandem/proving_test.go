@@ -19,7 +19,6 @@ func runProving(t testing.TB, line, stdin string) (code int, output string) {
 	t.Setenv("KUBERNETES_SERVICE_HOST", "")
 	var text, complaints strings.Builder
 	root := newRootCommand("tandem")
-	root.AddCommand(provingCommands()...)
 	root.SetArgs(strings.Fields(line))
 	root.SetIn(strings.NewReader(stdin))
 	root.SetOut(&text)
@@ -148,7 +147,7 @@ func TestHostileFilesAreRefused(t *testing.T) {
 	}
 	for name, says := range map[string]string{
 		huge: "larger than 128 MiB", scratchFile(t, bomb): "aliases expand to more than a million",
-		scratchFile(t, strings.Replace(misspeltRouter, "role", `"\e[2J"`, 1)): "spec.?[2J: there is no such field",
+		scratchFile(t, strings.Replace(misspeltRouter, "role", `"\e[2J"`, 1)): `spec.\x1b[2J: there is no such field`,
 	} {
 		for _, line := range []string{"check -f ", "explain --to 112" + fromAlice + "-f ", "diff " + homeFile + " "} {
 			if code, output := runProving(t, line+name, ""); code == exitOK || !strings.Contains(output, says) {

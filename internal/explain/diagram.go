@@ -12,7 +12,7 @@ import (
 )
 
 var peerWords = map[snapshot.PeerType]string{
-	snapshot.MGCF: "gateway to CS", snapshot.IBCF: "interconnect", snapshot.AS: "application server",
+	snapshot.MGCF: "gateway to CS", snapshot.MSC: "CS switch", snapshot.IBCF: "interconnect", snapshot.AS: "application server",
 	snapshot.PCSCF: "P-CSCF", snapshot.SCSCF: "S-CSCF", snapshot.ICSCF: "I-CSCF",
 }
 

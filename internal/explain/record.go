@@ -124,7 +124,7 @@ func (w *world) end(response *message.Message) {
 		if t.to.Kind == Handset {
 			ending.Number = t.to.Name
 		}
-		if t.to.Type == snapshot.MGCF {
+		if t.to.Type == snapshot.MGCF || t.to.Type == snapshot.MSC {
 			ending.Domain = snapshot.CS
 		}
 	}

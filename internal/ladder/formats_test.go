@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 var sample = Diagram{
@@ -82,7 +84,7 @@ func TestTextStaysText(t *testing.T) {
 				t.Errorf("the picture has a %s", token.Name.Local)
 			}
 		case xml.CharData:
-			if string(token) == Printable(hostile) {
+			if string(token) == terminal.Text(hostile) {
 				shown++
 			}
 		}

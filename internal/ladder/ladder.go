@@ -5,8 +5,9 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 // Step is a message from one node to another, or, with no To, a note beside one.
@@ -55,7 +56,7 @@ func Text(steps []Step) string {
 
 // Text draws the diagram for a terminal.
 func (d Diagram) Text() string {
-	return Printable(d.Title) + "\n\n" + d.Ladder() + "\n" + Printable(d.Ending) + "\n"
+	return terminal.Text(d.Title) + "\n\n" + d.Ladder() + "\n" + terminal.Text(d.Ending) + "\n"
 }
 
 // Ladder is Text without the title and the ending.
@@ -109,16 +110,6 @@ func (d Diagram) timeOf(step int) string {
 	return "+" + d.Steps[step].At.String()
 }
 
-// Printable replaces the characters that could steer a terminal, or change the direction of what follows.
-func Printable(text string) string {
-	return strings.Map(func(character rune) rune {
-		if !unicode.IsPrint(character) {
-			return '?'
-		}
-		return character
-	}, text)
-}
-
 func nodesOf(steps []Step) (nodes []string) {
 	for _, step := range steps {
 		for _, node := range [...]string{step.From, step.To} {
@@ -150,12 +141,12 @@ func (d Diagram) place() []int {
 
 func (n Node) width() int { return max(width(n.Name), width(n.Caption)) }
 
-func width(text string) int { return utf8.RuneCountInString(text) }
+func width(text string) int { return utf8.RuneCountInString(terminal.Text(text)) }
 
 type row []rune
 
 func (r *row) write(at int, text string) {
-	for _, character := range Printable(text) {
+	for _, character := range terminal.Text(text) {
 		for len(*r) <= at {
 			*r = append(*r, ' ')
 		}

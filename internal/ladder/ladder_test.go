@@ -11,7 +11,7 @@ func TestText(t *testing.T) {
 	})
 	want := `phone                    router        gateway
   │─ INVITE +447700900101 ─▶│             │
-  │                         ● chose ?[2J  │
+  │                         ● chose \x1b[2J
   │                         │─ INVITE ───▶│
   │◀──────────────────────────────── 200 ─│
 `

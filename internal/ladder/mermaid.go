@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"unicode"
+
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 // Mermaid returns the diagram as the source of a Mermaid sequence diagram.
@@ -42,7 +44,7 @@ func mermaidText(lines ...string) string {
 		if line != "" && out.Len() > 0 {
 			out.WriteString("<br/>")
 		}
-		for _, character := range Printable(line) {
+		for _, character := range terminal.Text(line) {
 			if unicode.IsLetter(character) || unicode.IsDigit(character) || strings.ContainsRune(" +-.,/@'()", character) {
 				out.WriteRune(character)
 			} else {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"html"
 	"strings"
+
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 // Sizes in pixels. The font is monospaced, so that a text's width is known without the font.
@@ -26,7 +28,7 @@ const (
 type canvas struct{ strings.Builder }
 
 func (c *canvas) text(x, y float64, size int, colour, attributes, text string) {
-	fmt.Fprintf(c, `<text x="%.0f" y="%.0f" font-size="%d" fill="%s"%s>%s</text>`+"\n", x, y, size, colour, attributes, html.EscapeString(Printable(text)))
+	fmt.Fprintf(c, `<text x="%.0f" y="%.0f" font-size="%d" fill="%s"%s>%s</text>`+"\n", x, y, size, colour, attributes, html.EscapeString(terminal.Text(text)))
 }
 
 func (c *canvas) box(x, y, width, height float64, fill, stroke string) {
@@ -60,7 +62,7 @@ func (d Diagram) SVG() string {
 	height := bottom + 34 + margin
 	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%.0f" height="%.0f" viewBox="0 0 %.0[1]f %.0[2]f" `+
 		`font-family="ui-monospace, SFMono-Regular, Menlo, Consolas, 'DejaVu Sans Mono', monospace">`+"\n", right, height)
-	fmt.Fprintf(&out, "<title>%s</title>\n", html.EscapeString(Printable(d.Title+". "+d.Ending)))
+	fmt.Fprintf(&out, "<title>%s</title>\n", html.EscapeString(terminal.Text(d.Title+". "+d.Ending)))
 	out.box(1, 1, right-2, height-2, "#ffffff", rule)
 	out.text(margin, 35, 13, ink, bold, d.Title)
 	for i, node := range d.Nodes {

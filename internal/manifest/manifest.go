@@ -12,7 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/ladder"
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 // Report is the outcome of checking and compiling a set of resources.
@@ -188,7 +188,7 @@ func (f Finding) String() string {
 	if f.Field != "" {
 		text += f.Field + ": "
 	}
-	return ladder.Printable(text + f.Problem + ": " + f.Remedy)
+	return terminal.Text(text + f.Problem + ": " + f.Remedy)
 }
 
 // Join returns an error with a line for each finding.

@@ -104,7 +104,7 @@ func TestTextStaysTextInADiff(t *testing.T) {
 		siptest.Profile("all", []string{"+447700900101", "+447700900102"}, "filterCriteria: [{priority: 1, server: {role: IBAS}}]")
 	d := diff(t, network, network+siptest.Resource("BreakoutPolicy", "p",
 		`gatewayRef: mgcf, prefixes: {inhibitReturn: "991"}, rules: [{name: r, method: InhibitReturn, match: {headers: [{name: X, value: "`+hostile+`"}]}}]`))
-	expectAll(t, d.Text(), `it'\''s ?'`)
+	expectAll(t, d.Text(), `it'\''s \u202e'`)
 	var prose string
 	for i, part := range strings.Split(d.Markdown(), "\n````") {
 		if i%2 == 0 {

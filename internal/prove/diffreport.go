@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/ladder"
+	"github.com/tandem-ims/tandem/internal/terminal"
 )
 
 // listed is how many items a line names before it counts the rest.
@@ -95,7 +95,7 @@ func (c *Change) command() string { return "tandem explain " + c.Example.Flags()
 func (d Difference) Text() string {
 	var out strings.Builder
 	line := func(format string, args ...any) {
-		out.WriteString(ladder.Printable(fmt.Sprintf(format, args...)) + "\n")
+		out.WriteString(terminal.Text(fmt.Sprintf(format, args...)) + "\n")
 	}
 	if line("%s", d.Summary()); len(d.Edits) > 0 {
 		line("Edits: %s.", listOf(d.Edits, 2*listed, ", "))
@@ -161,7 +161,7 @@ func (c *Change) writeMarkdown(out *strings.Builder, number int) {
 			fmt.Fprintf(out, "\n- **%s:** %s", fact[0], markdownText(fact[1]))
 		}
 	}
-	example := ladder.Printable(c.command()) + "\n"
+	example := terminal.Text(c.command()) + "\n"
 	for i, r := range [...]Result{c.Before, c.After} {
 		if r.Trace != nil && out.Len() < ladderRoom {
 			example += "\n" + [...]string{"Before", "After"}[i] + ":\n" + r.Trace.Diagram().Ladder()
@@ -178,7 +178,7 @@ func (c *Change) writeMarkdown(out *strings.Builder, number int) {
 // mention, a reference or a link of it.
 func markdownText(text string) string {
 	var out strings.Builder
-	text = ladder.Printable(text)
+	text = terminal.Text(text)
 	for i, character := range text {
 		switch {
 		case strings.ContainsRune("\\`*_[]<>&|~!$", character):
