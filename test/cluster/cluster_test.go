@@ -21,6 +21,8 @@ func TestCluster(t *testing.T) {
 		run  func(*site, *testing.T)
 	}{
 		{"SamplesBecomeReady", (*site).samplesBecomeReady},
+		{"RegistrationOutlivesPods", (*site).outlivePods},
+		{"StoreLoss", (*site).loseStore},
 		{"Lab", (*site).testLab},
 		{"PolicyEdits", underLoad((*site).editPolicies)},
 		{"RollingRestart", underLoad((*site).restartPods)},
@@ -29,8 +31,6 @@ func TestCluster(t *testing.T) {
 		{"OperatorLoss", underLoad((*site).loseOperator)},
 		{"APIServerLoss", underLoad((*site).loseAPIServer)},
 		{"KilledPod", (*site).killPod},
-		{"RegistrationOutlivesPods", (*site).outlivePods},
-		{"StoreLoss", (*site).loseStore},
 		{"CertificateRenewal", (*site).renewCertificate},
 		{"HostNetwork", (*site).useHostNetwork},
 		{"NoDrift", (*site).applyAgain},

@@ -12,7 +12,7 @@ func (s *site) testLab(t *testing.T) {
 	run(t, "helm install lab charts/tandem-lab -n lab --wait --timeout 3m")
 	t.Cleanup(func() {
 		if t.Failed() {
-			show(t, "kubectl logs -n lab lab-calls", "kubectl logs -n lab deployment/lab-neighbours",
+			show(t, "kubectl logs -n lab deployment/lab-neighbours",
 				"kubectl logs -n lab-home deployment/tandem-core", "kubectl logs -n lab-visited deployment/tandem-edge")
 		}
 	})

@@ -32,6 +32,11 @@ metadata:
 {{- /* Phones have a pod of their own here, and kube-proxy may change a port. */}}
 {{- if eq $resource.kind "SIPPeer" }}
 {{- $_ := unset $resource.spec "sourcePort" }}
+{{- /* A router puts its Service's address in Record-Route, so that must be the peer's too. */}}
+{{- if has $resource.metadata.name (list "home" "visited") }}
+{{- $service := dict "uri" (printf "sip:%s:5060;transport=udp" (include (print "lab." $resource.metadata.name) $)) "priority" 1 }}
+{{- $_ := set $resource.spec "endpoints" (append $resource.spec.endpoints $service) }}
+{{- end }}
 {{- end }}
 
 {{- /* The V-CSCF's address is not known before its Service exists, so both sides use its name, which rules out requireOffer. */}}
