@@ -148,13 +148,17 @@ func (a *Agent) Undelivered(uint64, error) {}
 
 // Receive implements transport.Receiver.
 func (a *Agent) Receive(source transport.Source, data []byte) {
-	m, fault := message.Parse(data)
+	if m, fault := message.Parse(data); fault == nil {
+		a.Take(m, source.Remote)
+	}
+}
+
+// Take is Receive for a message that has been parsed.
+func (a *Agent) Take(m *message.Message, from netip.AddrPort) {
 	a.Do(func() {
-		switch {
-		case fault != nil:
-		case m.IsRequest():
-			a.receiveRequest(m, source.Remote)
-		default:
+		if m.IsRequest() {
+			a.receiveRequest(m, from)
+		} else {
 			a.receiveResponse(m)
 		}
 	})

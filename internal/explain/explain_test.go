@@ -61,6 +61,9 @@ func tell(t *testing.T, set *explain.Set, stories ...story) {
 	t.Helper()
 	for _, s := range stories {
 		trace := place(t, set, s.call)
+		if again := place(t, set, s.call); again.Diagram().Text() != trace.Diagram().Text() || !slices.Equal(again.Assumptions, trace.Assumptions) {
+			t.Errorf("the same call went another way:\n%s\n%s", trace.Diagram().Text(), again.Diagram().Text())
+		}
 		all := trace.Route() + ".\n" + trace.Diagram().Text() + strings.Join(trace.Assumptions, "\n")
 		for _, text := range s.says {
 			if !strings.Contains(all, text) {

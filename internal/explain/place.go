@@ -140,11 +140,12 @@ func entranceFor(n *network, caller string) *snapshot.Peer {
 
 func (w *world) prepareFromPeer(n *network, peer *snapshot.Peer) (caller *node, request *message.Message, to *node, err error) {
 	caller, w.caller.served = w.peerNode(n, peer), true
-	if w.call.Saved != nil && w.call.FromPeer != "" {
+	switch {
+	case w.call.Saved != nil && w.call.FromPeer != "":
 		request, to = w.replay(caller)
-	} else if w.call.From == Anonymous {
+	case w.call.From == Anonymous:
 		request = w.call.request("sip:anonymous@anonymous.invalid", caller.address())
-	} else {
+	default:
 		request = w.call.request("tel:"+w.call.From, caller.address())
 		request.Append(ims.AssertedIdentity, "<tel:"+w.call.From+">")
 	}
@@ -235,55 +236,6 @@ func (w *world) host(visited *network, at *access) error {
 		at.edge = w.routerNode(visited.playing(snapshot.RolePCSCF))
 	}
 	return nil
-}
-
-// register does nothing where no router would see it.
-func (w *world) register(handset *node) {
-	at := handset.standIn.access
-	if at.edge.router == nil && at.scscf == nil {
-		return
-	}
-	outcome := "no answer"
-	handset.standIn.agent.Register(at.account, at.edge.address(), 3600, func(response *message.Message) {
-		outcome = fmt.Sprint(response.Status, " ", response.Reason)
-	})
-	if w.clock.Advance(0); !strings.HasPrefix(outcome, "200 ") {
-		w.assume(handset.Name + " could not register: " + outcome + ".")
-	}
-}
-
-// registerCallee registers the called subscriber at home, wherever that is.
-func (w *world) registerCallee(start *network) {
-	dialledIn := start
-	if edge := w.caller.edge; edge != nil && !start.routing.IsHomeNumber(w.call.CalledNumber(start.routing)) {
-		dialledIn = edge.network
-	}
-	number := w.call.CalledNumber(dialledIn.routing)
-	for _, n := range w.set.networks {
-		if !n.routing.IsHomeNumber(number) || len(n.routers) == 0 || number == w.call.From || slices.Contains(w.call.Unregistered, Callee) {
-			continue
-		}
-		if at := new(access); takesRegistration(n, number) && w.attach(n, number, nil, at) == nil {
-			handset := w.addCallee(number, n)
-			handset.standIn.access = at
-			w.register(handset)
-		}
-	}
-}
-
-// takesRegistration is false where Tandem has no part in it, or would refuse it.
-func takesRegistration(n *network, number string) bool {
-	if n.playing(snapshot.RoleSCSCF) == nil {
-		return n.playing(snapshot.RolePCSCF) != nil
-	}
-	known := n.routing.Subscriber(number)
-	return (known.Profile != nil || n.routing.Network.HSS != nil) && !known.Barred
-}
-
-func (w *world) addCallee(number string, in *network) *node {
-	handset := w.addHandset(number, in)
-	handset.silent = slices.Contains(w.call.UnreachableIn, snapshot.IMS)
-	return handset
 }
 
 // tick only says how often the world looks whether the call has ended.

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
@@ -24,6 +25,8 @@ type Set struct {
 	// hosts are the addresses that stand for DNS names.
 	hosts map[string]netip.Addr
 	spare netip.Addr
+	// journals has the entries of each enrolment that has been made.
+	journals sync.Map
 }
 
 // network is one namespace. Each has addresses of its own, since namespaces may reuse them.

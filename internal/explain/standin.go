@@ -33,7 +33,7 @@ type standIn struct {
 func (w *world) staff(n *node, address netip.AddrPort) {
 	n.listeners = []transport.Listener{{Protocol: snapshot.UDP, Address: address}}
 	n.standIn = &standIn{node: n, agent: sim.NewAgent(&w.stage, n), relayed: map[string]*sim.Outgoing{}}
-	n.receiver, n.standIn.agent.OnCall = n.standIn, answer
+	n.standIn.agent.OnCall = answer
 	if n.Type == snapshot.MGCF {
 		n.standIn.becomeGateway()
 	}
@@ -109,27 +109,28 @@ func (s *standIn) send(request *message.Message, to *node, onResponse func(*mess
 	return nil
 }
 
-// Undelivered implements transport.Receiver.
-func (s *standIn) Undelivered(uint64, error) {}
-
-// Receive implements transport.Receiver.
-func (s *standIn) Receive(source transport.Source, data []byte) {
-	if s.peer == nil || s.Type == snapshot.MGCF || strings.HasPrefix(string(data[:min(len(data), 4)]), "SIP/") {
-		s.agent.Receive(source, data)
-		return
+func (s *standIn) receive(m *message.Message, from netip.AddrPort) {
+	if s.peer == nil || s.Type == snapshot.MGCF || !m.IsRequest() || !s.serve(m) {
+		s.agent.Take(m, from)
 	}
-	request, _ := message.Parse(data)
+}
+
+// serve reports whether it has dealt with a request. What it leaves is answered as by any user agent.
+func (s *standIn) serve(request *message.Message) bool {
 	branch := branchOf(request)
 	switch onward := s.relayed[branch]; {
 	case onward != nil && request.Method == message.Cancel:
 		s.reply(sim.Reply(request, 200, sim.NewID(), s.address()))
 		onward.Cancel()
-	case onward != nil:
+	case onward != nil: // the ACK of a failure
 	case request.Method == message.Register && s.world.transactions[branch].from.router != nil:
 		s.acceptRegistration(request)
-	case request.Method == message.Cancel || request.Method == message.Ack || request.Method == message.Options || !s.passOn(request):
-		s.agent.Receive(source, data)
+	case request.Method == message.Cancel || request.Method == message.Ack || request.Method == message.Options:
+		return false
+	default:
+		return s.passOn(request)
 	}
+	return true
 }
 
 func (s *standIn) reply(response *message.Message) {

@@ -19,6 +19,8 @@ type wire struct {
 	answering *transaction
 	// crossings has the steps at which the call has made each crossing.
 	crossings map[crossing][]int
+	// unheard has the requests that were lost, and so are repeated.
+	unheard map[string]bool
 }
 
 type transaction struct {
@@ -41,6 +43,9 @@ func numberIn(uri string) string {
 }
 
 func (w *world) carry(from *node, packet transport.Packet) {
+	if w.unheard[string(packet.Data)] {
+		return
+	}
 	data := bytes.Clone(packet.Data)
 	m, fault := message.Parse(data)
 	if fault != nil && !m.IsRequest() || w.trace.Ending.Loop != "" {
@@ -52,9 +57,9 @@ func (w *world) carry(from *node, packet transport.Packet) {
 	case t != nil && m.Method == message.Cancel && !t.cancelled:
 		t.cancelled = true
 		w.recordCancel(t)
-		w.deliver(t, t.from, t.to, data)
+		w.deliver(t, m, data)
 	case t != nil && m.Method == message.Ack:
-		w.deliver(t, t.from, t.to, data)
+		w.deliver(t, m, data)
 	case t == nil && m.IsRequest() && m.ToTag == "":
 		w.begin(w.destination(from, packet.Remote, m), data)
 	}
@@ -74,7 +79,7 @@ func (w *world) carryResponse(t *transaction, response *message.Message, data []
 	}
 	w.clock.After(0, func() {
 		w.answering = answering
-		t.from.receiver.Receive(sourceAt(t.from, t.to), data)
+		t.from.receive(t.to, response, data)
 		w.answering = nil
 	})
 }
@@ -90,20 +95,22 @@ func (w *world) begin(t *transaction, data []byte) {
 	t.lost = w.recording && (t.to.silent && !atVisited || t.by != nil && w.isDown(t.from.network, t.by))
 	w.transactions[branchOf(t.request)] = t
 	if w.recordRequest(t); w.trace.Ending.Loop == "" {
-		w.deliver(t, t.from, t.to, data)
+		w.deliver(t, t.request, data)
 	}
 }
 
-func (w *world) deliver(t *transaction, from, to *node, data []byte) {
-	if !t.lost {
-		w.clock.After(0, func() { to.receiver.Receive(sourceAt(to, from), data) })
+func (w *world) deliver(t *transaction, request *message.Message, data []byte) {
+	if t.lost {
+		w.unheard[string(data)] = true
+	} else {
+		w.clock.After(0, func() { t.to.receive(t.from, request, data) })
 	}
 }
 
-// sourceAt returns what a node sees of another that sends to it.
+// sourceAt returns what a router sees of a node that sends to it.
 func sourceAt(receiver, sender *node) transport.Source {
 	source, peer := transport.Source{Flow: transport.Flow{Remote: sender.address()}}, sender.peer
-	if sender.router != nil && receiver.router != nil {
+	if sender.router != nil {
 		if peer = receiver.network.peerFor(sender.router); peer != nil {
 			source.Remote = receiver.network.sources[peer]
 		}

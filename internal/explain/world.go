@@ -20,6 +20,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
@@ -42,6 +43,7 @@ type world struct {
 	peers    map[peerIn]*node
 	handsets map[netip.AddrPort]*node
 	sites    map[*network]*site
+	journal  []entry
 	wire
 	recorder
 }
@@ -65,7 +67,7 @@ type site struct {
 func newWorld(set *Set, call Call) *world {
 	w := &world{
 		set: set, call: call, routers: map[*router]*node{}, peers: map[peerIn]*node{}, handsets: map[netip.AddrPort]*node{},
-		sites: map[*network]*site{}, wire: wire{transactions: map[string]*transaction{}, crossings: map[crossing][]int{}},
+		sites: map[*network]*site{}, wire: wire{transactions: map[string]*transaction{}, crossings: map[crossing][]int{}, unheard: map[string]bool{}},
 	}
 	w.stage.Clock = &w.clock
 	return w
@@ -109,8 +111,9 @@ type node struct {
 	peer   *snapshot.Peer
 
 	listeners []transport.Listener
-	receiver  transport.Receiver
-	// standIn is nil for a router.
+	// A router has a core and a store, and any other node a stand-in.
+	core    *proxy.Core
+	store   store.Store
 	standIn *standIn
 	silent  bool
 }
@@ -128,6 +131,14 @@ func (n *node) Listeners() []transport.Listener { return n.listeners }
 func (n *node) Send(packet transport.Packet) error {
 	n.world.carry(n, packet)
 	return nil
+}
+
+func (n *node) receive(from *node, m *message.Message, data []byte) {
+	if n.core != nil {
+		n.core.Receive(sourceAt(n, from), data)
+	} else {
+		n.standIn.receive(m, from.address())
+	}
 }
 
 func (w *world) routerNode(r *router) *node {
@@ -149,7 +160,8 @@ func (w *world) routerNode(r *router) *node {
 	}
 	w.routers[r] = n
 	systems, s := w.systemsOf(r), w.site(r.network)
-	n.receiver = dataplane.NewCore(proxy.Environment{
+	n.store, systems.Store = systems.Store, journalled{systems.Store, n}
+	n.core = dataplane.NewCore(proxy.Environment{
 		Clock: &w.clock, Network: n, Resolver: resolver{w, r.network}, Observer: observer{n}, Log: logr.Discard(),
 		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))), //nolint:gosec // the same call must give the same trace
 	}, systems, r.routing, keys)

@@ -11,11 +11,11 @@ import (
 // listed is how many items a line names before it counts the rest.
 const listed = 4
 
-func listOf(items []string, limit int, separator string) string {
+func listOf(items []string, limit int) string {
 	if len(items) > limit {
-		return fmt.Sprintf("%s%sand %d more", strings.Join(items[:limit-1], separator), separator, len(items)-limit+1)
+		return fmt.Sprintf("%s, and %d more", strings.Join(items[:limit-1], ", "), len(items)-limit+1)
 	}
-	return strings.Join(items, separator)
+	return strings.Join(items, ", ")
 }
 
 // Summary is the difference in one sentence.
@@ -50,7 +50,7 @@ func (c *Change) Title() string {
 	if len(c.Services) == 1 && c.Services[0] != snapshot.Voice {
 		what = map[snapshot.Service]string{snapshot.Video: "Video calls", snapshot.Messaging: "Messages", snapshot.Other: "Data sessions"}[c.Services[0]]
 	}
-	text := what + " to " + listOf(c.To, listed, ", ")
+	text := what + " to " + listOf(c.To, listed)
 	if whatIf := c.Example.WhatIf(); whatIf != "" {
 		text += ", when " + whatIf
 	}
@@ -64,7 +64,7 @@ func (c *Change) facts() (facts [][2]string) {
 			facts = append(facts, [2]string{label, text})
 		}
 	}
-	add("From", listOf(c.From, listed, ", "))
+	add("From", listOf(c.From, listed))
 	if len(c.Services) > 1 {
 		add("Services", strings.Join(retyped[string](c.Services), ", "))
 	}
@@ -98,7 +98,7 @@ func (d Difference) Text() string {
 		out.WriteString(terminal.Text(fmt.Sprintf(format, args...)) + "\n")
 	}
 	if line("%s", d.Summary()); len(d.Edits) > 0 {
-		line("Edits: %s.", listOf(d.Edits, 2*listed, ", "))
+		line("Edits: %s.", listOf(d.Edits, 2*listed))
 	}
 	for i, c := range d.Changes {
 		mark := ""
@@ -129,7 +129,7 @@ func (d Difference) Markdown() string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "## Routing\n\n**%s**\n", d.Summary())
 	if len(d.Edits) > 0 {
-		fmt.Fprintf(&out, "\nEdits: %s.\n", markdownText(listOf(d.Edits, 2*listed, ", ")))
+		fmt.Fprintf(&out, "\nEdits: %s.\n", markdownText(listOf(d.Edits, 2*listed)))
 	}
 	for i, c := range d.Changes {
 		if out.Len() > changeRoom {
