@@ -138,7 +138,7 @@ func TestDiffsExampleCanBeExplained(t *testing.T) {
 	}
 }
 
-func TestHostileFilesAreRefused(t *testing.T) {
+func TestUnreadableFilesAreRefused(t *testing.T) {
 	huge := scratchFile(t, "")
 	kubetest.Must(t, os.Truncate(huge, 128<<20+1))
 	bomb := "a0: &a0 [x, x]\n"
@@ -146,6 +146,7 @@ func TestHostileFilesAreRefused(t *testing.T) {
 		bomb += "a" + string(level) + ": &a" + string(level) + " [" + strings.Repeat("*a"+string(level-1)+", ", 9) + "]\n"
 	}
 	for name, says := range map[string]string{
+		scratchFile(t, "```yaml\n"+misspeltRouter+"```\n"): "remove the Markdown fence",
 		huge: "larger than 128 MiB", scratchFile(t, bomb): "aliases expand to more than a million",
 		scratchFile(t, strings.Replace(misspeltRouter, "role", `"\e[2J"`, 1)): `spec.\x1b[2J: there is no such field`,
 	} {

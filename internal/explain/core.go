@@ -48,7 +48,12 @@ func (s *standIn) acceptRegistration(request *message.Message) {
 
 func (s *standIn) serveAsCore(request *message.Message, from *node) *node {
 	w, routing := s.world, s.network.routing
-	if serving := s.network.peerOfType(snapshot.SCSCF); s.Type == snapshot.ICSCF && serving != nil {
+	target, _ := message.ParseURI(request.URI)
+	if ims.IsEmergency(target, &routing.Network.DialPlan) {
+		return nil
+	}
+	isOurs := routing.IsHomeNumber(w.call.From) || routing.IsHomeNumber(ims.NumberOf(target, routing))
+	if serving := s.network.peerOfType(snapshot.SCSCF); s.Type == snapshot.ICSCF && serving != nil && isOurs {
 		return w.inNetwork(s.network, serving)
 	}
 	top, routed := message.ParseAddress(request.First(message.Route))
@@ -66,7 +71,6 @@ func (s *standIn) serveAsCore(request *message.Message, from *node) *node {
 	request.Remove(message.Route)
 	request.Remove(ims.ServedUser)
 
-	target, _ := message.ParseURI(request.URI)
 	dialled := ims.ReadNumber(target).Dialled
 	if gateway, toCS := routing.GatewayForPrefix(dialled); toCS && from.Kind != Handset {
 		return w.inNetwork(s.network, cmp.Or(gateway, s.network.peerOfType(snapshot.MGCF)))

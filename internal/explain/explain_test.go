@@ -136,6 +136,9 @@ func TestOneRoleBesideAnotherVendorsCore(t *testing.T) {
 	subscribers := siptest.Profile("all", []string{alice, bob})
 	tell(t, setOf(t, siptest.Home("PCSCF")+siptest.Peer("core", "SCSCF", "192.0.2.1")),
 		story{explain.Call{From: alice, To: bob}, says("caller → Tandem core → core → Tandem core → callee.")})
+	tell(t, setOf(t, siptest.Home("PCSCF")+siptest.Peer("front", "ICSCF", "192.0.2.1", "emergency: true")+siptest.Peer("core", "SCSCF", "192.0.2.2")),
+		story{explain.Call{From: alice, To: bob}, says("caller → Tandem core → front → core → Tandem core → callee.")},
+		story{explain.Call{From: alice, To: "999"}, says("caller → Tandem core → front.")})
 	tell(t, setOf(t, siptest.Home("SCSCF")+siptest.Peer("sbc", "PCSCF", "192.0.2.1")+subscribers),
 		story{explain.Call{From: alice, To: bob}, says("caller → sbc → Tandem core → sbc → callee.")})
 }

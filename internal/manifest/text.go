@@ -57,6 +57,9 @@ func syntaxError(err error, text []byte) *lineError {
 	if before, _, found := bytes.Cut(text, []byte("\u00A0")); found {
 		fault.remedy = fmt.Sprintf("replace the no-break space on line %d, then %s", bytes.Count(before, []byte("\n"))+1, fault.remedy)
 	}
+	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("```")) {
+		fault.remedy = "remove the Markdown fence around it"
+	}
 	return fault
 }
 

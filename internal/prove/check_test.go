@@ -157,3 +157,14 @@ func TestSearchShowsProgressAndCanBeStopped(t *testing.T) {
 		t.Errorf("got %v after %d of %d", err, done, total)
 	}
 }
+
+// The cluster's own test takes long to say that its case no longer fits its network.
+func TestClusterCaseTurnsOnTheEmergencyPeer(t *testing.T) {
+	network, test := example(t, "../test/cluster/testdata/network"), example(t, "../test/cluster/testdata/route-test")
+	if _, text := check(t, network+test); !strings.Contains(text, "no peer takes emergency calls") {
+		t.Errorf("with no emergency peer, got:\n%s", text)
+	}
+	if _, text := check(t, edited(t, network, "type: ICSCF", "type: ICSCF, emergency: true")+test); text != "" {
+		t.Error(text)
+	}
+}
