@@ -64,6 +64,7 @@ generate: ## Regenerate the CRDs, the operator's role and the deep-copy code
 	generator=$$(hack/tool controller-gen) && "$$generator" object crd rbac:roleName=tandem-operator \
 		paths='{./api/...,./controllers}' output:crd:dir=config/crd/bases output:rbac:dir=config/rbac
 	cp config/crd/bases/*.yaml config/rbac/role.yaml charts/tandem/files
+	hack/lab-chart
 
 verify-generated: ## Fail if the generated files are out of date
 	hack/verify-generated
