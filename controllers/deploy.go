@@ -49,8 +49,9 @@ type applications map[reflect.Type]application
 // deployer applies the objects of one router.
 type deployer struct {
 	*reconciler
-	router *v1alpha1.SIPRouter
-	done   applications
+	router  *v1alpha1.SIPRouter
+	done    applications
+	network *v1alpha1.IMSNetwork
 }
 
 // deliver gives the router its keys, secrets, snapshot and pods. An invalid router has no parcel, and keeps
@@ -79,7 +80,7 @@ func (d deployer) deploy(ctx context.Context) (pods, error) {
 		d.apply(ctx, workload.Role(d.router), &rbacv1.Role{}),
 		d.apply(ctx, workload.Binding(d.router), &rbacv1.RoleBinding{}),
 		d.apply(ctx, workload.Budget(d.router), &policyv1.PodDisruptionBudget{}),
-		d.apply(ctx, workload.Service(d.router), &found.service))
+		d.apply(ctx, workload.WithM3UA(workload.Service(d.router), d.router, d.network), &found.service))
 	if found.service.Spec.ClusterIP != "" {
 		err = errors.Join(err, d.apply(ctx, workload.Deployment(d.router, &found.service, d.image), &found.deployment))
 	}

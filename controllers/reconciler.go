@@ -140,7 +140,7 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 		applied[router.UID] = applications{}
 		maps.Copy(applied[router.UID], known.applied[router.UID])
 		parcel, held := known.parcelFor(router.Name)
-		state := deployer{r, router, applied[router.UID]}.deliver(ctx, parcel, secrets)
+		state := deployer{r, router, applied[router.UID], networkFor(router, resources, held)}.deliver(ctx, parcel, secrets)
 		state.processes, state.held = processes[router.Name], held
 		routers[router.Name] = state
 		errs = append(errs, state.err)
