@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/ss7/routertest"
 	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
 	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
 )
@@ -174,7 +175,7 @@ func connect(t *testing.T) (f fixture, switchEnd, imsEnd *sim.Dialog) {
 	_, invite := f.intoIMS(speech)
 	f.scscf.Reply(invite, 200)
 	switchEnd = sim.CallerDialog(f.transit.Expect("200").Message)
-	ss7test.Run(f.World, alone, "10.0.0.2:5060")
+	routertest.Run(f.World, alone, "10.0.0.2:5060")
 	f.transit.Router, f.scscf.Router = netip.MustParseAddrPort("10.0.0.2:5060"), netip.MustParseAddrPort("10.0.0.2:5060")
 	return f, switchEnd, sim.CalleeDialog(invite.Message, f.scscf.Tag)
 }

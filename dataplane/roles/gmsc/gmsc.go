@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
@@ -65,7 +66,9 @@ func (a *arrival) begin() {
 			err = errors.New("the ISUP message is no IAM")
 		}
 	}
-	switch {
+	switch target, _ := message.ParseURI(a.request.URI); {
+	case ims.IsEmergency(target, &a.routing.Network.DialPlan): // whatever is wrong with its body
+		a.callForHelp()
 	case errors.Is(err, sipi.ErrVariant):
 		a.report("refused", "isup_variant")
 		refusal := a.call.Response(415, "Only ITU ISUP Is Supported")

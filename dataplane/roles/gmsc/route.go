@@ -21,11 +21,10 @@ import (
 func (a *arrival) route(number ims.Number) {
 	routing := a.routing
 	prefix, rest := prefixOf(number.Dialled, routing)
-	target, _ := message.ParseURI(a.request.URI)
 	switch subscriber := isc.BehindIMSPrefix(number.Dialled, routing); {
-	case a.forwarded == 0 && (ims.IsEmergency(target, &routing.Network.DialPlan) ||
-		ims.IsEmergency(message.URI{Scheme: message.Tel, User: number.Dialled}, &routing.Network.DialPlan)):
-		a.sendToPeers(routing.EmergencyPeers(), "to_emergency", "emergency")
+	case a.forwarded == 0 && ims.IsEmergency(message.URI{Scheme: message.Tel, User: number.Dialled}, &routing.Network.DialPlan):
+		a.request.URI = a.uriOf(strings.TrimPrefix(number.Dialled, "+"+routing.Network.DialPlan.CountryCode))
+		a.callForHelp()
 	case (subscriber != "" || prefix.Use != 0) && a.forwarded == 0 && a.isUntrusted():
 		a.release(isup.CallRejected, "untrusted_prefix")
 	case subscriber != "":
@@ -146,6 +145,10 @@ func (a *arrival) intoCS(number isup.Number, reason string) {
 func (a *arrival) setCalled(number isup.Number) {
 	number.Complete = isup.ParseNumber(a.iam.Variable).Complete
 	a.iam.Variable = number.Encode()
+}
+
+func (a *arrival) callForHelp() {
+	a.sendToPeers(a.routing.EmergencyPeers(), "to_emergency", "emergency")
 }
 
 func (a *arrival) sendToPeers(peers []*snapshot.Peer, outcome, reason string) {

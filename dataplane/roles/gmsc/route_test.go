@@ -10,6 +10,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
 	"github.com/tandem-ims/tandem/internal/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/ss7/routertest"
 	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
 	"github.com/tandem-ims/tandem/internal/ss7/tcap"
 	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
@@ -109,7 +110,7 @@ func TestARegisterThatDoesNotAnswer(t *testing.T) {
 
 func TestWithNoSignallingPointEveryRegisterIsUnreachable(t *testing.T) {
 	for roles, want := range map[string][2]string{"GMSC": {"503", "register_unreachable"}, "GMSC, HLR": {"500", "register_failed"}} {
-		w := siptest.New(t, ss7test.Home(roles, registerPeer)+neighbours)
+		w := siptest.New(t, routertest.Home(roles, registerPeer)+neighbours)
 		f := fixture{World: w, transit: w.Party(transitAddress)}
 		f.transit.ExpectFailure(f.call(speech), want[0])
 		wiretest.Same(t, f.Decisions[len(f.Decisions)-1], "gmsc released "+want[1])
@@ -147,8 +148,10 @@ func TestAnEmergencyCallWaitsForNoRegister(t *testing.T) {
 	f := setUp(t, alone)
 	iam := ss7test.IAM("999", bearer.Speech).Encode()
 	f.msc.Invite(noNumber, ss7test.Carrying(iam)...)
-	wiretest.Same(t, isupIn(f.transit.Expect("INVITE")), iam)
-	f.ExpectDecisions("gmsc to_emergency emergency")
+	wiretest.Same(t, isupIn(f.transit.Expect("INVITE").Containing("INVITE sip:999;")), iam)
+	f.msc.Invite("urn:service:sos", ss7test.Carrying(iam[:9])...)
+	wiretest.Same(t, isupIn(f.transit.Expect("INVITE").WithURI("urn:service:sos")), iam[:9])
+	f.ExpectDecisions("gmsc to_emergency emergency", "gmsc to_emergency emergency")
 }
 
 func TestTheRoutingNumberServesWhereTheURIIsMissingOrUnusable(t *testing.T) {
@@ -176,7 +179,7 @@ func TestAURIInAnotherDomainFollowsThePeersRoutes(t *testing.T) {
 	f.answer(gsmmap.Answer{URI: "sip:alice@mvno.example"})
 	mvno.Expect("INVITE").WithURI("sip:alice@mvno.example")
 
-	f = setUp(t, ss7test.Home("GMSC", registerPeer)+switches)
+	f = setUp(t, routertest.Home("GMSC", registerPeer)+switches)
 	sent := f.call(speech)
 	f.answer(inIMS)
 	f.released(sent, "404", 3, "no_scscf")

@@ -8,6 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
 	"github.com/tandem-ims/tandem/internal/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/ss7/routertest"
 	"github.com/tandem-ims/tandem/internal/ss7/sipi"
 	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
 	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
@@ -32,7 +33,7 @@ var (
 	switches = siptest.Peer("transit", "MSC", transitAddress, `routes: [{prefix: "+"}]`, "emergency: true") +
 		siptest.Peer("msc", "MSC", mscAddress, `routes: [{prefix: "+4477009009"}]`) + siptest.Peer("foreign", "MSC", foreignAddress, "untrusted: true")
 	neighbours = switches + siptest.Peer("scscf", "SCSCF", scscfAddress) + siptest.Peer("mgcf", "MGCF", gatewayAddress)
-	alone      = ss7test.Home("GMSC", registerPeer, `imsRoutingPrefix: "997"`) + neighbours
+	alone      = routertest.Home("GMSC", registerPeer, `imsRoutingPrefix: "997"`) + neighbours
 )
 
 type fixture struct {
@@ -48,7 +49,7 @@ func setUp(t *testing.T, network string) fixture {
 
 func setUpIn(w *siptest.World, network string) fixture {
 	w.T.Helper()
-	point := ss7test.Run(w, network, siptest.RouterAddress)
+	point := routertest.Run(w, network, siptest.RouterAddress)
 	f := fixture{w, ss7test.Attach(w.T, point, &w.Clock, "10.0.0.31"), w.Party(transitAddress), w.Party(mscAddress), w.Party(scscfAddress), w.Party(gatewayAddress)}
 	f.transit.From = "sip:switch@transit.example"
 	return f

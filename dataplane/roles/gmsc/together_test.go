@@ -14,6 +14,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
 	"github.com/tandem-ims/tandem/internal/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/ss7/routertest"
 	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
 	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
 )
@@ -36,7 +37,7 @@ type everything struct {
 func withEveryRole(t *testing.T, policy string) everything {
 	w := siptest.Empty(t)
 	w.Systems.Secrets = snapshot.Secrets{"all": {subscriber[1:]: []byte(siptest.Password)}}
-	f := setUpIn(w, ss7test.Home("PCSCF, SCSCF, IBAS, NeDS, GMSC, HLR", registerPeer, `imsRoutingPrefix: "997"`)+switches+policy+
+	f := setUpIn(w, routertest.Home("PCSCF, SCSCF, IBAS, NeDS, GMSC, HLR", registerPeer, `imsRoutingPrefix: "997"`)+switches+policy+
 		siptest.Peer("mgcf", "MGCF", gatewayAddress)+siptest.Peer("ipx", "IBCF", ipxAddress)+
 		siptest.Profile("all", []string{subscriber}, `filterCriteria: [{priority: 1, when: {methods: [INVITE]}, server: {role: IBAS}},
 			{priority: 2, when: {methods: [INVITE]}, server: {role: NeDS}}]`))

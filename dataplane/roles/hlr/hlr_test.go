@@ -14,6 +14,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/ss7/ber"
 	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/ss7/routertest"
 	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
 	"github.com/tandem-ims/tandem/internal/ss7/tcap"
 	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
@@ -67,7 +68,7 @@ func setUp(t *testing.T, o options) fixture {
 		peers += ", " + registerPeer
 	}
 	w.Systems.Secrets = snapshot.Secrets{"all": {subscriber[1:]: []byte(siptest.Password)}}
-	point := ss7test.Run(w, ss7test.Home(cmp.Or(o.roles, "HLR"), "peers: ["+peers+"]", cmp.Or(o.ss7, `imsRoutingPrefix: "997"`))+
+	point := routertest.Run(w, routertest.Home(cmp.Or(o.roles, "HLR"), "peers: ["+peers+"]", cmp.Or(o.ss7, `imsRoutingPrefix: "997"`))+
 		siptest.Profile("all", []string{subscriber, "+447700900104 barred: true", "+447700900101123"}, "domainPreference: {"+o.preference+"}")+
 		siptest.Peer("scscf", "SCSCF", scscfAddress)+siptest.Peer("mgcf", "MGCF", gatewayAddress)+o.more, siptest.RouterAddress)
 	if f.asker = ss7test.Attach(t, point, &w.Clock, "10.0.0.30"); o.hasRegister {
