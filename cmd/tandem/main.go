@@ -58,7 +58,7 @@ func newRootCommand(program string) *cobra.Command {
 	}
 	root.AddCommand(newRunCommand(), newOperatorCommand(), newDemoCommand(), newLabCommand(), newVersionCommand())
 	root.AddCommand(newCheckCommand(), newExplainCommand(), newDiffCommand())
-	root.AddCommand(newStatusCommand(), newTraceCommand())
+	root.AddCommand(newStatusCommand(), newTraceCommand(), newImportCommand())
 	addCompletions(root)
 	return root
 }

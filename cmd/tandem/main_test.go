@@ -2,7 +2,9 @@ package main
 
 import (
 	"encoding/json"
+	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -69,6 +71,14 @@ func TestExitCodes(t *testing.T) {
 		{"tandem operator --router-image-pull-policy sometimes", exitMisuse, "IfNotPresent"},
 		{"tandem run -f - --trace-token token", exitMisuse, "needs --admin"},
 		{"tandem run -f - --admin 127.0.0.1:0 --trace-token /dev/null", exitMisuse, "needs at least 16"},
+		{"tandem import", exitMisuse, "filename"},
+		{"tandem import -f absent.csv", exitMisuse, "no such file"},
+		{"tandem import -f - --column imsi=1", exitMisuse, "number aliases barred profile"},
+		{"tandem import -f - --country-code UK", exitMisuse, "as digits"},
+		{"tandem import -f - --name a/b", exitMisuse, "cannot name a profile"},
+		{"tandem import -f - -n Home", exitMisuse, "cannot name a namespace"},
+		{"tandem import -f - --parts -1", exitMisuse, "--parts"},
+		{"tandem import -f -", exitFinding, "stdin: no column is headed"},
 		{"tandem status", exitMisuse, "no cluster is configured"},
 		{"tandem trace", exitMisuse, "number"},
 		{"tandem trace --number alice", exitMisuse, "not a telephone number"},
@@ -79,6 +89,26 @@ func TestExitCodes(t *testing.T) {
 	} {
 		if code, output := invoke(t, c.line); code != c.code || !strings.Contains(output, c.says) {
 			t.Errorf("%s: want %d and %q, got %d and:\n%s", c.line, c.code, c.says, code, output)
+		}
+	}
+}
+
+func TestTheManualHasEveryCommandAndFlag(t *testing.T) {
+	var manual []byte
+	pages, _ := filepath.Glob("../../docs/*.md")
+	for _, page := range pages {
+		text, _ := os.ReadFile(page)
+		manual = append(manual, text...)
+	}
+	index, _ := os.ReadFile("../../docs/cli.md")
+	for _, command := range newRootCommand("tandem").Commands() {
+		if !strings.Contains(string(index), "`"+command.CommandPath()+"`") {
+			t.Errorf("docs/cli.md lacks %s", command.CommandPath())
+		}
+		for _, flag := range regexp.MustCompile(`(?m)^ +(?:-., )?(--[-a-z]+)`).FindAllStringSubmatch(command.LocalFlags().FlagUsages(), -1) {
+			if !strings.Contains(string(manual), flag[1]) {
+				t.Errorf("the manual lacks %s %s", command.CommandPath(), flag[1])
+			}
 		}
 	}
 }

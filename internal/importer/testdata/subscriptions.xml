@@ -1,0 +1,45 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<Export>
+  <IMSSubscription>
+    <PrivateID>001010000000001@ims.home.example</PrivateID>
+    <ServiceProfile>
+      <PublicIdentity><BarringIndication>1</BarringIndication><Identity>sip:001010000000001@ims.home.example</Identity></PublicIdentity>
+      <PublicIdentity><Identity>sip:+447700900101@ims.home.example</Identity></PublicIdentity>
+      <PublicIdentity><Identity>tel:+447700900101</Identity></PublicIdentity>
+      <PublicIdentity><Identity>sip:alice@ims.home.example</Identity></PublicIdentity>
+      <InitialFilterCriteria>
+        <Priority>20</Priority>
+        <TriggerPoint>
+          <ConditionTypeCNF>0</ConditionTypeCNF>
+          <SPT><Group>0</Group><Group>1</Group><Method>INVITE</Method></SPT>
+          <SPT><Group>0</Group><SessionCase>2</SessionCase></SPT>
+          <SPT><Group>1</Group><ConditionNegated>1</ConditionNegated><SessionDescription><Line>m</Line><Content>^video</Content></SessionDescription></SPT>
+          <SPT><Group>2</Group><SIPHeader><Header>Subject</Header><Content>"a": &lt;b&gt; #c</Content></SIPHeader></SPT>
+          <SPT><Group>2</Group><RequestURI>^\+1900</RequestURI></SPT>
+        </TriggerPoint>
+        <ApplicationServer><ServerName>sip:voicemail@as.home.example:5060;transport=tcp</ServerName><DefaultHandling>1</DefaultHandling></ApplicationServer>
+        <ProfilePartIndicator>1</ProfilePartIndicator>
+      </InitialFilterCriteria>
+      <InitialFilterCriteria>
+        <Priority>10</Priority>
+        <TriggerPoint>
+          <ConditionTypeCNF>1</ConditionTypeCNF>
+          <SPT><Group>0</Group><Method>REGISTER</Method><Extension><RegistrationType>2</RegistrationType></Extension></SPT>
+        </TriggerPoint>
+        <ApplicationServer>
+          <ServerName>sip:presence.home.example</ServerName>
+          <ServiceInfo>Café
+---
+kind: Secret</ServiceInfo>
+          <Extension><IncludeRegisterRequest/><IncludeRegisterResponse/></Extension>
+        </ApplicationServer>
+      </InitialFilterCriteria>
+    </ServiceProfile>
+  </IMSSubscription>
+  <IMSSubscription>
+    <ServiceProfile><PublicIdentity><BarringIndication>1</BarringIndication><Identity>tel:+447700900102</Identity></PublicIdentity></ServiceProfile>
+  </IMSSubscription>
+  <IMSSubscription>
+    <ServiceProfile><PublicIdentity><Identity>tel:+447700900103</Identity></PublicIdentity></ServiceProfile>
+  </IMSSubscription>
+</Export>
