@@ -32,7 +32,7 @@ affinity: {}
 priorityClassName: ""
 
 userRoles:
-  # Makes the roles tandem-viewer and tandem-tracer, for you to bind people to.
+  # Makes the roles tandem-viewer and tandem-tracer, for you to bind people to. One release in a cluster may.
   install: true
 
 metrics:

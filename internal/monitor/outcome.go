@@ -58,6 +58,7 @@ var fallbacks = []decisionKind{
 	{"scscf", "routed_from_home", "vcscf_unavailable"}, {"scscf", "routed_from_home", "vcscf_silent"},
 	{"scscf", "skipped_server", ""}, {"scscf", "enum", "unavailable"},
 	{"vcscf", "skipped_service", ""}, {"vcscf", "enum", "unavailable"},
+	{"hlr", "to_cs", "store_unavailable"}, {"hlr", "to_cs", "profile_left_out"}, {"hlr", "to_ims", "routing_number_too_long"},
 }
 
 // loopsStopped are the decisions that keep a call from going round between IMS and CS.
@@ -66,4 +67,5 @@ var loopsStopped = []decisionKind{
 	{"ibas", "", "route_parameter"}, {"ibas", "", "calling_prefix"}, {"ibas", "", "caller_profile"}, {"ibas", "", "caller_on_cs"},
 	{"ibas", "", "call_register"}, {"ibas", "", "gateway_loop"}, {"ibas", "", "return_inhibited"},
 	{"neds", "", "returned_from_cs"}, {"neds", "", "perhaps_returned"},
+	{"gmsc", "", "must_end_in_cs"}, {"gmsc", "", "too_many_forwardings"},
 }

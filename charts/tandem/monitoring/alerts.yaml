@@ -58,6 +58,13 @@ groups:
         annotations:
           summary: An address of the peer {{ $labels.peer }} is down for {{ $labels.namespace }}/{{ $labels.router }}.
           description: tandem status names it, and the processes that find it so.
+      - alert: TandemSS7PeerDown
+        expr: max by (namespace, router, peer) (tandem_ss7_associations) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No process of {{ $labels.namespace }}/{{ $labels.router }} has an association with the SS7 peer {{ $labels.peer }}.
+          description: Questions about incoming calls cannot pass between them. Check the peer, and the IMSNetwork's ss7.
       - alert: TandemStoreFailing
         expr: sum by (namespace, router) (rate(tandem_store_errors_total[2m])) > 0
         for: 3m
