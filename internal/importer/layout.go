@@ -84,7 +84,7 @@ func (im *Import) findLayout(sample []byte) (best layout, err error) {
 // layoutWith takes the last row before the numbers that could be a header, since a title might pass for one.
 func (im *Import) layoutWith(sample []byte, separator rune) (found layout, width int) {
 	reader := newCSVReader(bytes.NewReader(sample), separator)
-	for rows := 0; rows < maxTitleRows; rows++ {
+	for range maxTitleRows {
 		row, err := reader.Read()
 		if err != nil {
 			break

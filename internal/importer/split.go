@@ -48,11 +48,12 @@ func (im *Import) Resources() (resources []Resource, err error) {
 	}
 	for i, p := range im.profiles {
 		criteria, own := im.criteria[p.name]
-		if len(members[i]) == 0 && !own {
+		switch {
+		case len(members[i]) == 0 && !own:
 			continue
-		} else if p.fromXML {
+		case p.fromXML:
 			criteria = p.criteria
-		} else if !own {
+		case !own:
 			criteria = im.criteria[""]
 		}
 		parts, err := im.split(Resource{p.name, p.name, &im.Options, criteria, members[i]})
