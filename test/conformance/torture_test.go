@@ -13,8 +13,10 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/token"
 )
 
 const (
@@ -73,10 +75,24 @@ func TestEachMessageIsHandledAsItsRFCSays(t *testing.T) {
 	}
 }
 
+type relay struct{}
+
+func (relay) Route(call *proxy.Call) { call.Forward(call.Request, proxy.Target{Peers: call.Senders}) }
+
+func relayingCore(env proxy.Environment, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
+	policy := proxy.Policy{Roles: map[string]proxy.Role{"relay": relay{}}, ChooseRole: func(*proxy.Call, string) string { return "relay" }}
+	return proxy.New(env, policy, routing, keys)
+}
+
 // handle sends a message from an S-CSCF to an application server, which hands back whatever it accepts.
 func handle(t *testing.T, text string) string {
 	t.Helper()
-	w := siptest.New(t, siptest.Home("NeDS")+siptest.Peer("scscf", "SCSCF", "10.0.0.10:5060"))
+	w := siptest.Empty(t)
+	build := w.Tandem
+	if strings.HasPrefix(text, message.Register) {
+		build = relayingCore // an application server would answer it itself
+	}
+	w.AddRouter(build, siptest.Compile(t, siptest.Home("NeDS")+siptest.Peer("scscf", "SCSCF", "10.0.0.10:5060")), siptest.RouterAddress)
 	// Responses go to the port in the message's Via.
 	scscf := w.Party("10.0.0.10:5060", "10.0.0.10:5050", "10.0.0.10:6050", "10.0.0.10:19823")
 	scscf.SendText(text)
