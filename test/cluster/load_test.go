@@ -9,7 +9,11 @@ const (
 	legacySubscriber  = "+447700900201" // IBAS sends its calls through CS and back
 	csFirstSubscriber = "+447700900301"
 
-	// icscfPort is where V-CSCF sends calls. The other roles follow the Route that they are given.
+	// V-CSCF and S-CSCF send calls for this number to pstnPort. The other roles follow the Route that they are given.
+	landline = "+15550100"
+	pstnPort = 5075
+
+	// icscfPort is the endpoint of the SIPPeer icscf.
 	icscfPort = 5074
 )
 
@@ -23,7 +27,7 @@ var streams = []struct {
 	{call{Port: 5072, Role: "neds", Number: subscriber, Ending: cancelled}, "u1"},
 	{call{Port: 5073, Role: "ibas", Number: legacySubscriber, Ending: callerHangsUp}, "u1"},
 	// A socket for each call spreads them over the pods.
-	{call{Port: icscfPort, Role: "vcscf", Number: subscriber, Ending: callerHangsUp}, "un"},
+	{call{Port: pstnPort, Role: "vcscf", Number: landline, Ending: callerHangsUp}, "un"},
 }
 
 // underLoad requires that no call fails before, during or just after a disturbance.

@@ -13,8 +13,6 @@ const phoneHost = "192.0.2.14"
 // phone is the subscriber's handset, on one port and so on one flow. Its calls go to the callee's host.
 type phone struct{ port int }
 
-const pstnPort = 5075
-
 // register requires the REGISTER to end with a status.
 func (p phone) register(t *testing.T, status int) {
 	t.Helper()

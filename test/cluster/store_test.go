@@ -21,7 +21,7 @@ var storeCases = []struct {
 }{
 	{"IBAS lets no call return that it could not recognise", call{Role: "ibas", Number: legacySubscriber}, "sip:992", "sip:991"},
 	{"NeDS keeps a gateway's call in IMS", call{Role: "neds", Number: csFirstSubscriber, Media: gatewayMedia}, "sip:996", "sip:" + csFirstSubscriber},
-	{"V-CSCF needs no state", call{Port: icscfPort, Role: "vcscf", Number: subscriber}, "sip:" + subscriber, "sip:" + subscriber},
+	{"V-CSCF needs no state", call{Port: pstnPort, Role: "vcscf", Number: landline}, "sip:" + landline, "sip:" + landline},
 }
 
 func (s *site) loseStore(t *testing.T) {

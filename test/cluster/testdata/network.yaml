@@ -3,7 +3,7 @@ kind: IMSNetwork
 metadata: {name: home, namespace: calls}
 spec:
   domain: ims.home.example
-  numbering: {countryCode: "44", homePrefixes: ["+447700900"]}
+  numbering: {countryCode: "44", homePrefixes: ["+447700900"], emergencyNumbers: ["112"]}
   stateStore:
     redis: {addresses: [192.0.2.13], credentialsSecretRef: redis, timeout: 2s}
 ---
