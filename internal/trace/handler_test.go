@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -33,12 +34,15 @@ const (
 // grants stands in for the API server where time must be fake. The end-to-end tests use a real one.
 type grants struct {
 	coreclient.ConfigMapInterface
+	mutex   sync.Mutex
 	renewed time.Time
 	err     error
 	reads   int
 }
 
 func (g *grants) Get(context.Context, string, metav1.GetOptions) (*corev1.ConfigMap, error) {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
 	g.reads++
 	if g.renewed.IsZero() {
 		return &corev1.ConfigMap{}, g.err
@@ -46,14 +50,38 @@ func (g *grants) Get(context.Context, string, metav1.GetOptions) (*corev1.Config
 	return &corev1.ConfigMap{Data: map[string]string{delivery.GrantKey(token, number): delivery.Grant(g.renewed)}}, g.err
 }
 
+func (g *grants) change(edit func(*grants)) {
+	g.mutex.Lock()
+	defer g.mutex.Unlock()
+	edit(g)
+}
+
 type exchange struct {
 	*httptest.ResponseRecorder
+	mutex   *sync.Mutex
 	monitor *monitor.Monitor
 	done    chan struct{}
 }
 
+func (e exchange) Write(data []byte) (int, error) {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	return e.Body.Write(data)
+}
+
+func (e exchange) WriteString(text string) (int, error) { return e.Write([]byte(text)) }
+
+// take returns what has been written since it was last called.
+func (e exchange) take() string {
+	synctest.Wait()
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	defer e.Body.Reset()
+	return e.Body.String()
+}
+
 func ask(t *testing.T, gate Gate, body string) exchange {
-	e := exchange{httptest.NewRecorder(), monitor.New(nil, nil, time.Now), make(chan struct{})}
+	e := exchange{httptest.NewRecorder(), new(sync.Mutex), monitor.New(nil, nil, time.Now), make(chan struct{})}
 	go func() {
 		defer close(e.done)
 		Handler{Gate: gate, Start: e.monitor.Trace}.ServeHTTP(e, httptest.NewRequestWithContext(t.Context(), http.MethodPost, Path, strings.NewReader(body)))
@@ -64,11 +92,9 @@ func ask(t *testing.T, gate Gate, body string) exchange {
 
 // hears reports whether the trace shows a call that is placed now.
 func (e exchange) hears() bool {
-	synctest.Wait()
-	e.Body.Reset()
+	e.take()
 	e.monitor.TurnedAway(&message.Message{Method: message.Invite, URI: "tel:" + number}, &snapshot.Snapshot{}, netip.AddrPort{}, proxy.Loop)
-	synctest.Wait()
-	return strings.Contains(e.Body.String(), number)
+	return strings.Contains(e.take(), number)
 }
 
 func TestOnlyAFreshGrantForThatNumberAndTokenIsServed(t *testing.T) {
@@ -109,14 +135,14 @@ func TestATraceLastsAsLongAsItsGrant(t *testing.T) {
 			stored := &grants{renewed: time.Now()}
 			e := ask(t, Grants(stored), granted)
 			for range 30 {
-				stored.renewed = time.Now().Add(pulse)
+				stored.change(func(g *grants) { g.renewed = time.Now().Add(pulse) })
 				time.Sleep(pulse)
 				if !e.hears() {
 					t.Fatalf("%s: a renewed trace has ended", name)
 				}
 			}
 			changed := time.Now()
-			c.then(stored)
+			stored.change(c.then)
 			time.Sleep(time.Second)
 			if <-e.done; time.Since(changed) != c.lasts || e.hears() {
 				t.Errorf("%s: the trace went on for %v", name, time.Since(changed))
