@@ -80,12 +80,12 @@ func editsBetween(before, after *explain.Set) editSet {
 	return edits
 }
 
-// Cause returns the first decision that is new, or "".
+// Cause returns the decision at which the call first parts from what it did before, or "".
 func (c *Change) Cause() string {
 	isDecision := func(step explain.Step) bool { return step.Decision != nil }
 	old := c.Before.steps(isDecision)
-	for _, step := range c.After.steps(isDecision) {
-		if slices.ContainsFunc(old, func(other explain.Step) bool { return *other.Decision == *step.Decision }) {
+	for i, step := range c.After.steps(isDecision) {
+		if i < len(old) && *old[i].Decision == *step.Decision {
 			continue
 		}
 		if resource := step.Decision.Resource(); resource != "" {
