@@ -98,13 +98,15 @@ func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource
 		if !isRouter || known.parcels[router.Name] == nil || h.kept[router.Name] != nil {
 			continue
 		}
-		instead, published, err := r.readPublished(ctx, router)
+		last, err := r.lastPublished(ctx, router, known)
 		if err != nil {
 			return err
 		}
-		held := &withheld{cause: h.cause, revision: known.parcels[router.Name].Head.Revision, instead: instead}
+		held := &withheld{cause: h.cause, revision: known.parcels[router.Name].Head.Revision}
 		var before []snapshot.Router
+		published := last.open()
 		if published != nil {
+			held.instead, last.secrets = last, published.Secrets
 			before, known.secretNames = append(before, published.Router), append(known.secretNames, published.Secrets...)
 		}
 		held.edits = prove.Edits(published, h.wanted, before, []snapshot.Router{h.routers[router.Name]})
@@ -113,9 +115,12 @@ func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource
 	return nil
 }
 
-// readPublished goes past the cache, whose older head could be published again. Its results are nil where
-// there is no snapshot that a router could load.
-func (r *reconciler) readPublished(ctx context.Context, router *v1alpha1.SIPRouter) (*publication, *snapshot.Snapshot, error) {
+// lastPublished trusts its memory first, since somebody may have damaged what is stored. Then it goes past the
+// cache, whose older head could be published again. What it finds may be incomplete.
+func (r *reconciler) lastPublished(ctx context.Context, router *v1alpha1.SIPRouter, known *memory) (*publication, error) {
+	if last := known.delivered[router.UID]; last != nil {
+		return last, nil
+	}
 	var trouble error
 	read := func(name string) *corev1.ConfigMap {
 		stored := &corev1.ConfigMap{}
@@ -124,20 +129,20 @@ func (r *reconciler) readPublished(ctx context.Context, router *v1alpha1.SIPRout
 		}
 		return stored
 	}
-	head, err := delivery.ReadHead(read(delivery.HeadName(router.Name)))
-	parcel := &publication{Parcel: delivery.Parcel{Head: head}}
-	var routing *snapshot.Snapshot
-	if err == nil {
-		routing, err = delivery.Unpack(head, func(digest delivery.Digest) (delivery.Chunk, error) {
-			parcel.Chunks = append(parcel.Chunks, delivery.ReadChunk(read(delivery.ChunkName(router.Name, digest))))
-			return parcel.Chunks[len(parcel.Chunks)-1], nil
-		})
+	last := &publication{}
+	last.Head, _ = delivery.ReadHead(read(delivery.HeadName(router.Name))) // an unreadable one has no chunks
+	for _, digest := range last.Head.Chunks {
+		last.Chunks = append(last.Chunks, delivery.ReadChunk(read(delivery.ChunkName(router.Name, digest))))
 	}
-	if err != nil || trouble != nil {
-		return nil, nil, trouble
-	}
-	parcel.secrets = routing.Secrets
-	return parcel, routing, nil
+	return last, trouble
+}
+
+// open returns nil for a snapshot that no router could load.
+func (p *publication) open() *snapshot.Snapshot {
+	routing, _ := delivery.Unpack(p.Head, func(digest delivery.Digest) (delivery.Chunk, error) {
+		return p.Chunks[slices.Index(p.Head.Chunks, digest)], nil
+	})
+	return routing
 }
 
 // parcelFor returns what a router is to have, and its new revision if that is held back.

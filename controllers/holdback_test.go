@@ -103,9 +103,9 @@ func TestHeldRouterIsStillLookedAfter(t *testing.T) {
 	f.apply("SubscriberProfile", "volte", `subscribers: [{number: "+447700900101"}]`)
 	await(f, "volte", &v1alpha1.SubscriberProfile{}, heldBack)
 
-	f.apply("SIPRouter", "core", "roles: [PCSCF, SCSCF], replicas: 0")
 	cluster.Apply(t, f.namespace, `{apiVersion: v1, kind: Secret, metadata: {name: passwords}, stringData: {"447700900101": new}}`)
 	kubetest.Must(t, cluster.Client.Delete(t.Context(), read(f, delivery.HeadName("core"), &corev1.ConfigMap{})))
+	f.apply("SIPRouter", "core", "roles: [PCSCF, SCSCF], replicas: 0")
 	f.published(func(s *snapshot.Snapshot) bool { return s.Revision == good })
 	kubetest.Eventually(t, func() error {
 		copies, _ := delivery.ReadSecrets(read(f, delivery.SecretsName("core"), &corev1.Secret{}))

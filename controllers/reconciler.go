@@ -46,6 +46,7 @@ type memory struct {
 	secrets     map[string]*corev1.Secret
 	parcels     map[string]*publication    // by router
 	applied     map[types.UID]applications // by router
+	delivered   map[types.UID]*publication // by router
 	renewals    map[types.UID]renewal
 }
 
@@ -131,6 +132,7 @@ func (m *memory) compile(resources []v1alpha1.Resource) error {
 
 func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *memory, secrets snapshot.Secrets, processes map[string][]process) (fleet, error) {
 	routers, applied := fleet{}, map[types.UID]applications{}
+	delivered := map[types.UID]*publication{}
 	var errs []error
 	for _, resource := range resources {
 		router, isRouter := resource.(*v1alpha1.SIPRouter)
@@ -143,8 +145,11 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 		state := deployer{r, router, applied[router.UID], networkFor(router, resources, held)}.deliver(ctx, parcel, secrets)
 		state.processes, state.held = processes[router.Name], held
 		routers[router.Name] = state
+		if delivered[router.UID] = known.delivered[router.UID]; parcel != nil && parcel.stored {
+			delivered[router.UID] = parcel
+		}
 		errs = append(errs, state.err)
 	}
-	known.applied = applied
+	known.applied, known.delivered = applied, delivered
 	return routers, errors.Join(errs...)
 }
