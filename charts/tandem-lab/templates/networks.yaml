@@ -29,6 +29,11 @@ metadata:
 {{- $resource := fromYaml . }}
 {{- $_ := merge $resource.metadata (dict "namespace" $namespace "labels" $labels) }}
 
+{{- /* The API server does not keep stringData, so a server-side diff could not compare it. */}}
+{{- range $key, $value := $resource.stringData }}
+{{- $_ := merge (unset $resource "stringData") (dict "data" (dict $key (b64enc $value))) }}
+{{- end }}
+
 {{- /* Phones have a pod of their own here, and kube-proxy may change a port. */}}
 {{- if eq $resource.kind "SIPPeer" }}
 {{- $_ := unset $resource.spec "sourcePort" }}
