@@ -76,7 +76,7 @@ func BenchmarkCall(b *testing.B) {
 		b.Run(role, func(b *testing.B) {
 			w := siptest.Empty(b)
 			w.Run(string(network), "udp://"+benchRouter)
-			calls, fake, out := recordCalls(w, role, 4000), &clock.Fake{}, &sink{Host: w.Router.Host}
+			calls, fake, out := recordCalls(w, role, 4000), &clock.Fake{}, &sink{Host: w.Host}
 			// The world's seed gives the branches that the recorded responses have.
 			seed := rand.NewPCG(1, 0)
 			core := dataplane.NewCore(proxy.Environment{Clock: fake, Network: out, Observer: out, Random: rand.New(seed)},

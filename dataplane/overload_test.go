@@ -27,7 +27,7 @@ func (c *crowd) Undelivered(uint64, error) {}
 
 func (c *crowd) Receive(source transport.Source, data []byte) {
 	source.Overloaded = c.overloaded
-	c.Router.Receive(source, data)
+	c.Core.Receive(source, data)
 }
 
 func newCrowd(t *testing.T, memory int64) *crowd {
@@ -42,7 +42,7 @@ func newCrowd(t *testing.T, memory int64) *crowd {
 		World: w, phone: w.Phone(subscriber, "198.51.100.1:5060"),
 		ipx: w.Party("10.0.0.21:5060"), gateway: w.Party("10.0.0.20:5060"), server: w.Party("10.0.0.31:5060"),
 	}
-	w.Router.Host.Serve(c)
+	w.Host.Serve(c)
 	c.phone.Register()
 	return c
 }
@@ -90,6 +90,18 @@ func TestUnderOverloadNewCallsAreShedAndTheRestGoOn(t *testing.T) {
 
 	c.overloaded = false
 	c.phone.Connect(elsewhere, c.gateway)
+}
+
+func TestAFloodOfOneKindDoesNotGetTheOthersShed(t *testing.T) {
+	c := newCrowd(t, 0)
+	c.overloaded = true
+	flooder := c.Phone(subscriber, "198.51.100.9:5060")
+	for range 900 {
+		flooder.Challenge()
+		flooder.Expect("503")
+	}
+	c.phone.Connect(elsewhere, c.gateway)
+	c.ipx.Connect("tel:"+subscriber, c.phone.Party)
 }
 
 // fill sends requests until one is shed.
@@ -149,7 +161,7 @@ func TestManyPortsShareTheRateOfTheirAddress(t *testing.T) {
 	c := newCrowd(t, 0)
 	request := []byte(strings.Replace(c.phone.Build("MESSAGE", elsewhere).String(), ";branch", ";rport;branch", 1))
 	for port := range uint16(10020) {
-		c.Router.Receive(transport.Source{Flow: transport.Flow{Remote: netip.AddrPortFrom(netip.MustParseAddr("198.51.100.9"), 1024+port)}}, request)
+		c.Core.Receive(transport.Source{Flow: transport.Flow{Remote: netip.AddrPortFrom(netip.MustParseAddr("198.51.100.9"), 1024+port)}}, request)
 		c.Wait(0)
 	}
 	// Sources that share a slot of the table are charged together, which can only refuse a few more.

@@ -78,6 +78,7 @@ type Core struct {
 	// busyAt is when a request other than a ping was last answered.
 	busyAt clock.Time
 	held   memory
+	mix    mix
 	rates  rateTable
 
 	servers     map[serverKey]*server

@@ -75,16 +75,42 @@ func (c *Core) shortage(in arrival, priority Priority) Refusal {
 	if in.link.handset && priority == Emergency {
 		limit -= limit / 3 // anybody can make such a call, and peers' must still get in
 	}
-	switch {
-	case in.link.internal:
+	if in.link.internal {
 		return ""
+	}
+	weighs := priority < InProgress && c.mix.add(priority, in.link.handset)
+	switch {
 	case in.link.handset && !c.withinRate(in.link.Remote, priority):
 		return RateLimited
-	case in.Method != message.Ack && *c.held.pool(priority == Emergency) >= limit, in.overloaded && priority < InProgress:
+	case in.Method != message.Ack && *c.held.pool(priority == Emergency) >= limit, in.overloaded && weighs:
 		return Overload
 	default:
 		return ""
 	}
+}
+
+// mix counts the recent new requests of each kind, so that a flood of one kind does not get the others shed.
+type mix struct {
+	fromPeers, fromHandsets [InProgress]int
+	total                   int
+}
+
+const mixMemory, negligibleShare = 1024, 16
+
+// add counts a request, and reports whether its kind is common enough to be a cause of overload.
+func (m *mix) add(priority Priority, handset bool) bool {
+	if m.total++; m.total == mixMemory {
+		m.total /= 2
+		for i := range InProgress {
+			m.fromPeers[i], m.fromHandsets[i] = m.fromPeers[i]/2, m.fromHandsets[i]/2
+		}
+	}
+	count := &m.fromPeers[priority]
+	if handset {
+		count = &m.fromHandsets[priority]
+	}
+	*count++
+	return *count*negligibleShare >= m.total
 }
 
 // shed spreads the senders' return over some seconds, so that they do not all come back at once.
