@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -41,7 +42,7 @@ module_app menu.so
 
 // softphone is a baresip that answers every call, and hums a tone of its own.
 type softphone struct {
-	*process
+	*proctest.Process
 	ip, recordings string
 	hertz          float64
 }
@@ -52,7 +53,7 @@ func startBaresip(t *testing.T, number, ip string, hertz float64) *softphone {
 	t.Helper()
 	p := runBaresip(t, fmt.Sprintf(`<sip:%[1]s@%[2]s>;auth_user=%[1]s@%[2]s;auth_pass=%[3]s;outbound="sip:%[4]s:5060";regint=600;answermode=auto`,
 		number, homeDomain, passwordOf(number), routerIP), ip, 5060, hertz)
-	p.log.Await(t, "[1 binding]")
+	p.Log.Await(t, "[1 binding]")
 	return p
 }
 
@@ -60,38 +61,38 @@ func startBaresip(t *testing.T, number, ip string, hertz float64) *softphone {
 func runBaresip(t *testing.T, account, ip string, port int, hertz float64) *softphone {
 	t.Helper()
 	p := &softphone{ip: ip, recordings: t.TempDir(), hertz: hertz}
-	folder := filepath.Dir(write(t, "config", fmt.Sprintf(baresipConfig, ip, write(t, "tone.wav", tone(hertz)), p.recordings, port)))
+	folder := filepath.Dir(proctest.Write(t, "config", fmt.Sprintf(baresipConfig, ip, proctest.Write(t, "tone.wav", tone(hertz)), p.recordings, port)))
 	kubetest.Must(t, os.WriteFile(filepath.Join(folder, "accounts"), []byte(account+"\n"), 0o600))
-	p.process = start(t, "baresip", "-4", "-f", folder)
-	p.log.Await(t, "baresip is ready")
+	p.Process = proctest.Start(t, "baresip", "-4", "-f", folder)
+	p.Log.Await(t, "baresip is ready")
 	return p
 }
 
 func (p *softphone) enter(command string) {
-	p.t.Helper()
+	p.T.Helper()
 	conn, err := net.Dial("udp", p.ip+":5555")
-	kubetest.Must(p.t, err)
+	kubetest.Must(p.T, err)
 	defer func() { _ = conn.Close() }()
 	_, err = conn.Write([]byte(command + "\n"))
-	kubetest.Must(p.t, err)
+	kubetest.Must(p.T, err)
 }
 
 // talksTo dials, waits until each phone has heard the other, and hangs up. A phone is good for one call.
 func (p *softphone) talksTo(other *softphone, dialled string) {
-	p.t.Helper()
+	p.T.Helper()
 	p.enter("/dial sip:" + dialled + "@" + homeDomain)
-	p.log.Await(p.t, "Call established")
-	other.log.Await(p.t, "Call established")
+	p.Log.Await(p.T, "Call established")
+	other.Log.Await(p.T, "Call established")
 	p.hears(other.hertz)
 	other.hears(p.hertz)
 	p.enter("/hangup")
-	other.log.Await(p.t, "session closed")
+	other.Log.Await(p.T, "session closed")
 }
 
 // hears waits until the last fifth of a second that the phone has decoded is a tone.
 func (p *softphone) hears(hertz float64) {
-	p.t.Helper()
-	kubetest.Eventually(p.t, func() error {
+	p.T.Helper()
+	kubetest.Eventually(p.T, func() error {
 		var recording []byte
 		if files, _ := filepath.Glob(filepath.Join(p.recordings, "*-dec.wav")); len(files) > 0 {
 			recording, _ = os.ReadFile(files[0])

@@ -19,6 +19,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/labcs"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -81,7 +82,7 @@ func callThroughKamailio(t *testing.T, callerCriteria, calleeCriteria string) {
 	registerSIPp(t, breakoutCallee, phoneIP)
 	phone := sippServer(t, "callee", phoneIP, 1)
 	calling.calls(breakoutCallee)
-	phone.succeeds()
+	phone.Succeeds()
 }
 
 func TestKamailioRunsEachServerOnceAroundADirectBreakout(t *testing.T) {
@@ -92,7 +93,7 @@ func TestKamailioRunsEachServerOnceAroundADirectBreakout(t *testing.T) {
 		t.Run(leg, func(t *testing.T) {
 			packets, network := startCapture(t), breakoutNetwork(t, "leg: "+leg, "Direct")
 			r := startRouter(t, network, routerIP)
-			kamailio(t, testdata(t, "breakout-server.cfg"), plainServerIP+":5060")
+			kamailio(t, proctest.Testdata(t, "breakout-server.cfg"), plainServerIP+":5060")
 			startLabGateway(t, network, func(g *labcs.Gateway) { g.Transit = transit })
 			callThroughKamailio(t,
 				chainOf("orig-before@"+plainServerIP, "ibas@"+routerIP, "orig-after@"+plainServerIP),
@@ -114,7 +115,7 @@ func TestKamailioRunsEachServerOnceAroundADirectBreakout(t *testing.T) {
 // startPairOnRedis starts two routers that share nothing else, and checks at the end that IBAS has left no key.
 func startPairOnRedis(t *testing.T, network string) (first, second *router) {
 	t.Helper()
-	start(t, "redis-server", "--bind", registerIP, "--save", "", "--protected-mode", "no").awaitSocket(registerIP + ":6379")
+	proctest.Start(t, "redis-server", "--bind", registerIP, "--save", "", "--protected-mode", "no").AwaitSocket(registerIP + ":6379")
 	network = strings.Replace(network, "  domain:", "  stateStore: {redis: {addresses: ["+registerIP+"], timeout: 5s}}\n  domain:", 1)
 	first, second = startRouter(t, network, routerIP), startRouter(t, network, otherRouterIP)
 	t.Cleanup(func() {

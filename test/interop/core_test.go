@@ -11,6 +11,7 @@ import (
 
 	"github.com/tandem-ims/tandem/internal/labhss"
 	"github.com/tandem-ims/tandem/internal/milenage"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -35,7 +36,7 @@ func TestSIPpRegistersWithAKAAndCalls(t *testing.T) {
 	phone.register(600)
 	gateway := sippServer(t, "callee", gatewayIP, 1)
 	phone.calls("+15550100")
-	gateway.succeeds()
+	gateway.Succeeds()
 
 	r.decided("registered", 1)
 	if history := database.History(); !slices.Contains(history, "SAR 1 sip:"+number+"@"+homeDomain) {
@@ -49,11 +50,11 @@ func TestSIPpRegistersWithAKAAndCalls(t *testing.T) {
 func TestCallsFollowENUMOnDnsmasqAndGoOnWithoutIt(t *testing.T) {
 	const caller, interconnectIP = "+447700900101", "127.0.1.21"
 	packets := startCapture(t)
-	dnsmasq := start(t, "dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts",
+	dnsmasq := proctest.Start(t, "dnsmasq", "--no-daemon", "--conf-file=/dev/null", "--no-resolv", "--no-hosts",
 		"--bind-interfaces", "--listen-address="+enumIP, "--local=/e164.example/",
 		`--naptr-record=1.0.1.0.5.5.5.1.e164.example,10,1,u,E2U+sip,!^(.*)$!sip:\1@ims.partner.example!`,
 		`--naptr-record=2.0.1.0.5.5.5.1.e164.example,10,1,u,E2U+pstn:tel,!^(.*)$!tel:\1;npdi;rn=+3319900!`)
-	dnsmasq.awaitSocket(enumIP + ":53")
+	dnsmasq.AwaitSocket(enumIP + ":53")
 	r := startRouter(t, homeWith("PCSCF, SCSCF", "enum: {servers: ["+enumIP+"], suffix: e164.example, timeout: 3s}")+
 		siptest.Peer("mgcf", "MGCF", gatewayIP, `routes: [{prefix: "+"}]`)+
 		siptest.Peer("ipx", "IBCF", interconnectIP, `routes: [{prefix: "+33"}, {domain: ims.partner.example}]`)+
@@ -63,10 +64,10 @@ func TestCallsFollowENUMOnDnsmasqAndGoOnWithoutIt(t *testing.T) {
 	for _, number := range []string{"+15550101", "+15550102", "+15550103"} {
 		phone.calls(number)
 	}
-	dnsmasq.stop(syscall.SIGKILL)
+	dnsmasq.Stop(syscall.SIGKILL)
 	phone.calls("+15550104")
-	interconnect.succeeds()
-	gateway.succeeds()
+	interconnect.Succeeds()
+	gateway.Succeeds()
 
 	for _, reason := range []string{"sip_uri", "portability", "no_record", "unavailable"} {
 		if got := r.count("tandem_decisions_total", `outcome="enum"`, `reason="`+reason+`"`); got != 1 {

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 const collectorIP = "127.0.1.60"
@@ -18,8 +19,8 @@ const collectorIP = "127.0.1.60"
 // tshark has no dissector for HEP, so sngrep unpacks it into a capture, which must match that of the wire.
 func TestHEPCarriesWhatTsharkSeesOnTheWire(t *testing.T) {
 	unpacked := filepath.Join(t.TempDir(), "unpacked.pcap")
-	start(t, "sngrep", "--no-config", "--no-interface", "--quiet", "--eep-listen", "udp:"+collectorIP+":9060", "--output", unpacked).
-		awaitSocket(collectorIP + ":9060")
+	proctest.Start(t, "sngrep", "--no-config", "--no-interface", "--quiet", "--eep-listen", "udp:"+collectorIP+":9060", "--output", unpacked).
+		AwaitSocket(collectorIP + ":9060")
 	packets := startCapture(t)
 	r := startRouter(t, visited(callerIP, "hep: {address: "+collectorIP+"}"), routerIP)
 	loopBackCalls(t, callerIP, routerIP, "+447700900101")
@@ -42,7 +43,7 @@ func TestHEPCarriesWhatTsharkSeesOnTheWire(t *testing.T) {
 }
 
 func TestKamailioCollectsHEPOverTCP(t *testing.T) {
-	collector := kamailio(t, testdata(t, "collector.cfg"), collectorIP+":9060")
+	collector := kamailio(t, proctest.Testdata(t, "collector.cfg"), collectorIP+":9060")
 	startRouter(t, visited("[::1];transport=tcp", "hep: {address: "+collectorIP+", protocol: TCP, agentID: 2001}"), routerIP, "--listen", "[::1]:5070")
 	loopBackCalls(t, "[::1]", "[::1]", "+447700900101", "-t", "t1", "-rsa", "[::1]:5070")
 	for _, want := range []string{
@@ -50,7 +51,7 @@ func TestKamailioCollectsHEPOverTCP(t *testing.T) {
 		"captured INVITE from " + routerIP + ":5060 by udp;", "captured 200 BYE from " + phoneIP + ":5060 by udp;",
 	} {
 		kubetest.Eventually(t, func() error {
-			if got := strings.Count(collector.log.String(), want); got < calls {
+			if got := strings.Count(collector.Log.String(), want); got < calls {
 				return fmt.Errorf("the collector said %q %d times", want, got)
 			}
 			return nil

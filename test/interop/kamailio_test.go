@@ -74,18 +74,18 @@ func followGuide(t *testing.T, callee string) guideNetwork {
 
 // invoked checks which roles Kamailio sent INVITEs to, and in what order.
 func (n guideNetwork) invoked(want ...string) {
-	n.t.Helper()
+	n.T.Helper()
 	var got []string
 	for _, users := range n.packets.fields(`sip.Method == "INVITE" && sip.resend == 0 && ip.src == `+scscfIP+` && ip.dst == `+routerIP, "sip.Route.user") {
 		got = append(got, strings.Split(users, ",")[0])
 	}
 	if !slices.Equal(got, want) {
-		n.t.Errorf("Kamailio invoked %v, want %v", got, want)
+		n.T.Errorf("Kamailio invoked %v, want %v", got, want)
 	}
 }
 
 func (n guideNetwork) sentToCS(number string) {
-	n.t.Helper()
+	n.T.Helper()
 	n.packets.expect(1, `sip.Method == "INVITE" && sip.r-uri.user contains "`+number+`" && ip.dst == `+gatewayIP)
 }
 
@@ -95,7 +95,7 @@ func TestKamailioSCSCFRingsARegisteredPhone(t *testing.T) {
 	registerSIPp(t, callee, phoneIP)
 	phone := sippServer(t, "callee", phoneIP, 1)
 	n.caller.calls(callee)
-	phone.succeeds()
+	phone.Succeeds()
 	n.decided("noted", 2)
 	n.decided("try_cs", 0)
 	n.invoked("ibas", "ibas", "neds", "pcscf")
@@ -110,8 +110,8 @@ func TestKamailioSCSCFFallsBackToCSFromASilentPhone(t *testing.T) {
 	registerSIPp(t, callee, phoneIP)
 	phone, gateway := sippServer(t, "silent", phoneIP, 1), sippServer(t, "callee", gatewayIP, 1)
 	n.caller.calls(callee)
-	phone.succeeds()
-	gateway.succeeds()
+	phone.Succeeds()
+	gateway.Succeeds()
 	n.decided("try_cs", 1)
 	n.invoked("ibas", "ibas", "neds", "pcscf")
 	n.sentToCS("996447700900102")
@@ -122,7 +122,7 @@ func TestKamailioSCSCFSendsAnUnregisteredSubscriberToCS(t *testing.T) {
 	n := followGuide(t, callee)
 	gateway := sippServer(t, "callee", gatewayIP, 1)
 	n.caller.calls(callee)
-	gateway.succeeds()
+	gateway.Succeeds()
 	n.invoked("ibas", "ibas", "neds")
 	n.sentToCS("996447700900102")
 }
@@ -134,7 +134,7 @@ func TestKamailioSCSCFSendsADeregisteredSubscriberToCS(t *testing.T) {
 	registerSIPp(t, callee, phoneIP).register(0)
 	gateway := sippServer(t, "callee", gatewayIP, 1)
 	n.caller.calls(callee)
-	gateway.succeeds()
+	gateway.Succeeds()
 	if got := n.count("tandem_decisions_total", `reason="deregistered"`); got != 1 {
 		t.Errorf("NeDS heard of %d deregistrations", got)
 	}
@@ -148,7 +148,7 @@ func TestKamailioSCSCFBreaksOutOnceAndRingsThePhone(t *testing.T) {
 	startLabGateway(t, guideText(t, "tandem.yaml"), func(*labcs.Gateway) {})
 	phone := sippServer(t, "callee", phoneIP, 1)
 	n.caller.calls(callee)
-	phone.succeeds()
+	phone.Succeeds()
 	n.decided("allow_return", 1)
 	n.invoked("ibas", "ibas", "ibas", "neds", "pcscf")
 	n.sentToCS("992447700900211")
@@ -163,10 +163,10 @@ func TestKamailioSCSCFPassesOverDeadServers(t *testing.T) {
 	startKamailioSCSCF(t, hssSubscriber(caller, criteria), hssSubscriber(callee, criteria))
 	calling := registerSIPp(t, caller, "127.0.1.31")
 	registerSIPp(t, callee, phoneIP)
-	servers.stop(syscall.SIGKILL)
+	servers.Stop(syscall.SIGKILL)
 	phone := sippServer(t, "callee", phoneIP, 1)
 	calling.calls(callee)
-	phone.succeeds()
+	phone.Succeeds()
 }
 
 func TestKamailioSCSCFEndsACallWhoseRequiredServerIsDead(t *testing.T) {

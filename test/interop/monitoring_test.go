@@ -14,6 +14,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -34,7 +35,7 @@ func loopBackCalls(t *testing.T, from, to, number string, args ...string) {
 	t.Helper()
 	icscf := sippServer(t, "callee", phoneIP, calls)
 	sippCalls(t, from, to, number, calls, "Feature-Caps: *;+g.3gpp.loopback", "P-Asserted-Identity: <tel:+33639980001>", args...)
-	icscf.succeeds()
+	icscf.Succeeds()
 }
 
 // busyRouter has placed calls, fallen back from a dead ENUM server, and probed a dead peer. It speaks SS7 too.
@@ -101,7 +102,7 @@ func TestPromtoolAcceptsTheMetricsAndAllThatNamesThemIsTrue(t *testing.T) {
 func TestEachAlertFiresWhenItShouldAndOnlyThen(t *testing.T) {
 	_, err := promtool("", "check", "rules", "--lint-fatal", kubetest.Path(alertsFile))
 	kubetest.Must(t, err)
-	_, err = promtool("", "test", "rules", testdata(t, "alert-cases.yaml"))
+	_, err = promtool("", "test", "rules", proctest.Testdata(t, "alert-cases.yaml"))
 	kubetest.Must(t, err)
 	cases := repositoryFile(t, "test/interop/testdata/alert-cases.yaml")
 	for _, found := range regexp.MustCompile(`- alert: (\w+)`).FindAllStringSubmatch(repositoryFile(t, alertsFile), -1) {
@@ -114,7 +115,7 @@ func TestEachAlertFiresWhenItShouldAndOnlyThen(t *testing.T) {
 func TestPrometheusHasAnAnswerForEachDashboardQuery(t *testing.T) {
 	const server = "127.0.1.90:9090"
 	r := busyRouter(t)
-	start(t, "prometheus", "--web.listen-address", server, "--storage.tsdb.path", "data", "--config.file", write(t, "prometheus.yaml",
+	proctest.Start(t, "prometheus", "--web.listen-address", server, "--storage.tsdb.path", "data", "--config.file", proctest.Write(t, "prometheus.yaml",
 		`scrape_configs: [{job_name: routers, scrape_interval: 1s, static_configs: [{targets: ["`+r.admin+`"], labels: {namespace: home, router: core}}]}]`))
 	var dashboard struct {
 		Panels []struct {

@@ -12,49 +12,50 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 // sipp runs a scenario from testdata on port 5060 of an address, for a number of calls.
-func sipp(t *testing.T, scenario, ip string, calls int, args ...string) *process {
+func sipp(t *testing.T, scenario, ip string, calls int, args ...string) *proctest.Process {
 	t.Helper()
-	return sippFrom(t, testdata(t, scenario+".xml"), ip, calls, args...)
+	return sippFrom(t, proctest.Testdata(t, scenario+".xml"), ip, calls, args...)
 }
 
-func sippFrom(t *testing.T, file, ip string, calls int, args ...string) *process {
+func sippFrom(t *testing.T, file, ip string, calls int, args ...string) *proctest.Process {
 	t.Helper()
-	return start(t, "sipp", append([]string{
+	return proctest.Start(t, "sipp", append([]string{
 		"-sf", file, "-i", strings.Trim(ip, "[]"), "-p", "5060", "-m", strconv.Itoa(calls),
 		"-nostdin", "-timeout", "60s", "-timeout_error", "-trace_err", "-error_file", "/dev/stderr",
 	}, args...)...)
 }
 
-func sippServer(t *testing.T, scenario, ip string, calls int) *process {
+func sippServer(t *testing.T, scenario, ip string, calls int) *proctest.Process {
 	t.Helper()
 	p := sipp(t, scenario, ip, calls)
-	p.awaitSocket(ip + ":5060")
+	p.AwaitSocket(ip + ":5060")
 	return p
 }
 
 // sippCalls places calls with two headers of the test's choosing, and waits for all to succeed.
 func sippCalls(t *testing.T, ip, to, number string, calls int, first, second string, args ...string) {
 	t.Helper()
-	sipp(t, "caller", ip, calls, append(args, "-s", number, "-r", "20", "-key", "first", first, "-key", "second", second, to+":5060")...).succeeds()
+	sipp(t, "caller", ip, calls, append(args, "-s", number, "-r", "20", "-key", "first", first, "-key", "second", second, to+":5060")...).Succeeds()
 }
 
-func kamailio(t *testing.T, config, listensOn string, defines ...string) *process {
+func kamailio(t *testing.T, config, listensOn string, defines ...string) *proctest.Process {
 	t.Helper()
 	args := []string{"-f", config, "-DD", "-E", "-Y", t.TempDir()}
 	for _, define := range defines {
 		args = append(args, "-A", define)
 	}
-	p := start(t, "kamailio", args...)
-	p.awaitSocket(listensOn)
+	p := proctest.Start(t, "kamailio", args...)
+	p.AwaitSocket(listensOn)
 	return p
 }
 
 // capture is the packets of a test.
 type capture struct {
-	*process
+	*proctest.Process
 	file string
 }
 
@@ -62,7 +63,7 @@ type capture struct {
 func startCapture(t *testing.T) *capture {
 	t.Helper()
 	c := &capture{file: filepath.Join(t.TempDir(), "capture.pcapng")}
-	c.process = start(t, "dumpcap", "-i", "lo", "-B", "32", "-f", "not port 9090", "-w", c.file)
+	c.Process = proctest.Start(t, "dumpcap", "-i", "lo", "-B", "32", "-f", "not port 9090", "-w", c.file)
 	c.flush()
 	t.Cleanup(func() {
 		if t.Failed() {
@@ -76,12 +77,12 @@ func startCapture(t *testing.T) *capture {
 
 // flush waits until the file has all that was sent so far, by sending one more packet.
 func (c *capture) flush() {
-	c.t.Helper()
-	marker := filepath.Base(c.t.TempDir()) + c.t.Name()
+	c.T.Helper()
+	marker := filepath.Base(c.T.TempDir()) + c.T.Name()
 	conn, err := net.Dial("udp", "127.0.0.1:9")
-	kubetest.Must(c.t, err)
+	kubetest.Must(c.T, err)
 	defer func() { _ = conn.Close() }()
-	kubetest.Eventually(c.t, func() error {
+	kubetest.Eventually(c.T, func() error {
 		_, _ = conn.Write([]byte(marker))
 		return exec.Command("grep", "-qF", marker, c.file).Run()
 	})
@@ -89,10 +90,10 @@ func (c *capture) flush() {
 
 // fields ends the capture, and returns one line of fields for each packet that a display filter matches.
 func (c *capture) fields(filter string, fields ...string) []string {
-	c.t.Helper()
-	if c.running() {
+	c.T.Helper()
+	if c.Running() {
 		c.flush()
-		c.stop(syscall.SIGINT)
+		c.Stop(syscall.SIGINT)
 	}
 	// An ICMP error quotes the start of a packet, which would pass for the packet, or for a malformed one.
 	args := []string{"-n", "-r", c.file, "-Y", "!icmp && (" + filter + ")", "-T", "fields"}
@@ -100,18 +101,18 @@ func (c *capture) fields(filter string, fields ...string) []string {
 		args = append(args, "-e", field)
 	}
 	output, err := exec.Command("tshark", args...).Output()
-	kubetest.Must(c.t, err)
+	kubetest.Must(c.T, err)
 	return strings.FieldsFunc(string(output), func(r rune) bool { return r == '\n' })
 }
 
 // expect checks in how many calls a display filter matches a packet.
 func (c *capture) expect(want int, filter string) {
-	c.t.Helper()
+	c.T.Helper()
 	calls := map[string]bool{}
 	for _, id := range c.fields(filter, "frame.protocols", "sip.Call-ID") {
 		calls[id] = true
 	}
 	if len(calls) != want {
-		c.t.Errorf("%d calls match %s, want %d: %v", len(calls), filter, want, calls)
+		c.T.Errorf("%d calls match %s, want %d: %v", len(calls), filter, want, calls)
 	}
 }

@@ -3,12 +3,12 @@
 package interop
 
 import (
-	"os"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 // The addresses in examples/home.yaml and examples/visited.yaml.
@@ -23,7 +23,7 @@ func roamersAccount(number, password, pcscf string) string {
 
 // expectPath checks the addresses that a request went through, whatever was retransmitted.
 func (c *capture) expectPath(request string, want ...string) {
-	c.t.Helper()
+	c.T.Helper()
 	var seen, path []string
 	for _, hop := range c.fields(request, "ip.dst", "sip.Via.branch") {
 		if to, _, _ := strings.Cut(hop, "\t"); !slices.Contains(seen, hop) {
@@ -31,7 +31,7 @@ func (c *capture) expectPath(request string, want ...string) {
 		}
 	}
 	if !slices.Equal(path, want) {
-		c.t.Errorf("%s went by %v, want %v", request, path, want)
+		c.T.Errorf("%s went by %v, want %v", request, path, want)
 	}
 }
 
@@ -41,15 +41,15 @@ func TestARoamersSignallingVisitsHomeAndItsMediaDoesNot(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			packets := startCapture(t)
 			for _, network := range []string{"home", "visited"} {
-				start(t, os.Getenv(binaryVariable), "run", "-f", kubetest.Path("examples/"+network+".yaml"), "--dns", "127.0.0.1").log.Await(t, "Loaded a snapshot")
+				proctest.Start(t, proctest.Tandem(), "run", "-f", kubetest.Path("examples/"+network+".yaml"), "--dns", "127.0.0.1").Log.Await(t, "Loaded a snapshot")
 			}
 			local := runBaresip(t, "<sip:+33199001234@ims.visited.example>;regint=0;answermode=auto", visitedGatewayIP, 15060, 1000)
 			roamer := runBaresip(t, roamersAccount("447700900101", "example-101", visitedIP+":15060"), roamerIP, 5060, 440)
-			roamer.log.Await(t, "[1 binding]")
+			roamer.Log.Await(t, "[1 binding]")
 
 			roamer.enter("/dial sip:+33199001234@" + homeDomain)
-			roamer.log.Await(t, "Call established")
-			local.log.Await(t, "Call established")
+			roamer.Log.Await(t, "Call established")
+			local.Log.Await(t, "Call established")
 			roamer.hears(local.hertz)
 			local.hears(roamer.hertz)
 			first, second, path := roamer, local, outward
@@ -57,9 +57,9 @@ func TestARoamersSignallingVisitsHomeAndItsMediaDoesNot(t *testing.T) {
 				first, second, path = local, roamer, inward
 			}
 			first.enter("/reinvite")
-			second.log.Await(t, "got re-INVITE")
+			second.Log.Await(t, "got re-INVITE")
 			first.enter("/hangup")
-			second.log.Await(t, "session closed")
+			second.Log.Await(t, "session closed")
 
 			packets.expectPath(`sip.Method == "INVITE" && !sip.to.tag`, outward...)
 			packets.expectPath(`sip.Method == "INVITE" && sip.to.tag`, path...)
@@ -74,12 +74,12 @@ func TestARoamersSignallingVisitsHomeAndItsMediaDoesNot(t *testing.T) {
 
 func TestARoamerHearsADelegatedAnnouncementBeforeTheCallGoesOn(t *testing.T) {
 	packets := startCapture(t)
-	start(t, os.Getenv(binaryVariable), "lab").log.Await(t, "to roam")
+	proctest.Start(t, proctest.Tandem(), "lab").Log.Await(t, "to roam")
 	roamer := runBaresip(t, roamersAccount("447700900100", "lab", "127.0.0.1:15061"), roamerIP, 5060, 440)
-	roamer.log.Await(t, "[1 binding]")
+	roamer.Log.Await(t, "[1 binding]")
 	roamer.enter("/dial sip:+33892000000@" + homeDomain)
 	roamer.hears(1000)
-	roamer.log.Await(t, "Call established")
+	roamer.Log.Await(t, "Call established")
 
 	const mediaServerPort = "15067"
 	order := packets.fields(`ip.dst == `+roamerIP+` && (sip.CSeq.method == "INVITE" && sip.Status-Code in {183, 200} || !sip && udp.srcport == `+mediaServerPort+`)`,

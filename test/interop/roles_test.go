@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -38,7 +39,7 @@ func TestVCSCFBetweenSIPpPeers(t *testing.T) {
 				args, to = append(args, "-rsa", "[::1]:5070"), "[::1]"
 			}
 			sippCalls(t, c.partnerIP, to, "+447700900101", calls, "Feature-Caps: *;+g.3gpp.loopback", "P-Asserted-Identity: <tel:+33639980001>", args...)
-			icscf.succeeds()
+			icscf.Succeeds()
 			r.decided("to_icscf", calls)
 			packets.expect(calls, `sip.Method == "INVITE" && ip.dst == `+phoneIP+` && !(sip contains "g.3gpp.loopback")`)
 		})
@@ -58,7 +59,7 @@ func besideKamailio(t *testing.T, role, protocol, policy string) *router {
 	r := startRouter(t, siptest.Home(role)+siptest.Peer("scscf", "SCSCF", address, trust)+siptest.Peer("mgcf", "MGCF", gatewayIP)+policy,
 		routerIP, "--listen", "tls://"+routerIP+":5061", "--tls-cert", ours.Certificate, "--tls-key", ours.Key, "--tls-ca", authority.Certificate)
 	route := "<sip:" + strings.ToLower(role) + "@" + routerIP + ";transport=" + protocol + ";lr>, <sip:resume@" + address + ";lr>"
-	kamailio(t, testdata(t, "scscf.cfg"), scscfIP+":5061", `SERVER_ROUTE="`+route+`"`,
+	kamailio(t, proctest.Testdata(t, "scscf.cfg"), scscfIP+":5061", `SERVER_ROUTE="`+route+`"`,
 		`CERTIFICATE="`+theirs.Certificate+`"`, `KEY="`+theirs.Key+`"`, `AUTHORITY="`+authority.Certificate+`"`)
 	return r
 }
@@ -71,8 +72,8 @@ func TestNeDSBesideKamailioFallsBackToCS(t *testing.T) {
 				siptest.Resource("DomainSelectionPolicy", "p", `order: IMSThenCS, timeout: 1s, secondTimeout: 20s, csRouting: {prefix: "996"}`))
 			phone, gateway := sippServer(t, "silent", phoneIP, calls), sippServer(t, "callee", gatewayIP, calls)
 			sippCalls(t, callerIP, scscfIP, "+447700900101", calls, "Subject: a", "Subject: b")
-			phone.succeeds()
-			gateway.succeeds()
+			phone.Succeeds()
+			gateway.Succeeds()
 			r.decided("try_cs", calls)
 			packets.expect(calls, `sip.r-uri.user contains "996447700900101" && ip.dst == `+gatewayIP)
 		})
@@ -83,10 +84,10 @@ func TestIBASBesideKamailioBreaksOutOnce(t *testing.T) {
 	packets := startCapture(t)
 	r := besideKamailio(t, "IBAS", "udp", siptest.Resource("BreakoutPolicy", "p",
 		`gatewayRef: mgcf, prefixes: {inhibitReturn: "991", allowReturn: "992"}, rules: [{name: all, method: AllowReturn}]`))
-	kamailio(t, testdata(t, "gateway.cfg"), gatewayIP+":5060")
+	kamailio(t, proctest.Testdata(t, "gateway.cfg"), gatewayIP+":5060")
 	phone := sippServer(t, "callee", phoneIP, 1)
 	sippCalls(t, callerIP, scscfIP, "+447700900211", 1, "Subject: a", "Subject: b")
-	phone.succeeds()
+	phone.Succeeds()
 	r.decided("allow_return", 1)
 	r.decided("stay_in_ims", 1)
 	packets.expect(1, `sip.r-uri.user contains "992447700900211" && ip.dst == `+gatewayIP)

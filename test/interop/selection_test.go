@@ -11,6 +11,7 @@ import (
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/labcs"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -31,7 +32,7 @@ type selectionLab struct {
 func startSelectionLab(t *testing.T, order string) selectionLab {
 	t.Helper()
 	l := selectionLab{t: t, packets: startCapture(t)}
-	start(t, "redis-server", "--bind", registerIP, "--save", "", "--protected-mode", "no").awaitSocket(registerIP + ":6379")
+	proctest.Start(t, "redis-server", "--bind", registerIP, "--save", "", "--protected-mode", "no").AwaitSocket(registerIP + ":6379")
 	l.first = startRouter(t, selectionNetwork(order), firstNeDSIP)
 	l.second = startRouter(t, selectionNetwork(order), secondNeDSIP, "--ut-listen", secondNeDSIP+":9080")
 	criterion := `{priority: %d, timeout: 10s, server: {uri: "sip:neds@%s"}, trigger: {form: DNF, conditions: [{method: INVITE},
@@ -94,7 +95,7 @@ func TestCSFirstAndUnreachableComesBackThroughAnotherRouterToIMS(t *testing.T) {
 			l.startSwitch(labcs.Strips, digits)
 			phone := sippServer(t, "callee", phoneIP, 1)
 			l.caller.calls(selectionCallee)
-			phone.succeeds()
+			phone.Succeeds()
 			l.first.decided("try_ims", 0)
 			l.second.decided("try_ims", 1)
 			l.triedEachOnce()
@@ -106,8 +107,8 @@ func TestIMSFirstAndSilentIsCancelledAndDeliveredInCS(t *testing.T) {
 	l := startSelectionLab(t, "IMSThenCS")
 	phone, gateway := sippServer(t, "silent", phoneIP, 1), sippServer(t, "callee", gatewayIP, 1)
 	l.caller.calls(selectionCallee)
-	phone.succeeds()
-	gateway.succeeds()
+	phone.Succeeds()
+	gateway.Succeeds()
 	l.packets.expect(1, `sip.Method == "INVITE" && sip.History-Info contains "cause=503" && ip.dst == `+gatewayIP)
 	l.triedEachOnce()
 }
@@ -119,7 +120,7 @@ func TestUnreachableInBothEndsWhateverTheSwitchDoesWithTheCount(t *testing.T) {
 			l.startSwitch(counting, forwardedTo["by number"])
 			phone := sippServer(t, "silent", phoneIP, 1)
 			l.caller.isRefused(selectionCallee, 480)
-			phone.succeeds()
+			phone.Succeeds()
 			l.first.decided("not_reached", 1)
 			l.second.decided("not_reached", returns)
 			l.triedEachOnce()
@@ -141,6 +142,6 @@ func TestAPreferenceSetOverUtAtOneRouterHoldsAtAnother(t *testing.T) {
 	}
 	gateway := sippServer(t, "callee", gatewayIP, 1)
 	l.caller.calls(selectionCallee)
-	gateway.succeeds()
+	gateway.Succeeds()
 	l.first.decided("try_ims", 0)
 }

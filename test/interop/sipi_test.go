@@ -148,5 +148,5 @@ func TestSIPpAnswersACallThatBeganAsAnIAM(t *testing.T) {
 	sipi.Replace(bye, isup.Release(isup.NormalClearing, isup.RemoteNetwork).Encode())
 	transit.send(bye)
 	transit.await("1", "200 BYE")
-	callee.succeeds()
+	callee.Succeeds()
 }

@@ -16,6 +16,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 	"github.com/tandem-ims/tandem/internal/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
@@ -61,7 +62,7 @@ func startSignalling(t *testing.T, network string) (r *router, register *ss7test
 	kubetest.Must(t, err)
 	t.Cleanup(func() { _ = socket.Close() })
 	register = ss7test.OnSocket(t, socket, false)
-	r.log.Await(t, "an SS7 association has changed")
+	r.Log.Await(t, "an SS7 association has changed")
 	return r, register
 }
 
@@ -76,12 +77,12 @@ func connectAsSwitch(t *testing.T) net.Conn {
 // m3uaSent returns the M3UA messages that the router has sent, each in an SCTP packet of its own, since
 // tshark does not look for them in TCP. It must find no fault in any.
 func (c *capture) m3uaSent() *capture {
-	c.t.Helper()
+	c.T.Helper()
 	streams, order := map[string][]byte{}, []string{}
 	for _, line := range c.fields("ip.src == "+signallingIP+" && tcp.port == 2905 && tcp.len > 0 && !tcp.analysis.retransmission", "tcp.stream", "tcp.payload") {
 		stream, payload, _ := strings.Cut(line, "\t")
 		octets, err := hex.DecodeString(payload)
-		if kubetest.Must(c.t, err); streams[stream] == nil {
+		if kubetest.Must(c.T, err); streams[stream] == nil {
 			order = append(order, stream)
 		}
 		streams[stream] = append(streams[stream], octets...)
@@ -93,8 +94,8 @@ func (c *capture) m3uaSent() *capture {
 			fmt.Fprintf(&dump, "000000 % x\n", message)
 		}
 	}
-	sent := &capture{process: c.process, file: filepath.Join(c.t.TempDir(), "m3ua.pcapng")}
-	kubetest.Must(c.t, exec.Command("text2pcap", "-S", "2905,2905,3", write(c.t, "m3ua.txt", dump.String()), sent.file).Run())
+	sent := &capture{Process: c.Process, file: filepath.Join(c.T.TempDir(), "m3ua.pcapng")}
+	kubetest.Must(c.T, exec.Command("text2pcap", "-S", "2905,2905,3", proctest.Write(c.T, "m3ua.txt", dump.String()), sent.file).Run())
 	const privateExtension = "BER: Dissector for OID not implemented. Contact Wireshark developers if you want this supported"
 	sent.shows(faultyBeyond(privateExtension)+" || !m3ua", "frame.number _ws.expert.message")
 	return sent
@@ -102,7 +103,7 @@ func (c *capture) m3uaSent() *capture {
 
 // shows checks the fields of the packets that a filter matches. A field that is absent is written "-".
 func (c *capture) shows(filter, fields string, want ...string) {
-	c.t.Helper()
+	c.T.Helper()
 	var got []string
 	for _, line := range c.fields(filter, strings.Fields(fields)...) {
 		values := strings.Split(line, "\t")
@@ -113,7 +114,7 @@ func (c *capture) shows(filter, fields string, want ...string) {
 	}
 	// SIP over UDP may repeat itself.
 	if got = slices.Compact(got); !slices.Equal(got, want) {
-		c.t.Errorf("%s\nhas %s:\n%s\nwant:\n%s", filter, fields, strings.Join(got, "\n"), strings.Join(want, "\n"))
+		c.T.Errorf("%s\nhas %s:\n%s\nwant:\n%s", filter, fields, strings.Join(got, "\n"), strings.Join(want, "\n"))
 	}
 }
 

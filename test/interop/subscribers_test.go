@@ -12,6 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -83,21 +84,21 @@ func (p *sippPhone) register(seconds int) {
 	// SIPp takes a keyword from an injection file, but not from -key.
 	credentials := cmp.Or(p.sim, "[authentication username="+p.number+"@"+homeDomain+" password="+passwordOf(p.number)+"]")
 	sipp(p.t, "register", p.ip, 1, "-s", p.number, "-key", "expires", strconv.Itoa(seconds), "-auth_uri", homeDomain,
-		"-inf", write(p.t, "credentials.csv", "SEQUENTIAL\n"+credentials+"\n"), p.pcscf+":5060").succeeds()
+		"-inf", proctest.Write(p.t, "credentials.csv", "SEQUENTIAL\n"+credentials+"\n"), p.pcscf+":5060").Succeeds()
 }
 
 // calls waits until a call to a number has been answered and has ended.
 func (p *sippPhone) calls(number string) {
 	p.t.Helper()
-	sipp(p.t, "dial", p.ip, 1, "-s", number, "-key", "from", p.number, p.pcscf+":5060").succeeds()
+	sipp(p.t, "dial", p.ip, 1, "-s", number, "-key", "from", p.number, p.pcscf+":5060").Succeeds()
 }
 
 // isRefused waits until a call to a number has failed with a status.
 func (p *sippPhone) isRefused(number string, status int) {
 	p.t.Helper()
-	scenario, err := os.ReadFile(testdata(p.t, "unanswered.xml"))
+	scenario, err := os.ReadFile(proctest.Testdata(p.t, "unanswered.xml"))
 	kubetest.Must(p.t, err)
 	// SIPp reads no keyword in what it expects.
-	file := write(p.t, "refused.xml", strings.Replace(string(scenario), `"480"`, strconv.Quote(strconv.Itoa(status)), 1))
-	sippFrom(p.t, file, p.ip, 1, "-s", number, "-key", "from", p.number, p.pcscf+":5060").succeeds()
+	file := proctest.Write(p.t, "refused.xml", strings.Replace(string(scenario), `"480"`, strconv.Quote(strconv.Itoa(status)), 1))
+	sippFrom(p.t, file, p.ip, 1, "-s", number, "-key", "from", p.number, p.pcscf+":5060").Succeeds()
 }
