@@ -30,7 +30,7 @@ func (f Flow) Key() string { return string(f.Remote.AppendTo(append([]byte(f.Pro
 
 // Append appends a form of the flow that is fit for a token.
 func (f Flow) Append(to []byte) []byte {
-	to = binary.AppendUvarint(append(to, f.Protocol...), uint64(f.listener)) //nolint:gosec // a position
+	to = binary.AppendUvarint(append(to, f.Protocol...), uint64(f.listener))
 	for _, address := range [...]netip.AddrPort{f.Remote, f.replica} {
 		packed, _ := address.MarshalBinary()
 		to = appendCounted(to, packed)

@@ -107,8 +107,9 @@ func (c *Core) streamFor(to hop) (link, bool) {
 	if to.pinned || c.reliable(to.link) {
 		return link{}, false
 	}
-	stream, available := to.link, false
-	stream.Listener, available = c.self.listenerFor(snapshot.TCP, to.Remote.Addr(), to.Listener)
+	listener, available := c.self.listenerFor(snapshot.TCP, to.Remote.Addr(), to.Listener)
+	stream := to.link
+	stream.Listener = listener
 	return stream, available && !c.isPenalised(stream)
 }
 

@@ -141,8 +141,7 @@ const ratePage = 1 << 8
 // or calling for help.
 func (c *Core) withinRate(source netip.AddrPort, priority Priority) bool {
 	ip := source.Addr().As16()
-	key := append(c.buffer[:0], byte(priority))
-	key = binary.BigEndian.AppendUint16(append(key, ip[:]...), source.Port())
+	key := binary.BigEndian.AppendUint16(append(append(c.buffer[:0], byte(priority)), ip[:]...), source.Port())
 	address := key[:len(key)-2]
 	if source.Addr().Is6() {
 		address = address[:len(address)-8] // one subscriber has a whole /64

@@ -47,7 +47,7 @@ func anyUntrusted(peers []*snapshot.Peer) bool {
 func (c *Core) handle(in arrival, fault *message.Fault) {
 	top, answerable := in.TopVia()
 	switch {
-	case fault != nil && !(answerable && in.IsRequest()):
+	case fault != nil && (!answerable || !in.IsRequest()):
 		c.refuse(in, Malformed)
 	case in.IsRequest():
 		c.handleRequest(in, top, fault)

@@ -76,8 +76,8 @@ func TestARepeatedByeGetsItsAnswerAgain(t *testing.T) {
 func TestASilentInviteIsRepeatedAndThenTimesOut(t *testing.T) {
 	f := setUp(t)
 	sent := f.alice.Invite(bobURI)
-	for _, gap := range []time.Duration{500, 1000, 2000, 4000, 8000, 16000} {
-		f.Wait(gap*time.Millisecond - 1)
+	for _, gap := range []int{500, 1000, 2000, 4000, 8000, 16000} {
+		f.Wait(time.Duration(gap)*time.Millisecond - 1)
 		expectKinds(t, f.bob, "INVITE")
 		f.Wait(1)
 	}

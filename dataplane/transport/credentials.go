@@ -43,7 +43,7 @@ func (c *Credentials) reload() error {
 	contents := make([][]byte, len(names))
 	for i, name := range names {
 		var err error
-		if contents[i], err = os.ReadFile(name); err != nil { //nolint:gosec // the operator names these files
+		if contents[i], err = os.ReadFile(name); err != nil {
 			return fmt.Errorf("cannot read the TLS files: %w", err)
 		}
 	}

@@ -16,7 +16,8 @@ const (
 func AuthParams(line string) iter.Seq2[string, string] {
 	return func(yield func(string, string) bool) {
 		scheme, rest, _ := strings.Cut(line, " ")
-		for item := ""; rest != "" && strings.EqualFold(scheme, "Digest"); {
+		for rest != "" && strings.EqualFold(scheme, "Digest") {
+			var item string
 			item, rest = cutItem(rest, ',')
 			name, value, _ := strings.Cut(item, "=")
 			if !yield(strings.ToLower(trim(name)), Unquote(trim(value))) {

@@ -93,7 +93,8 @@ func (m *Message) Values(name string) iter.Seq[string] {
 			if !m.fields[i].is(name) {
 				continue
 			}
-			for value, rest := "", m.fields[i].value; rest != ""; {
+			for rest := m.fields[i].value; rest != ""; {
+				var value string
 				if value, rest = cutItem(rest, ','); value != "" && !yield(value) {
 					return
 				}

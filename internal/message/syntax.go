@@ -39,7 +39,8 @@ func quotedLength(text string) int {
 
 func editItems(list, separator string, edit func(string) string) (edited string, changed bool) {
 	kept := make([]string, 0, 4)
-	for item, rest := "", list; rest != ""; {
+	for rest := list; rest != ""; {
+		var item string
 		if item, rest = cutItem(rest, separator[0]); item == "" {
 			continue
 		}
@@ -108,7 +109,8 @@ func SplitParams(value string) (string, Params) {
 // All yields each parameter's name and value. A quoted value keeps its quotes.
 func (p Params) All() iter.Seq2[string, string] {
 	return func(yield func(string, string) bool) {
-		for item, rest := "", string(p); rest != ""; {
+		for rest := string(p); rest != ""; {
+			var item string
 			item, rest = cutItem(rest, ';')
 			name, value, _ := strings.Cut(item, "=")
 			if !yield(trim(name), trim(value)) {

@@ -73,7 +73,8 @@ func (m *Message) validateRequest() *Fault {
 		return badRequest("Malformed Max-Forwards")
 	}
 	for line := range m.Lines(Route) {
-		for value, rest, more := "", line, true; more; more = rest != "" {
+		for rest, more := line, true; more; more = rest != "" {
+			var value string
 			value, rest = cutItem(rest, ',')
 			if route, valid := ParseAddress(value); !valid || route.URI.Host == "" {
 				return badRequest("Malformed Route")

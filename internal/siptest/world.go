@@ -122,7 +122,7 @@ func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...s
 	router.Core = build(proxy.Environment{
 		Replicas: router.channel, Memory: w.Memory,
 		Clock: &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
-		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))), //nolint:gosec // tests must repeat
+		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))),
 		Log:    funcr.New(w.log, funcr.Options{Verbosity: 1}),
 	}, routing, w.Keys)
 	router.Host.Serve(router.Core)

@@ -31,7 +31,7 @@ func BenchmarkLoopback(b *testing.B) {
 		b.Run(fmt.Sprint(agreements, "_agreements"), func(b *testing.B) {
 			others := otherPartners(agreements - 1)
 			f := roam(b, terms{more: others})
-			f.Router.Apply(siptest.Compile(b, terms{}.home()+others))
+			f.Apply(siptest.Compile(b, terms{}.home()+others))
 			f.Fate = nil
 			for b.Loop() {
 				ours, _, _ := f.alice.Connect(paris, f.gateway)

@@ -59,7 +59,7 @@ func TestTheBarsHoldForWhatENUMMakesOfANumber(t *testing.T) {
 
 func TestANumberThatHomeHasLookedUpIsNotPortedAgain(t *testing.T) {
 	f := withENUM(t)
-	f.Router.Host.Detach()
+	f.Host.Detach()
 	f.neighbour(homeAt).Invite("tel:+33199000003;npdi", features+": *;+g.3gpp.loopback", asserted+": <"+sip(alice)+">")
 	f.gateway.Expect(message.Invite).WithURI("tel:+33199000003;npdi")
 }

@@ -49,10 +49,10 @@ func TestHowEachDialectOffersReturnsAndConfirms(t *testing.T) {
 		t.Run(dialect, func(t *testing.T) {
 			f := roam(t, terms{signalling: dialect})
 			f.alice.Invite(paris)
-			if got := f.sent(message.Invite, visitedAt, homeAt).Get(want.header); got != want.offer {
+			if got := f.invite(visitedAt, homeAt).Get(want.header); got != want.offer {
 				t.Errorf("the offer is %q", got)
 			}
-			back := f.sent(message.Invite, homeAt, visitedAt)
+			back := f.invite(homeAt, visitedAt)
 			if back.URI != want.uri || back.Get(want.header) != want.mark || back.Get(message.Route) != want.route {
 				t.Errorf("home returned:\n%s", back)
 			}
@@ -142,7 +142,7 @@ func TestTheDecisionComesAfterOriginatingServices(t *testing.T) {
 func TestAHandsetsOwnMarksAreRemoved(t *testing.T) {
 	f := roam(t, terms{inbound: "loopback: false"})
 	f.alice.Invite(paris, features+`: *;+g.3gpp.trf="<`+vcscf+`;lr>";+g.3gpp.loopback`, charging+": icid-value=mine;loopback", delegated+": tone")
-	home := f.sent(message.Invite, visitedAt, homeAt)
+	home := f.invite(visitedAt, homeAt)
 	if home.Has(features) || home.Has(delegated) || strings.Contains(home.Get(charging), "mine") || strings.Contains(home.Get(charging), "loopback") {
 		t.Errorf("home got:\n%s", home)
 	}
@@ -152,7 +152,7 @@ func TestAHandsetsOwnMarksAreRemoved(t *testing.T) {
 func TestThePCSCFCanOfferAVCSCFInAnotherRouter(t *testing.T) {
 	f := roam(t, terms{visitedRoles: "PCSCF", inbound: `loopback: true, vcscf: "sip:trf@10.0.2.2"`, outbound: `vcscfs: ["sip:trf@10.0.2.2:5060"]`})
 	f.alice.Invite(paris)
-	expectContains(t, f.sent(message.Invite, homeAt, visitedAt).Get(message.Route), "sip:trf@10.0.2.2:5060")
+	expectContains(t, f.invite(homeAt, visitedAt).Get(message.Route), "sip:trf@10.0.2.2:5060")
 	f.expectDecided(looped)
 }
 
@@ -167,7 +167,7 @@ func TestVisitedNumbersAreReadInTheVisitedPlan(t *testing.T) {
 		t.Run(dialled, func(t *testing.T) {
 			f := roam(t, terms{})
 			f.alice.Invite(dialled)
-			if got := f.sent(message.Invite, homeAt, visitedAt).URI; got != dialled {
+			if got := f.invite(homeAt, visitedAt).URI; got != dialled {
 				t.Errorf("home passed back %s", got)
 			}
 			f.gateway.Expect(message.Invite).WithURI("sip:" + want + "@ims.visited.example;user=phone")
@@ -198,9 +198,9 @@ func TestOnlyACallThatWeOfferedIsTakenBack(t *testing.T) {
 		t.Run(dialect, func(t *testing.T) {
 			f := roam(t, terms{signalling: dialect, inbound: "loopback: true, requireOffer: true"})
 			f.alice.Connect(paris, f.gateway)
-			genuine := f.sent(message.Invite, homeAt, visitedAt)
+			genuine := f.invite(homeAt, visitedAt)
 
-			f.Router.Host.Detach()
+			f.Host.Detach()
 			home := f.neighbour(homeAt)
 			another := genuine.Clone()
 			another.Set(charging, "icid-value=another")
@@ -219,11 +219,11 @@ func TestOnlyACallThatWeOfferedIsTakenBack(t *testing.T) {
 func TestEachLegIsChargedToItsOperatorAndTheRecordsMatch(t *testing.T) {
 	f := roam(t, terms{})
 	f.alice.Invite(paris)
-	icid := ims.Charging(f.sent(message.Invite, visitedAt, homeAt), ims.ICID)
+	icid := ims.Charging(f.invite(visitedAt, homeAt), ims.ICID)
 	for _, leg := range []struct{ from, to, origin string }{
 		{visitedAt, homeAt, "ims.visited.example"}, {homeAt, visitedAt, "ims.home.example"}, {visitedAt, gatewayAt, "ims.visited.example"},
 	} {
-		if got := f.sent(message.Invite, leg.from, leg.to).Get(charging); icid == "" || got != "icid-value="+icid+";orig-ioi="+leg.origin {
+		if got := f.invite(leg.from, leg.to).Get(charging); icid == "" || got != "icid-value="+icid+";orig-ioi="+leg.origin {
 			t.Errorf("from %s to %s the vector is %q", leg.from, leg.to, got)
 		}
 	}

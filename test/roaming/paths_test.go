@@ -31,7 +31,7 @@ func (f *fixture) secondPCSCF(server string) {
 	agreed := withServices()
 	agreed.more = strings.Replace(agreed.more, "peerRef: ptt", "peerRef: "+server, 1)
 	f.Run(strings.Replace(agreed.visited(), "name: edge", "name: second", 1), "udp://"+secondPCSCFAt)
-	f.Router.Apply(siptest.Compile(f.T, strings.Replace(agreed.home(), "type: IBCF", `sources: ["10.0.2.0/30"], type: IBCF`, 1)))
+	f.Apply(siptest.Compile(f.T, strings.Replace(agreed.home(), "type: IBCF", `sources: ["10.0.2.0/30"], type: IBCF`, 1)))
 }
 
 func TestPathsThatNeedNoSCSCF(t *testing.T) {

@@ -125,12 +125,14 @@ func (f *fixture) phone(number, address, pcscf string) *siptest.Phone {
 	return phone
 }
 
-// sent returns the first request of a method that went from one address to another.
-func (f *fixture) sent(method, from, to string) *message.Message {
+// invite returns the first INVITE that went from one address to another.
+func (f *fixture) invite(from, to string) *message.Message {
 	f.T.Helper()
-	i := slices.IndexFunc(f.wire, func(d datagram) bool { return d.Method == method && d.IsRequest() && d.from == from && d.to == to })
+	i := slices.IndexFunc(f.wire, func(d datagram) bool {
+		return d.Method == message.Invite && d.IsRequest() && d.from == from && d.to == to
+	})
 	if i < 0 {
-		f.T.Fatalf("no %s went from %s to %s", method, from, to)
+		f.T.Fatalf("no INVITE went from %s to %s", from, to)
 	}
 	return f.wire[i].Message
 }

@@ -58,9 +58,10 @@ func (f *fixture) readChallenge() (challenge *siptest.Message, rand [16]byte, se
 	challenge = f.alice.Expect("401").Containing("algorithm=AKAv1-MD5")
 	var nonce []byte
 	for name, value := range message.AuthParams(challenge.Get("WWW-Authenticate")) {
-		if name == "nonce" {
+		switch name {
+		case "nonce":
 			nonce, _ = base64.StdEncoding.DecodeString(value)
-		} else if name == "ck" || name == "ik" {
+		case "ck", "ik":
 			f.T.Errorf("the handset was sent %s", name)
 		}
 	}
