@@ -19,7 +19,7 @@ func TestRecordsHaveTheNumbersThatTheLogAndMetricsLack(t *testing.T) {
 	network := save(t, peer.network("CSOnly"))
 	router := startRouter(t, "-f", network, "--call-records", records, "--log-level", "debug")
 	peer.calls = 447700900000 // some handsets make a Call-ID of their number
-	peer.expectCall(router, inCS)
+	peer.ring(router, inCS)()
 	router.log.Await(t, "decided")
 	kubetest.Must(t, os.WriteFile(network, []byte(strings.Replace(peer.network("CSOnly"), `"996"`, "447700900002", 1)), 0o600))
 	router.log.Await(t, "were not loaded")

@@ -56,17 +56,35 @@ spec: {order: %s, timeout: 3m, csRouting: {prefix: "996"}}
 `, s.socket.LocalAddr(), order)
 }
 
-// expectCall places a call, and requires it to come back for a Request-URI and be answered.
+// expectCall places a call, and requires it to come back for a Request-URI and be answered. It then hangs up,
+// since a subscriber who is in a call gets the next in the same domain.
 func (s *scscf) expectCall(router *process, uri string) {
 	s.t.Helper()
-	s.ring(router, uri)()
+	answer := s.ring(router, uri)()
+	id, address := s.callID(), router.sipAddress()
+	bye := []string{fmt.Sprintf("BYE sip:callee@%s SIP/2.0", s.socket.LocalAddr()), fmt.Sprintf("Via: SIP/2.0/UDP %s;branch=z9hG4bKbye%s", s.socket.LocalAddr(), id)}
+	for _, line := range headers(answer, "Record-Route", "From", "To", "Call-ID") {
+		bye = append(bye, strings.TrimPrefix(line, "Record-"))
+	}
+	s.send(address, append(bye, "CSeq: 2 BYE", "")...)
+	s.send(address, slices.Concat([]string{"SIP/2.0 200 OK"}, headers(s.receive(id, "BYE "), "Via", "From", "To", "Call-ID", "CSeq"), []string{""})...)
+	s.receive(id, "SIP/2.0 200")
 }
 
-// ring is expectCall with the answer left for later.
-func (s *scscf) ring(router *process, uri string) (pickUp func()) {
+func (s *scscf) callID() string { return fmt.Sprintf("call-%d-end", s.calls) }
+
+func headers(lines []string, names ...string) []string {
+	return slices.DeleteFunc(slices.Clone(lines), func(line string) bool {
+		name, _, _ := strings.Cut(line, ":")
+		return !slices.Contains(names, name)
+	})
+}
+
+// ring places such a call, and leaves the answer for later.
+func (s *scscf) ring(router *process, uri string) (pickUp func() []string) {
 	s.t.Helper()
 	s.calls++
-	id, address := fmt.Sprintf("call-%d-end", s.calls), router.sipAddress()
+	id, address := s.callID(), router.sipAddress()
 	s.send(address,
 		"INVITE "+inIMS+" SIP/2.0",
 		fmt.Sprintf("Via: SIP/2.0/UDP %s;branch=z9hG4bK%s", s.socket.LocalAddr(), id),
@@ -80,14 +98,10 @@ func (s *scscf) ring(router *process, uri string) (pickUp func()) {
 		s.t.Fatalf("want a call for %s, got %s", uri, invite[0])
 	}
 	answer := []string{"SIP/2.0 200 OK", "To: <" + inIMS + ">;tag=callee", "Contact: <sip:callee@127.0.0.1>"}
-	for _, line := range invite {
-		if name, _, _ := strings.Cut(line, ":"); slices.Contains([]string{"Via", "Record-Route", "From", "Call-ID", "CSeq"}, name) {
-			answer = append(answer, line)
-		}
-	}
-	return func() {
+	answer = append(answer, headers(invite, "Via", "Record-Route", "From", "Call-ID", "CSeq")...)
+	return func() []string {
 		s.send(address, append(answer, "Content-Length: 0", "")...)
-		s.receive(id, "SIP/2.0 200")
+		return s.receive(id, "SIP/2.0 200")
 	}
 }
 
