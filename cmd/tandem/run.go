@@ -92,7 +92,6 @@ func (f *runFlags) run(command *cobra.Command) error {
 		defer file.Close()
 		f.Dataplane.CallRecords = file
 	}
-	paceCollector()
 	err := serve.Run(command.Context(), f.Options)
 	if errors.Is(err, feed.ErrWhichRouter) || errors.Is(err, fs.ErrNotExist) {
 		return misuse{err}
