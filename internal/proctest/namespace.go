@@ -1,7 +1,5 @@
 //go:build linux
 
-// Package proctest runs the tandem binary and other programs for a test, in a network namespace of their own.
-// There they can capture packets, use fixed ports, and reach nothing else.
 package proctest
 
 import (
@@ -9,8 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"slices"
 	"syscall"
 	"testing"
 )
@@ -21,7 +17,8 @@ const binaryVariable = "TANDEM_TEST_BINARY"
 // Tandem returns the path of the binary that Main has built.
 func Tandem() string { return os.Getenv(binaryVariable) }
 
-// Main builds tandem with these flags, and runs the tests again in a new namespace.
+// Main builds tandem with these flags, and runs the tests again in a new network namespace. There they can
+// capture packets, use fixed ports, and reach nothing else.
 func Main(m *testing.M, buildFlags ...string) {
 	var err error
 	if Tandem() == "" {
@@ -43,10 +40,9 @@ func runInNamespace(buildFlags []string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
-	binary := filepath.Join(folder, "tandem")
-	build := slices.Concat([]string{"build"}, buildFlags, []string{"-o", binary, "github.com/tandem-ims/tandem/cmd/tandem"})
-	if output, err := exec.Command("go", build...).CombinedOutput(); err != nil {
-		return fmt.Errorf("building tandem: %w: %s", err, output)
+	binary, err := Build(folder, buildFlags...)
+	if err != nil {
+		return err
 	}
 	inner := exec.Command(os.Args[0], os.Args[1:]...)
 	inner.Env = append(os.Environ(), binaryVariable+"="+binary, "PATH="+os.Getenv("PATH")+":/usr/sbin:/sbin")

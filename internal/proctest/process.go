@@ -1,15 +1,11 @@
-//go:build linux
-
+// Package proctest runs the tandem binary and other programs for a test.
 package proctest
 
 import (
 	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"strconv"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
@@ -29,18 +25,43 @@ type Process struct {
 // Start runs a program in a folder of its own until the test ends.
 func Start(t testing.TB, program string, args ...string) *Process {
 	t.Helper()
-	p := &Process{T: t, Command: exec.Command(program, args...), Log: kubetest.NewLog(t), Exited: make(chan struct{})}
+	p := Prepare(t, program, args...)
 	fmt.Fprintln(p.Log, p.Command)
+	p.Launch()
+	return p
+}
+
+// Prepare returns a process whose command can still be changed, and whose log has only what it says itself.
+func Prepare(t testing.TB, program string, args ...string) *Process {
+	p := &Process{T: t, Command: exec.Command(program, args...), Log: kubetest.NewLog(t), Exited: make(chan struct{})}
 	p.Command.Dir, p.Command.Stdout, p.Command.Stderr = t.TempDir(), p.Log, p.Log
 	p.Command.Env = append(os.Environ(), "HOME="+p.Command.Dir, "XDG_STATE_HOME="+p.Command.Dir)
-	p.Command.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
-	kubetest.Must(t, p.Command.Start())
+	p.Command.SysProcAttr = groupLeader()
+	return p
+}
+
+// Launch runs a prepared process until the test ends.
+func (p *Process) Launch() {
+	p.T.Helper()
+	kubetest.Must(p.T, p.Command.Start())
 	go func() {
 		_ = p.Command.Wait()
 		close(p.Exited)
 	}()
-	t.Cleanup(func() { p.Stop(syscall.SIGKILL) })
-	return p
+	p.T.Cleanup(func() { p.Stop(syscall.SIGKILL) })
+}
+
+// Logged waits for a pattern in the log, and returns its group.
+func (p *Process) Logged(pattern string) string {
+	p.T.Helper()
+	var found []string
+	kubetest.Eventually(p.T, func() error {
+		if found = regexp.MustCompile(pattern).FindStringSubmatch(p.Log.String()); found == nil {
+			return fmt.Errorf("the log never matched %s", pattern)
+		}
+		return nil
+	})
+	return found[1]
 }
 
 // Stop signals the process and its children, and waits for it.
@@ -86,40 +107,4 @@ func (p *Process) AwaitSocket(address string) {
 		}
 		return nil
 	})
-}
-
-// Write makes a file in a folder of its own, and returns its path.
-func Write(t testing.TB, name, content string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	kubetest.Must(t, os.WriteFile(path, []byte(content), 0o600))
-	return path
-}
-
-// Testdata returns the absolute path of one of the test's own files.
-func Testdata(t testing.TB, name string) string {
-	t.Helper()
-	path, err := filepath.Abs(filepath.Join("testdata", name))
-	kubetest.Must(t, err)
-	return path
-}
-
-// Metric sums the metrics at a router's admin address whose lines have all of these texts.
-func Metric(t testing.TB, admin string, texts ...string) (sum float64) {
-	t.Helper()
-	response, err := http.Get("http://" + admin + "/metrics")
-	kubetest.Must(t, err)
-	defer func() { _ = response.Body.Close() }()
-	metrics, err := io.ReadAll(response.Body)
-	kubetest.Must(t, err)
-	for line := range strings.Lines(string(metrics)) {
-		value, _ := strconv.ParseFloat(strings.TrimSpace(line[strings.LastIndexByte(line, ' ')+1:]), 64)
-		for _, text := range texts {
-			if !strings.Contains(line, text) {
-				value = 0
-			}
-		}
-		sum += value
-	}
-	return sum
 }

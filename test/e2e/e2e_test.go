@@ -3,7 +3,6 @@ package e2e_test
 import (
 	"net/http"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -54,13 +53,13 @@ func TestStandbyOperatorTakesOver(t *testing.T) {
 
 	health := freeAddress(t)
 	standby := startOperator(t, namespace, "--health", health)
-	kubetest.Eventually(t, func() error { return expectOK("http://" + health + "/readyz") })
-	if strings.Contains(standby.log.String(), "Starting workers") {
+	awaitPage(t, health, "/readyz", "")
+	if strings.Contains(standby.Log.String(), "Starting workers") {
 		t.Error("two operators are working")
 	}
 	leader.stop()
 	cluster.Apply(t, namespace, newSCSCF(t).network("CSOnly"))
-	standby.log.Await(t, "Published a snapshot")
+	standby.Log.Await(t, "Published a snapshot")
 }
 
 func TestEditedFileRoutesCalls(t *testing.T) {
@@ -71,11 +70,11 @@ func TestEditedFileRoutesCalls(t *testing.T) {
 	peer.expectCall(router, inIMS)
 
 	save("CSThenIMs")
-	router.log.Await(t, "did you mean CSThenIMS?")
+	router.Log.Await(t, "did you mean CSThenIMS?")
 	peer.expectCall(router, inIMS)
 
 	save("CSThenIMS")
-	revision := router.logged(`(?s)Loaded a snapshot.*Loaded a snapshot" revision=(\w+)\n`)
+	revision := router.Logged(`(?s)Loaded a snapshot.*Loaded a snapshot" revision=(\w+)\n`)
 	peer.expectCall(router, inCS)
 
 	ready, _ := router.admin("/readyz")
@@ -87,11 +86,10 @@ func TestEditedFileRoutesCalls(t *testing.T) {
 func TestCheckReadsTheCluster(t *testing.T) {
 	namespace := cluster.Namespace(t)
 	cluster.Apply(t, namespace, strings.Replace(newSCSCF(t).network("CSOnly"), `"996"`, `"996", gatewayRef: absent`, 1))
-	check := exec.Command(program, "check", kubeconfig(t, cluster.User(t, "admin", "system:masters")), "-n", namespace)
-	output, _ := check.CombinedOutput()
+	output, code := tandem("check", kubeconfig(t, cluster.User(t, "admin", "system:masters")), "-n", namespace)
 	want := `DomainSelectionPolicy "default": spec.csRouting.gatewayRef: there is no SIPPeer "absent"`
-	if check.ProcessState.ExitCode() != 1 || !strings.Contains(string(output), want) {
-		t.Errorf("%v:\n%s", check.ProcessState, output)
+	if code != 1 || !strings.Contains(output, want) {
+		t.Errorf("it exits with %d:\n%s", code, output)
 	}
 }
 
@@ -101,17 +99,17 @@ func TestStoppingRouterFinishesARingingCall(t *testing.T) {
 	router := startRouter(t, "-f", name)
 	answer := peer.ring(router, inIMS)
 
-	kubetest.Must(t, router.command.Process.Signal(syscall.SIGTERM))
-	router.log.Await(t, "Draining")
+	kubetest.Must(t, router.Command.Process.Signal(syscall.SIGTERM))
+	router.Log.Await(t, "Draining")
 	if ready, why := router.admin("/readyz"); ready != http.StatusServiceUnavailable {
 		t.Errorf("a draining router answers /readyz with %d %s", ready, why)
 	}
 	answer()
-	kubetest.Must(t, router.command.Wait())
+	router.expectExit(0)
 
 	// One that has no more time leaves the call ringing.
 	router = startRouter(t, "-f", name, "--drain-timeout", "10ms")
 	peer.ring(router, inIMS)
 	router.stop()
-	router.log.Await(t, "raise the drain timeout")
+	router.Log.Await(t, "raise the drain timeout")
 }

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -20,6 +18,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/delivery"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/monitor"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/status"
 )
 
@@ -45,13 +44,6 @@ func userWithRules(t *testing.T, namespace, role string, rules []rbacv1.PolicyRu
 	return kubeconfig(t, cluster.User(t, user))
 }
 
-// tandem runs a command to its end.
-func tandem(args ...string) (output string, code int) {
-	command := exec.Command(program, args...)
-	text, _ := command.CombinedOutput()
-	return string(text), command.ProcessState.ExitCode()
-}
-
 // awaitOutput repeats a command until it exits with a code and says something, since RBAC takes a moment.
 func awaitOutput(t *testing.T, wantCode int, want string, args ...string) (output string) {
 	t.Helper()
@@ -69,20 +61,9 @@ func awaitOutput(t *testing.T, wantCode int, want string, args ...string) (outpu
 // startTrace returns the process, whose log has its notes, and its events.
 func startTrace(t *testing.T, args ...string) (*process, *kubetest.Log) {
 	t.Helper()
-	p, events := &process{t, exec.Command(program, append([]string{"trace"}, args...)...), kubetest.NewLog(t)}, kubetest.NewLog(t)
-	p.command.Stdout, p.command.Stderr = events, p.log
-	kubetest.Must(t, p.command.Start())
-	t.Cleanup(p.stop)
-	return p, events
-}
-
-func (p *process) adminAddress() string { return p.logged(`metrics" address=(\S+)\n`) }
-
-func save(t *testing.T, content string) string {
-	t.Helper()
-	name := filepath.Join(t.TempDir(), "file.yaml")
-	kubetest.Must(t, os.WriteFile(name, []byte(content), 0o600))
-	return name
+	p, events := proctest.Prepare(t, program, append([]string{"trace"}, args...)...), kubetest.NewLog(t)
+	p.Command.Stdout = events
+	return launch(p), events
 }
 
 // site is a namespace whose resources are ready.
@@ -121,7 +102,7 @@ func TestTraceShowsLiveCallsOfEveryProcess(t *testing.T) {
 	other, silence := startTrace(t, append(asTracer, "--number", "+447700900003")...)
 	asJSON, events := startTrace(t, append(asTracer, "--number", "+44 7700 900001", "-o", "json")...)
 	for _, tracer := range []*process{text, other, asJSON} {
-		tracer.log.Await(t, "Tracing")
+		tracer.Log.Await(t, "Tracing")
 	}
 	s.peer.expectCall(s.router, inCS)
 	for _, want := range []string{"INVITE " + callee + " from +447700900001, by scscf", "try_cs (policy, default)", "-> INVITE 996447700900002 to scscf", "<- 200 OK"} {
@@ -135,12 +116,12 @@ func TestTraceShowsLiveCallsOfEveryProcess(t *testing.T) {
 	}
 
 	late := startRouter(t, s.asRouter...)
-	text.logged(`(?s)Tracing.*(Tracing)`)
+	text.Logged(`(?s)Tracing.*(Tracing)`)
 	s.router.stop()
 	s.peer.expectCall(late, inCS)
 	lines.Await(t, "call-2-end")
 
-	if grants := s.grants(t); len(grants) != 3 || strings.Contains(fmt.Sprint(grants)+late.log.String(), "7700900") || silence.String() != "" {
+	if grants := s.grants(t); len(grants) != 3 || strings.Contains(fmt.Sprint(grants)+late.Log.String(), "7700900") || silence.String() != "" {
 		t.Errorf("the grants are %v, and the trace of another number saw %q", grants, silence)
 	}
 	text.stop()
@@ -167,23 +148,21 @@ func TestTraceIsOnlyForThoseWhomRBACAllows(t *testing.T) {
 	asTracer := userWith(t, s.namespace, "tandem-tracer")
 	awaitOutput(t, 0, "Tracing", "trace", "-n", s.namespace, "--number", callee, "--duration", "2s", asTracer)
 	tracer, _ := startTrace(t, "-n", s.namespace, "--number", callee, asTracer)
-	tracer.log.Await(t, "Tracing")
+	tracer.Log.Await(t, "Tracing")
 	// Reaching the port, and reading the grant of a trace that is running, is not enough.
 	for key := range s.grants(t) {
 		awaitOutput(t, 1, "has no grant for it (403", "trace", "--number", callee, "--admin", s.router.adminAddress(), "--token", save(t, key))
 	}
 
 	kubetest.Must(t, cluster.Client.Delete(t.Context(), &rbacv1.RoleBinding{ObjectMeta: metav1.ObjectMeta{Namespace: s.namespace, Name: "tandem-tracer"}}))
-	tracer.log.Await(t, "you may not trace")
-	if err := tracer.command.Wait(); err == nil {
-		t.Error("a trace that has lost its right exits with 0")
-	}
+	tracer.Log.Await(t, "you may not trace")
+	tracer.expectExit(1)
 }
 
 func TestStatusShowsProcessesPeersAndFaults(t *testing.T) {
 	s := openSite(t)
 	asViewer := []string{"status", userWith(t, s.namespace, "tandem-viewer"), "-n", s.namespace}
-	revision := s.router.logged(`Loaded a snapshot" revision=(\w+)`)
+	revision := s.router.Logged(`Loaded a snapshot" revision=(\w+)`)
 	if output := awaitOutput(t, 0, "4 of 4 resources are ready", asViewer...); strings.Count(output, revision) != 2 || !strings.Contains(output, "1/1 current") {
 		t.Errorf("want revision %s for the router and its process:\n%s", revision, output)
 	}
@@ -222,9 +201,9 @@ func TestARouterFromFilesIsTracedOnlyWithItsToken(t *testing.T) {
 	awaitOutput(t, 1, "has no --trace-token", append(trace, closed.adminAddress(), "--token", token)...)
 	awaitOutput(t, 1, "the token is not the one", append(trace, open.adminAddress(), "--token", network)...)
 
-	open.log.Await(t, "Loaded a snapshot")
+	open.Log.Await(t, "Loaded a snapshot")
 	tracer, lines := startTrace(t, "--number", callee, "--admin", open.adminAddress(), "--token", token)
-	tracer.log.Await(t, "Tracing")
+	tracer.Log.Await(t, "Tracing")
 	peer.expectCall(open, inIMS)
 	lines.Await(t, "try_ims (policy, default)")
 }

@@ -3,8 +3,6 @@ package e2e_test
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -20,12 +18,12 @@ func TestRecordsHaveTheNumbersThatTheLogAndMetricsLack(t *testing.T) {
 	router := startRouter(t, "-f", network, "--call-records", records, "--log-level", "debug")
 	peer.calls = 447700900000 // some handsets make a Call-ID of their number
 	peer.ring(router, inCS)()
-	router.log.Await(t, "decided")
+	router.Log.Await(t, "decided")
 	kubetest.Must(t, os.WriteFile(network, []byte(strings.Replace(peer.network("CSOnly"), `"996"`, "447700900002", 1)), 0o600))
-	router.log.Await(t, "were not loaded")
+	router.Log.Await(t, "were not loaded")
 	_, metrics := router.admin("/metrics")
 	router.stop()
-	if strings.Contains(router.log.String()+metrics, "770090000") || !strings.Contains(metrics, "\ntandem_snapshot_rejected 1\n") {
+	if strings.Contains(router.Log.String()+metrics, "770090000") || !strings.Contains(metrics, "\ntandem_snapshot_rejected 1\n") {
 		t.Errorf("there is a number in the log or the metrics, or the faulty file does not show:\n%s", metrics)
 	}
 
@@ -45,15 +43,5 @@ func TestTheOperatorCountsResourcesByState(t *testing.T) {
 	address := freeAddress(t)
 	s := openSite(t, "--metrics", address)
 	want := fmt.Sprintf("\ntandem_resources{kind=\"SIPPeer\",resource_namespace=%q,state=\"Ready\"} 1\n", s.namespace)
-	kubetest.Eventually(t, func() error {
-		response, err := http.Get("http://" + address + "/metrics")
-		if err != nil {
-			return err
-		}
-		defer response.Body.Close()
-		if page, _ := io.ReadAll(response.Body); !strings.Contains(string(page), want) {
-			return fmt.Errorf("the metrics lack %s", want)
-		}
-		return nil
-	})
+	awaitPage(t, address, "/metrics", want)
 }

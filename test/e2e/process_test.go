@@ -3,21 +3,19 @@ package e2e_test
 
 import (
 	"fmt"
-	"io"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
-	"path/filepath"
-	"regexp"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
 
 	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 var (
@@ -33,30 +31,31 @@ func buildAndRun(m *testing.M) int {
 		panic(err)
 	}
 	defer os.RemoveAll(folder)
-	program = filepath.Join(folder, "tandem")
 	info, _ := debug.ReadBuildInfo()
 	race := slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"})
-	if output, err := exec.Command("go", "build", fmt.Sprint("-race=", race), "-o", program, "../../cmd/tandem").CombinedOutput(); err != nil {
-		fmt.Fprintf(os.Stderr, "building tandem: %v\n%s", err, output)
+	if program, err = proctest.Build(folder, fmt.Sprint("-race=", race)); err != nil {
+		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
 	return cluster.Run(m)
 }
 
 type process struct {
-	t       *testing.T
-	command *exec.Cmd
-	log     *kubetest.Log
+	*proctest.Process
+	// ended is set once the test has seen to its exit.
+	ended bool
 }
 
 // start runs tandem until the test ends, when it must exit cleanly.
 func start(t *testing.T, args ...string) *process {
 	t.Helper()
-	p := &process{t, exec.Command(program, args...), kubetest.NewLog(t)}
-	p.command.Env = append(os.Environ(), "XDG_STATE_HOME="+t.TempDir())
-	p.command.Stderr = p.log
-	kubetest.Must(t, p.command.Start())
-	t.Cleanup(p.stop)
+	return launch(proctest.Prepare(t, program, args...))
+}
+
+func launch(prepared *proctest.Process) *process {
+	p := &process{Process: prepared}
+	p.Launch()
+	p.T.Cleanup(p.stop)
 	return p
 }
 
@@ -67,68 +66,59 @@ func startRouter(t *testing.T, args ...string) *process {
 }
 
 func (p *process) stop() {
-	if p.command.ProcessState != nil {
-		return
-	}
-	kubetest.Must(p.t, p.command.Process.Signal(syscall.SIGTERM))
-	if err := p.command.Wait(); err != nil {
-		p.t.Errorf("%v did not exit cleanly: %v", p.command.Args, err)
+	if !p.ended {
+		p.Stop(syscall.SIGTERM)
+		p.expectExit(0)
 	}
 }
 
-// logged waits for a pattern in the log, and returns its group.
-func (p *process) logged(pattern string) string {
-	p.t.Helper()
-	var found []string
-	kubetest.Eventually(p.t, func() error {
-		if found = regexp.MustCompile(pattern).FindStringSubmatch(p.log.String()); found == nil {
-			return fmt.Errorf("the log never matched %s", pattern)
-		}
-		return nil
-	})
-	return found[1]
+func (p *process) expectExit(code int) {
+	p.T.Helper()
+	<-p.Exited
+	if p.ended = true; p.Command.ProcessState.ExitCode() != code {
+		p.T.Errorf("%s ended with %s, want %d", p.Command, p.Command.ProcessState, code)
+	}
 }
 
-func (p *process) sipAddress() string { return p.logged(`udp://(127\.0\.0\.1:\d+)`) }
+// tandem runs a command to its end.
+func tandem(args ...string) (output string, code int) {
+	command := exec.Command(program, args...)
+	text, _ := command.CombinedOutput()
+	return string(text), command.ProcessState.ExitCode()
+}
+
+func (p *process) sipAddress() string { return p.Logged(`udp://(127\.0\.0\.1:\d+)`) }
+
+func (p *process) adminAddress() string { return p.Logged(`metrics" address=(\S+)\n`) }
 
 // admin returns the status and body of one of a router's admin pages.
 func (p *process) admin(path string) (int, string) {
-	p.t.Helper()
-	response, err := http.Get("http://" + p.logged(`metrics" address=(\S+)\n`) + path)
-	kubetest.Must(p.t, err)
-	defer response.Body.Close()
-	body, err := io.ReadAll(response.Body)
-	kubetest.Must(p.t, err)
-	return response.StatusCode, string(body)
+	p.T.Helper()
+	status, body, err := proctest.Get(p.adminAddress(), path)
+	kubetest.Must(p.T, err)
+	return status, body
 }
+
+// awaitPage waits until a page is served with some text.
+func awaitPage(t *testing.T, address, path, text string) {
+	t.Helper()
+	kubetest.Eventually(t, func() error {
+		status, body, err := proctest.Get(address, path)
+		if err == nil && (status != http.StatusOK || !strings.Contains(body, text)) {
+			err = fmt.Errorf("%s says %d, want 200 and %q", path, status, text)
+		}
+		return err
+	})
+}
+
+func save(t *testing.T, content string) string { return proctest.Write(t, "file.yaml", content) }
 
 // kubeconfig returns the flag that makes tandem act as a user.
 func kubeconfig(t *testing.T, user *envtest.AuthenticatedUser) string {
 	t.Helper()
 	text, err := user.KubeConfig()
 	kubetest.Must(t, err)
-	name := filepath.Join(t.TempDir(), "kubeconfig")
-	kubetest.Must(t, os.WriteFile(name, text, 0o600))
-	return "--kubeconfig=" + name
+	return "--kubeconfig=" + save(t, string(text))
 }
 
-// freeAddress is for a flag whose choice of port the log does not give away.
-func freeAddress(t *testing.T) string {
-	t.Helper()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	kubetest.Must(t, err)
-	defer listener.Close()
-	return listener.Addr().String()
-}
-
-func expectOK(url string) error {
-	response, err := http.Get(url)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s says %s", url, response.Status)
-	}
-	return nil
-}
+func freeAddress(t *testing.T) string { return "127.0.0.1:" + proctest.FreePort(t) }

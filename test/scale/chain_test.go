@@ -6,9 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
 	"strconv"
 	"strings"
 	"sync"
@@ -23,6 +20,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/proctest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -34,10 +32,8 @@ const (
 // BenchmarkChain places 500 calls a second over UDP, and reports the CPU time that the tandem process spends on
 // each: with NeDS alone, and from phone to phone through P-CSCF, S-CSCF, NeDS, S-CSCF and P-CSCF.
 func BenchmarkChain(b *testing.B) {
-	program := filepath.Join(b.TempDir(), "tandem")
-	if output, err := exec.Command("go", "build", "-o", program, "../../cmd/tandem").CombinedOutput(); err != nil {
-		b.Fatalf("building tandem: %v\n%s", err, output)
-	}
+	program, err := proctest.Build(b.TempDir())
+	kubetest.Must(b, err)
 	policy := siptest.Resource("DomainSelectionPolicy", "p", `order: IMSThenCS, csRouting: {prefix: "996"}`)
 	b.Run("NeDS", func(b *testing.B) {
 		l := newChainLoad(b)
@@ -102,15 +98,11 @@ func (l *chainLoad) addAgent() *sim.Agent {
 }
 
 func (l *chainLoad) startRouter(program, network string) {
-	folder, log := l.b.TempDir(), kubetest.NewLog(l.b)
-	file := filepath.Join(folder, "network.yaml")
-	kubetest.Must(l.b, os.WriteFile(file, []byte(siptest.WithVersions(network)), 0o600))
-	command := exec.Command(program, "run", "-f", file, "--listen", "udp://127.0.0.1:0", "--dns", "127.0.0.1:1")
-	command.Env, command.Stderr = append(os.Environ(), "XDG_STATE_HOME="+folder), log
-	kubetest.Must(l.b, command.Start())
-	l.b.Cleanup(func() { _, _ = command.Process.Kill(), command.Wait() })
-	log.Await(l.b, "Loaded a snapshot")
-	l.process, l.router = command.Process, netip.MustParseAddrPort(regexp.MustCompile(`udp://([0-9.:]+)`).FindStringSubmatch(log.String())[1])
+	file := proctest.Write(l.b, "network.yaml", siptest.WithVersions(network))
+	p := proctest.Prepare(l.b, program, "run", "-f", file, "--listen", "udp://127.0.0.1:0", "--dns", "127.0.0.1:1")
+	p.Launch()
+	p.Log.Await(l.b, "Loaded a snapshot")
+	l.process, l.router = p.Command.Process, netip.MustParseAddrPort(p.Logged(`udp://([0-9.:]+)`))
 }
 
 func (l *chainLoad) register(number string) *sim.Agent {
