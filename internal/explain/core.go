@@ -57,9 +57,11 @@ func (s *standIn) serveAsCore(request *message.Message, from *node) *node {
 		return w.inNetwork(s.network, serving)
 	}
 	top, routed := message.ParseAddress(request.First(message.Route))
-	step, err := strconv.Atoi(top.URI.Params.Get(stepParameter))
+	position, err := strconv.ParseUint(top.URI.Params.Get(stepParameter), 10, 8)
+	step := 0
 	switch {
 	case err == nil:
+		step = int(position)
 	case routed && from.router != nil:
 		step = len(chain) // a saved request's own way back
 	case from.Kind == Handset:

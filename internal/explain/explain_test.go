@@ -122,6 +122,19 @@ func TestRoaming(t *testing.T) {
 	}
 }
 
+func TestASubscriberIsFoundHoweverTheVisitedNetworkDialsThem(t *testing.T) {
+	visited := strings.Replace(file(t, "examples/visited"), `internationalPrefix: "00"`, `internationalPrefix: "011"`, 1)
+	visited = strings.Replace(visited, `[{uri: "sip:127.0.1.1:15060"}]`, `[{uri: "sip:127.0.1.1:15060"}]`+"\n  routes: [{prefix: \"+44\"}]", 1)
+	trace := place(t, setOf(t, file(t, "examples/home")+visited), explain.Call{From: alice, To: "011" + bob[1:], RoamingIn: "visited"})
+	if by := trace.Ending.By; by == nil || by.Name != bob {
+		t.Error(trace.Diagram().Text(), trace.Assumptions)
+	}
+}
+
+func TestACallersOwnRouteCannotUpsetTheStandInCore(t *testing.T) {
+	tell(t, setOf(t, file(t, "config/samples/neds")), story{explain.Call{From: alice, To: bob, Headers: []string{"Route: <sip:a;lr;step=-1>"}}, says("by the handset")})
+}
+
 func TestOneRoleBesideAnotherVendorsCore(t *testing.T) {
 	tell(t, setOf(t, file(t, "config/samples/ibas")),
 		story{explain.Call{From: alice, To: "+447700900210"}, says("scscf → mgcf → scscf → Tandem core → scscf → callee.", "scscf is a stand-in")},

@@ -79,8 +79,12 @@ func (w *world) site(n *network) *site {
 	}
 	s := &site{store: store.NewMemory(&w.clock), contacts: map[string]contact{}}
 	var known []labhss.Subscriber
-	for _, number := range slices.Compact([]string{w.call.From, w.call.CalledNumber(n.routing)}) {
-		if n.routing.IsHomeNumber(number) {
+	parties := []string{w.call.From}
+	for _, other := range w.set.networks { // the callee may have been dialled by another network's plan
+		parties = append(parties, w.call.CalledNumber(other.routing))
+	}
+	for _, number := range parties {
+		if n.routing.IsHomeNumber(number) && !slices.Contains(s.subscribers, number) {
 			account := accountOf(number, n.routing.Network.Domain)
 			s.subscribers = append(s.subscribers, number)
 			known = append(known, labhss.Subscriber{Private: account.Username, Public: []string{account.Identity, "tel:" + number}, Password: password})
