@@ -33,7 +33,9 @@ type Set struct {
 type network struct {
 	name    string
 	routing *snapshot.Snapshot
-	routers []*router
+	// routers are those that are simulated, and described has them all as the snapshots do.
+	routers   []*router
+	described []snapshot.Router
 	// unfollowed names the roles that are not simulated.
 	unfollowed []string
 
@@ -84,6 +86,7 @@ func newNetwork(name string, configs []snapshot.Config) (*network, error) {
 	}
 	n := &network{name: name, routing: routing}
 	for _, config := range configs {
+		n.described = append(n.described, config.Router)
 		own := *routing // routers share all but their own description
 		own.Router = config.Router
 		own.Router.Roles = nil
@@ -117,14 +120,12 @@ func (s *Set) Routing(namespace string) *snapshot.Snapshot {
 	return nil
 }
 
-// Routers describes a network's routers, with the roles that are simulated.
-func (s *Set) Routers(namespace string) (routers []snapshot.Router) {
+// Routers describes a network's routers, whether or not their roles are simulated.
+func (s *Set) Routers(namespace string) []snapshot.Router {
 	if n := s.named(namespace); n != nil {
-		for _, r := range n.routers {
-			routers = append(routers, r.routing.Router)
-		}
+		return n.described
 	}
-	return routers
+	return nil
 }
 
 // Neighbours lists the other networks that a network has a peer or an agreement for.

@@ -73,6 +73,9 @@ func viewOf(namespace string, sets []*explain.Set) *view {
 			}
 		}
 		v.sides = append(v.sides, side)
+		for _, router := range set.Routers(namespace) {
+			v.serves = v.serves || slices.Contains(router.Roles, snapshot.RoleSCSCF)
+		}
 	}
 	v.numberProfiles()
 	return v

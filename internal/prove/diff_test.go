@@ -79,6 +79,24 @@ func TestDiffIgnoresWhatChangesNoCall(t *testing.T) {
 	}
 }
 
+func TestDiffNamesEditsToRolesThatItCannotSimulate(t *testing.T) {
+	withSS7 := []string{"  numbering:", "  ss7: {pointCode: 200, globalTitle: \"+447700900000\", listen: {}}\n  numbering:"}
+	before := atHome(t, withSS7...)
+	for edit, after := range map[string]string{
+		"SIPRouter core changed": edited(t, before, "IBAS, NeDS]", "IBAS, NeDS, HLR]"),
+		"SIPRouter hlr added":    before + siptest.Resource("SIPRouter", "hlr, namespace: home", "roles: [HLR]"),
+	} {
+		expectAll(t, diff(t, before, after).Text(), "Edits: "+edit, "since SS7 is not simulated")
+	}
+}
+
+func TestDiffTriesAnotherVendorsSubscribersWhicheverRouterServesOurs(t *testing.T) {
+	const rule = "  rules: # the first match wins\n"
+	before := without(example(t, "home"), "visited") + siptest.Resource("SIPRouter", "a-first, namespace: home", "roles: [VCSCF]")
+	after := edited(t, before, rule, rule+"    - {name: new, method: InhibitReturn, match: {leg: Originating}}\n")
+	expectAll(t, diff(t, before, after).Text(), "in profile volte by way of vendor-scscf")
+}
+
 // manyRules returns a network with more combinations than are tried, whose last rule has this method.
 func manyRules(method string) string {
 	var rules []string

@@ -17,6 +17,8 @@ type view struct {
 	// own has the network as each set has it, where it does. sides adds the partners, set by set.
 	own   []*snapshot.Snapshot
 	sides [][]*snapshot.Snapshot
+	// serves is set where one of its routers plays the S-CSCF, in any of the sets.
+	serves bool
 	// behaviours numbers the profiles, so that those which no rule tells apart count as one.
 	behaviours map[*snapshot.Profile]int
 }

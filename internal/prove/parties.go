@@ -151,7 +151,7 @@ func (v *view) outsiders(subscribers, strangers []caller) (all []caller) {
 				}
 			}
 		}
-		if peer.Type == snapshot.SCSCF && len(subscribers) > 0 && v.own[0].Plays(snapshot.RoleSCSCF) {
+		if peer.Type == snapshot.SCSCF && len(subscribers) > 0 && v.serves {
 			from(subscribers[0], subscribers[0].label)
 		}
 	}
