@@ -37,20 +37,16 @@ type withheld struct {
 	edits           []prove.Edit
 	// instead is the snapshot that stays published, or nil if there is none.
 	instead *publication
+	// listening is the network of that snapshot, as far as it shapes the router's objects.
+	listening *v1alpha1.IMSNetwork
 }
 
 // runTests adds a fault for each case that fails, and returns nil if none does.
 func runTests(resources []v1alpha1.Resource, result compile.Result) (*hold, error) {
-	var tests []*v1alpha1.RouteTest
-	for _, resource := range resources {
-		if test, isTest := resource.(*v1alpha1.RouteTest); isTest {
-			tests = append(tests, test)
-		}
-	}
+	tests := prove.TestsIn(resources)
 	if len(tests) == 0 {
 		return nil, nil
 	}
-	slices.SortFunc(tests, func(a, b *v1alpha1.RouteTest) int { return strings.Compare(a.Name, b.Name) })
 	namespace := tests[0].Namespace
 	set, err := explain.NewSet(map[string][]snapshot.Config{namespace: result.Configs})
 	if err != nil {
@@ -106,7 +102,7 @@ func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource
 		var before []snapshot.Router
 		published := last.open()
 		if published != nil {
-			held.instead, last.secrets = last, published.Secrets
+			held.instead, held.listening, last.secrets = last, listeningAs(published), published.Secrets
 			before, known.secretNames = append(before, published.Router), append(known.secretNames, published.Secrets...)
 		}
 		held.edits = prove.Edits(published, h.wanted, before, []snapshot.Router{h.routers[router.Name]})

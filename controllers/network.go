@@ -4,14 +4,14 @@ import (
 	"slices"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
 
 // networkFor returns the network as far as it shapes a router's objects, or nil. While a revision is held
 // back, the pods listen where the one that they keep says.
 func networkFor(router *v1alpha1.SIPRouter, resources []v1alpha1.Resource, held *withheld) *v1alpha1.IMSNetwork {
 	if held != nil && held.instead != nil && slices.ContainsFunc(router.Spec.Roles, v1alpha1.Role.NeedsSS7) {
-		return listeningAs(held.instead.Parcel)
+		return held.listening
 	}
 	for _, resource := range resources {
 		if network, is := resource.(*v1alpha1.IMSNetwork); is {
@@ -21,11 +21,8 @@ func networkFor(router *v1alpha1.SIPRouter, resources []v1alpha1.Resource, held 
 	return nil
 }
 
-func listeningAs(parcel delivery.Parcel) *v1alpha1.IMSNetwork {
-	kept, err := delivery.Unpack(parcel.Head, func(digest delivery.Digest) (delivery.Chunk, error) {
-		return parcel.Chunks[slices.Index(parcel.Head.Chunks, digest)], nil
-	})
-	if err != nil || kept.Network.SS7 == nil || kept.Network.SS7.Listen.Port == 0 {
+func listeningAs(kept *snapshot.Snapshot) *v1alpha1.IMSNetwork {
+	if kept.Network.SS7 == nil || kept.Network.SS7.Listen.Port == 0 {
 		return nil
 	}
 	listen := &v1alpha1.M3UAPort{Transport: string(kept.Network.SS7.Listen.Protocol), Port: int32(kept.Network.SS7.Listen.Port)}

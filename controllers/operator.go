@@ -121,9 +121,7 @@ func newManager(config *rest.Config, options Options) (manager.Manager, error) {
 
 // watch turns a change to anything into one request for its namespace, so a burst of edits compiles once.
 func watch(ctx context.Context, mgr manager.Manager, options Options) error {
-	wholeNamespace := handler.EnqueueRequestsFromMapFunc(func(_ context.Context, object client.Object) []reconcile.Request {
-		return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: object.GetNamespace()}}}
-	})
+	wholeNamespace := handler.EnqueueRequestsFromMapFunc(kube.WholeNamespace)
 	watched := routerKinds()
 	for _, kind := range v1alpha1.Kinds() {
 		watched = append(watched, kind.New())

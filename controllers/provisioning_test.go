@@ -255,3 +255,38 @@ func TestADamagedLedgerStopsProvisioningUntilItIsDeleted(t *testing.T) {
 	kubetest.Must(t, cluster.Client.Delete(t.Context(), ledger))
 	p.awaitStatus(2, 0, 0, "")
 }
+
+func TestADeletedPolicyIsUndoneWithItsLastCredentials(t *testing.T) {
+	p := setUpProvisioning(t)
+	p.setSubscribers(2)
+	p.setPolicy("default", "997", 1000)
+	p.awaitStatus(2, 0, 0, "")
+
+	old := read(p.fixture, "hlr", &corev1.Secret{})
+	renewed := &corev1.Secret{Data: old.Data}
+	renewed.Namespace, renewed.Name = p.namespace, "renewed"
+	kubetest.Must(t, cluster.Client.Create(t.Context(), renewed))
+	p.apply("DomainSelectionPolicy", "default", fmt.Sprintf(`order: IMSOnly, returnPrefix: "997", provisioning: {url: %q, credentialsSecretRef: renewed}`, p.url))
+	p.awaitStatus(2, 0, 0, "")
+	kubetest.Must(t, cluster.Client.Delete(t.Context(), old))
+
+	kubetest.Must(t, cluster.Client.Delete(t.Context(), read(p.fixture, "default", &v1alpha1.DomainSelectionPolicy{})))
+	p.awaitForwarding("", 0)
+}
+
+func TestAReturnPrefixThatIsHeldBackIsNotProvisioned(t *testing.T) {
+	p := setUpProvisioning(t)
+	p.setSubscribers(2)
+	p.setPolicy("default", "997", 1000)
+	p.awaitStatus(2, 0, 0, "")
+	p.expectChanges(2)
+
+	p.apply("RouteTest", "essentials", emergencyCases)
+	test := await(p.fixture, "essentials", &v1alpha1.RouteTest{}, testFailed)
+	p.setPolicy("default", "998", 1000)
+	p.awaitStatus(0, 2, 0, `RouteTest "essentials" fails`)
+	p.expectChanges(0)
+
+	kubetest.Must(t, cluster.Client.Delete(t.Context(), test))
+	p.awaitForwarding("998", 2)
+}

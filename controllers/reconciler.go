@@ -100,10 +100,7 @@ func (r *reconciler) recall(namespace string) *memory {
 
 // compile does nothing unless a spec has changed, which most reconciles are not about.
 func (m *memory) compile(resources []v1alpha1.Resource) error {
-	generations := make(map[types.UID]int64, len(resources))
-	for _, resource := range resources {
-		generations[resource.GetUID()] = resource.GetGeneration()
-	}
+	generations := kube.Generations(resources)
 	if maps.Equal(generations, m.generations) {
 		return nil
 	}

@@ -7,6 +7,8 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/explain"
+	"github.com/tandem-ims/tandem/internal/prove"
 )
 
 const defaultRequestsPerSecond = 10
@@ -32,6 +34,35 @@ type goal struct {
 	wanted set
 	// heldBy names a resource that is left out. Its subscribers only seem to have left, so nothing is undone.
 	heldBy string
+	// failingTest names a RouteTest that keeps these resources from the routers, which would not know a new prefix.
+	failingTest string
+}
+
+// obstacleTo says why a job must wait, or is empty.
+func (g goal) obstacleTo(j job) string {
+	switch {
+	case g.failingTest != "":
+		return g.failingTest + " fails, so no forwarding is changed: " + prove.Remedy
+	case j.undo && g.heldBy != "":
+		return g.heldBy + " is left out, so no forwarding is undone: repair or delete it"
+	}
+	return ""
+}
+
+// failingTest returns the first by name, or "". With no router to try them on, tests hold nothing back.
+func failingTest(resources []v1alpha1.Resource) string {
+	tests := prove.TestsIn(resources)
+	if len(tests) == 0 {
+		return ""
+	}
+	configs := compile.Compile(resources).Configs
+	set, err := explain.NewSet(map[string][]snapshot.Config{tests[0].Namespace: configs})
+	for _, test := range tests {
+		if err != nil || len(configs) > 0 && len(prove.RunTest(set, test)) > 0 {
+			return compile.RefTo(test).String()
+		}
+	}
+	return ""
 }
 
 func goalOf(resources []v1alpha1.Resource) (g goal) {
@@ -42,6 +73,7 @@ func goalOf(resources []v1alpha1.Resource) (g goal) {
 			systems[policy.Name] = system{spec.URL, string(spec.CredentialsSecretRef), cmp.Or(int(spec.RequestsPerSecond), defaultRequestsPerSecond)}
 		}
 	}
+	g.failingTest = failingTest(resources)
 	config, faults := compile.Shared(resources)
 	for _, resource := range resources {
 		switch ref := compile.RefTo(resource); resource.(type) {

@@ -52,6 +52,22 @@ func (l *ledger) accountFor(o order) *account {
 	return nil
 }
 
+// readdress brings the accounts' systems and policies up to date, and reports whether any has changed. Those
+// are all that is left to undo the work by once a policy is deleted.
+func (l *ledger) readdress(orders []order) (changed bool) {
+	last := map[*account]order{}
+	for _, o := range orders {
+		if a := l.accountFor(o); a != nil {
+			last[a] = o
+		}
+	}
+	for a, o := range last {
+		changed = changed || a.System != o.system || a.Policy != o.policy
+		a.System, a.Policy = o.system, o.policy
+	}
+	return changed
+}
+
 func (l *ledger) strike(numbers set) {
 	for _, a := range l.accounts {
 		a.Done, a.Unsure = a.Done.minus(numbers), a.Unsure.minus(numbers)

@@ -34,9 +34,7 @@ const workers = 4
 // Add starts the controller, which is one of its own so that no snapshot waits behind an HTTP call. The
 // index has every Secret, in the form of the entry.
 func Add(mgr manager.Manager, secretIndex cache.Cache, entry client.Object) error {
-	wholeNamespace := handler.EnqueueRequestsFromMapFunc(func(_ context.Context, object client.Object) []reconcile.Request {
-		return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: object.GetNamespace()}}}
-	})
+	wholeNamespace := handler.EnqueueRequestsFromMapFunc(kube.WholeNamespace)
 	b := builder.ControllerManagedBy(mgr).Named("provisioning").WithOptions(controller.Options{
 		RateLimiter:             workqueue.NewTypedItemExponentialFailureRateLimiter[reconcile.Request](firstRetry, longestRetry),
 		MaxConcurrentReconciles: workers, SkipNameValidation: new(true),
@@ -80,11 +78,8 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		return reconcile.Result{}, nil
 	}
 	m := r.recall(request.Namespace, resources)
-	for i := range len(jobsFor(m.goal, l)) {
-		// Each turn changes the ledger, and so what the later jobs have left.
-		if err := r.giveTurn(ctx, jobsFor(m.goal, l)[i], l, m); err != nil {
-			return reconcile.Result{}, errors.Join(err, r.reportFailure(ctx, policies, err))
-		}
+	if err := r.work(ctx, l, m); err != nil {
+		return reconcile.Result{}, errors.Join(err, r.reportFailure(ctx, policies, err))
 	}
 	if ctx.Err() != nil {
 		return reconcile.Result{}, nil
@@ -96,15 +91,27 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	return reconcile.Result{RequeueAfter: m.untilNextTurn(jobs)}, nil
 }
 
+// work gives each job a turn.
+func (r *reconciler) work(ctx context.Context, l *ledger, m *memory) error {
+	if l.readdress(m.goal.orders) {
+		if err := l.save(ctx, r.client); err != nil {
+			return err
+		}
+	}
+	for i := range len(jobsFor(m.goal, l)) {
+		// Each turn changes the ledger, and so what the later jobs have left.
+		if err := r.giveTurn(ctx, jobsFor(m.goal, l)[i], l, m); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // recall starts afresh after an edit, which may be the cure for whatever was failing.
 func (r *reconciler) recall(namespace string, resources []v1alpha1.Resource) *memory {
 	kept, _ := r.memories.LoadOrStore(namespace, &memory{progress: map[jobKey]*progress{}, limiters: limiters{}})
 	m, _ := kept.(*memory)
-	generations := make(map[types.UID]int64, len(resources))
-	for _, resource := range resources {
-		generations[resource.GetUID()] = resource.GetGeneration()
-	}
-	if !maps.Equal(generations, m.generations) {
+	if generations := kube.Generations(resources); !maps.Equal(generations, m.generations) {
 		m.generations, m.goal = generations, goalOf(resources)
 		clear(m.progress)
 	}
@@ -118,7 +125,7 @@ func (m *memory) progressOf(j job) *progress {
 	return m.progress[j.jobKey]
 }
 
-func (m *memory) hasWork(j job) bool { return len(j.pending) > 0 && (!j.undo || m.goal.heldBy == "") }
+func (m *memory) hasWork(j job) bool { return len(j.pending) > 0 && m.goal.obstacleTo(j) == "" }
 
 // untilNextTurn returns zero when nothing is left to do.
 func (m *memory) untilNextTurn(jobs []job) (soonest time.Duration) {

@@ -53,8 +53,8 @@ func (m *memory) statusOf(policy *v1alpha1.DomainSelectionPolicy, jobs []job) *v
 		}
 		if failure := m.progressOf(j).lastError; failure != nil {
 			status.Message = failure.Error()
-		} else if !m.hasWork(j) && status.Message == "" {
-			status.Message = m.goal.heldBy + " is left out, so no forwarding is undone: repair or delete it"
+		} else if status.Message == "" {
+			status.Message = m.goal.obstacleTo(j)
 		}
 	}
 	return status

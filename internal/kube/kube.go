@@ -7,9 +7,11 @@ import (
 
 	"k8s.io/apimachinery/pkg/api/meta"
 	"k8s.io/apimachinery/pkg/runtime"
+	"k8s.io/apimachinery/pkg/types"
 	utilruntime "k8s.io/apimachinery/pkg/util/runtime"
 	clientgoscheme "k8s.io/client-go/kubernetes/scheme"
 	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/reconcile"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 )
@@ -41,6 +43,20 @@ func ListResources(ctx context.Context, reader client.Reader, options ...client.
 		}
 	}
 	return resources, nil
+}
+
+// Generations returns what changes when, and only when, a resource comes, goes or has its spec edited.
+func Generations(resources []v1alpha1.Resource) map[types.UID]int64 {
+	generations := make(map[types.UID]int64, len(resources))
+	for _, resource := range resources {
+		generations[resource.GetUID()] = resource.GetGeneration()
+	}
+	return generations
+}
+
+// WholeNamespace turns a change to any object into one request for its namespace.
+func WholeNamespace(_ context.Context, object client.Object) []reconcile.Request {
+	return []reconcile.Request{{NamespacedName: client.ObjectKey{Namespace: object.GetNamespace()}}}
 }
 
 // ExplainMissingCRDs adds the remedy to an error that means the cluster does not know Tandem's kinds.

@@ -28,6 +28,17 @@ const Remedy = "correct the routing, or the case if the change is meant"
 // Cause names the case and says what went wrong.
 func (f Failure) Cause() string { return fmt.Sprintf("the case %q fails: %s", f.Case, f.Problem) }
 
+// TestsIn returns the RouteTests among some resources, in order of name.
+func TestsIn(resources []v1alpha1.Resource) (tests []*v1alpha1.RouteTest) {
+	for _, resource := range resources {
+		if test, isTest := resource.(*v1alpha1.RouteTest); isTest {
+			tests = append(tests, test)
+		}
+	}
+	slices.SortFunc(tests, func(a, b *v1alpha1.RouteTest) int { return strings.Compare(a.Name, b.Name) })
+	return tests
+}
+
 // RunTest tries a test's cases on a set that holds the test's own network alone.
 func RunTest(set *explain.Set, test *v1alpha1.RouteTest) (failures []Failure) {
 	for i, c := range test.Spec.Cases {
