@@ -101,6 +101,11 @@ func (s subject) at(format string, indices ...any) place {
 	return place{s, fmt.Sprintf(format, indices...)}
 }
 
+// in returns a field inside this one.
+func (p place) in(format string, indices ...any) place {
+	return p.at("%s.%s", p.field, fmt.Sprintf(format, indices...))
+}
+
 func (p place) String() string { return fmt.Sprintf("%s of %s", p.field, p.Ref) }
 
 // conflict rejects the resource for clashing with another.

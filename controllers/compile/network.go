@@ -87,3 +87,21 @@ func networkOf(s subject, spec *v1alpha1.IMSNetworkSpec) snapshot.Network {
 	}
 	return network
 }
+
+func shortCodesOf(s subject, numbering v1alpha1.Numbering) map[string]string {
+	var codes map[string]string
+	for i, code := range numbering.ShortCodes {
+		if slices.Contains(numbering.EmergencyNumbers, code.Dial) || code.Dial == "112" || code.Dial == "911" {
+			s.tolerate(Fault{
+				Field: s.at("spec.numbering.shortCodes[%d].dial", i).field, Reason: NeverMatches,
+				Cause: string(code.Dial) + " is an emergency number", Effect: "this short code is never used", Remedy: "remove it",
+			})
+			continue
+		}
+		if codes == nil {
+			codes = map[string]string{}
+		}
+		codes[string(code.Dial)] = string(code.Target)
+	}
+	return codes
+}

@@ -23,6 +23,18 @@ func (p place) resolves(target Ref, exists bool) bool {
 	return false
 }
 
+// optional reports whether the target of a reference is in force, where going without it only grants less.
+func (p place) optional(target Ref, exists bool, effect string) bool {
+	if exists && !p.compiler.leftOut[target] {
+		return true
+	}
+	p.tolerate(Fault{
+		Field: p.field, Reason: MissingReference, Missing: target, Effect: effect,
+		Cause: target.String() + " does not exist or is left out", Remedy: "create or correct it, or correct the name",
+	})
+	return false
+}
+
 // peer returns the peer that a field refers to, or nil.
 func (p place) peer(name v1alpha1.Reference) *snapshot.Peer {
 	peer := p.compiler.peers[string(name)]

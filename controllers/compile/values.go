@@ -103,3 +103,11 @@ func (p place) addressRange(text v1alpha1.AddressRange) (netip.Prefix, bool) {
 	}
 	return prefix, true
 }
+
+// serverHost checks the address in a server's URI, and returns its host.
+func (p place) serverHost(uri string) string {
+	_, rest, _ := strings.Cut(uri, ":")
+	address, _, _ := strings.Cut(rest[strings.IndexByte(rest, '@')+1:], ";")
+	host, _ := p.hostPort(address)
+	return host
+}

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/netip"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
@@ -88,12 +87,6 @@ func (c *Call) CalledNumber(routing *snapshot.Snapshot) string {
 	return cmp.Or(routing.Network.DialPlan.ShortCodes[ims.ReadNumber(target).Dialled], ims.NumberOf(target, routing))
 }
 
-// ownHeaders tie a request to its transaction and its sender, so a simulated caller writes its own.
-var ownHeaders = []string{
-	message.Via, message.From, message.CallID, message.CSeq, message.Contact, message.Route, message.RecordRoute,
-	message.Authorization, message.MaxForwards, ims.AssertedIdentity, "P-Preferred-Identity", "Content-Length",
-}
-
 // request builds what the caller sends, less its Via.
 func (c *Call) request(identity string, from netip.AddrPort) *message.Message {
 	method := message.Invite
@@ -122,20 +115,6 @@ func (c *Call) addHeaders(request *message.Message) {
 	}
 }
 
-func copyContent(to, from *message.Message) {
-	done := append([]string{message.To}, ownHeaders...)
-	for name := range from.Names() {
-		if slices.ContainsFunc(done, func(other string) bool { return strings.EqualFold(other, name) }) {
-			continue
-		}
-		done = append(done, name)
-		for line := range from.Lines(name) {
-			to.Append(name, line)
-		}
-	}
-	to.Body = from.Body
-}
-
 func bodyFor(service snapshot.Service, address netip.Addr) (contentType string, body []byte) {
 	const sdp = "application/sdp"
 	audio := sim.AudioOffer(address)
@@ -150,78 +129,4 @@ func bodyFor(service snapshot.Service, address netip.Addr) (contentType string, 
 	default:
 		return sdp, audio
 	}
-}
-
-// String describes the call in a sentence.
-func (c Call) String() string {
-	caller := c.From
-	if caller == Anonymous {
-		caller = "An anonymous caller"
-	}
-	if c.RoamingIn != "" {
-		caller += ", roaming in " + c.RoamingIn + ","
-	}
-	if c.FromPeer != "" {
-		caller += ", by way of " + c.FromPeer + ","
-	}
-	verb := map[snapshot.Service]string{
-		snapshot.Video: "makes a video call to", snapshot.Messaging: "sends a message to", snapshot.Other: "opens a data session to",
-	}[c.Service]
-	text := caller + " " + cmp.Or(verb, "calls") + " " + c.To
-	if whatIf := c.WhatIf(); whatIf != "" {
-		text += " when " + whatIf
-	}
-	return text
-}
-
-// WhatIf describes what is out of the ordinary about the call's circumstances, or is empty.
-func (c Call) WhatIf() string {
-	var facts []string
-	for _, party := range c.Unregistered {
-		facts = append(facts, "the "+strings.ToLower(string(party))+" is not registered")
-	}
-	if len(c.UnreachableIn) > 1 {
-		facts = append(facts, "the callee is unreachable in IMS and CS")
-	} else if len(c.UnreachableIn) == 1 {
-		facts = append(facts, "the callee is unreachable in "+string(c.UnreachableIn[0]))
-	}
-	for _, peer := range c.PeersDown {
-		facts = append(facts, peer+" is down")
-	}
-	for _, line := range c.Headers {
-		facts = append(facts, "the request has "+line)
-	}
-	return strings.Join(facts, " and ")
-}
-
-var plainWord = regexp.MustCompile(`^[-+:@./\w]+$`)
-
-// Flags returns the arguments with which tandem explain places the call, quoted for a shell.
-func (c Call) Flags() string {
-	var words []string
-	add := func(flag string, values ...string) {
-		for _, value := range values {
-			if value != "" && !plainWord.MatchString(value) {
-				value = "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
-			}
-			if value != "" {
-				words = append(words, "--"+flag, value)
-			}
-		}
-	}
-	add("network", c.Network)
-	add("from", c.From)
-	add("to", c.To)
-	add("service", string(c.Service))
-	add("roaming-in", c.RoamingIn)
-	add("from-peer", c.FromPeer)
-	for _, domain := range c.UnreachableIn {
-		add("unreachable-in", string(domain))
-	}
-	for _, party := range c.Unregistered {
-		add("unregistered", string(party))
-	}
-	add("peer-down", c.PeersDown...)
-	add("header", c.Headers...)
-	return strings.Join(words, " ")
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -83,4 +84,24 @@ func (w *world) replay(sender *node) (*message.Message, *node) {
 		}
 	}
 	return request, nil
+}
+
+// ownHeaders tie a request to its transaction and its sender, so a simulated caller writes its own.
+var ownHeaders = []string{
+	message.Via, message.From, message.CallID, message.CSeq, message.Contact, message.Route, message.RecordRoute,
+	message.Authorization, message.MaxForwards, ims.AssertedIdentity, "P-Preferred-Identity", "Content-Length",
+}
+
+func copyContent(to, from *message.Message) {
+	done := append([]string{message.To}, ownHeaders...)
+	for name := range from.Names() {
+		if slices.ContainsFunc(done, func(other string) bool { return strings.EqualFold(other, name) }) {
+			continue
+		}
+		done = append(done, name)
+		for line := range from.Lines(name) {
+			to.Append(name, line)
+		}
+	}
+	to.Body = from.Body
 }

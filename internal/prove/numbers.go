@@ -2,7 +2,6 @@ package prove
 
 import (
 	"cmp"
-	"encoding/json"
 	"maps"
 	"slices"
 	"strconv"
@@ -10,71 +9,6 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
-
-// view is one network and its partners, in each of the sets that are being walked.
-type view struct {
-	namespace string
-	// own has the network as each set has it, where it does. sides adds the partners, set by set.
-	own   []*snapshot.Snapshot
-	sides [][]*snapshot.Snapshot
-	// serves is set where one of its routers plays the S-CSCF, in any of the sets.
-	serves bool
-	// behaviours numbers the profiles, so that those which no rule tells apart count as one.
-	behaviours map[*snapshot.Profile]int
-}
-
-func (v *view) all() []*snapshot.Snapshot { return slices.Concat(v.sides...) }
-
-func (v *view) numberProfiles() {
-	v.behaviours = map[*snapshot.Profile]int{}
-	known := map[string]int{}
-	for _, routing := range v.all() {
-		named := namedProfiles(routing)
-		for i := range routing.Profiles {
-			profile := &routing.Profiles[i]
-			behaviour := snapshot.Profile{Criteria: profile.Criteria, Domains: profile.Domains, Excluded: profile.Excluded}
-			if named[profile.Name] {
-				behaviour.Name = profile.Name
-			}
-			key := encode(behaviour)
-			known[key] = cmp.Or(known[key], len(known)+1)
-			v.behaviours[profile] = known[key]
-		}
-	}
-}
-
-func encode[T any](value T) string {
-	encoded, err := json.Marshal(value)
-	if err != nil {
-		panic(err) // a snapshot is plain data
-	}
-	return string(encoded)
-}
-
-func namedProfiles(routing *snapshot.Snapshot) map[string]bool {
-	var names []string
-	for _, policy := range routing.Breakouts {
-		names = append(names, policy.AlreadyInCS.CallerProfiles...)
-		for _, rule := range policy.Rules {
-			names = append(names, rule.Profiles...)
-		}
-	}
-	for _, policy := range routing.Selections {
-		names = append(names, policy.Profiles...)
-	}
-	for _, service := range routing.LocalServices {
-		names = append(names, service.Profiles...)
-	}
-	return setOf(names)
-}
-
-func setOf[T comparable](list []T) map[T]bool {
-	set := make(map[T]bool, len(list))
-	for _, item := range list {
-		set[item] = true
-	}
-	return set
-}
 
 // numberClass is numbers that no prefix, range or list tells apart.
 type numberClass struct {
@@ -155,14 +89,6 @@ func (v *view) partition(prefixes []string) []*numberClass {
 	return slices.SortedFunc(maps.Values(p.classes), func(a, b *numberClass) int { return cmp.Compare(a.example, b.example) })
 }
 
-func (v *view) eachProfile(visit func(*snapshot.Profile)) {
-	for _, routing := range v.all() {
-		for i := range routing.Profiles {
-			visit(&routing.Profiles[i])
-		}
-	}
-}
-
 // These count the plus.
 const usualLength, maxLength = 13, 16
 
@@ -232,45 +158,4 @@ func profileIn(side []*snapshot.Snapshot, number string) (name string, barred bo
 		}
 	}
 	return "", false
-}
-
-func (v *view) isHome(number string) bool {
-	return slices.ContainsFunc(v.own, func(routing *snapshot.Snapshot) bool { return routing.IsHomeNumber(number) })
-}
-
-func (v *view) calledPrefixes() (prefixes []string) {
-	for _, routing := range v.all() {
-		plan := routing.Network.DialPlan
-		prefixes = append(append(prefixes, "+"+plan.CountryCode), plan.HomePrefixes...)
-		for _, peer := range routing.Peers {
-			for _, route := range peer.Routes {
-				prefixes = append(prefixes, cmp.Or(route.Prefix, "+"))
-			}
-		}
-		for _, agreement := range routing.Agreements {
-			prefixes = append(append(append(prefixes, "+"+agreement.CountryCode), agreement.NumberPrefixes...), agreement.BarredPrefixes...)
-			if agreement.Outbound != nil {
-				for _, service := range agreement.Outbound.Delegate {
-					prefixes = append(prefixes, service.CalledPrefixes...)
-				}
-			}
-		}
-		for _, c := range conditionsIn(routing) {
-			prefixes = append(prefixes, c.called...)
-		}
-	}
-	return prefixes
-}
-
-func (v *view) callingPrefixes() (prefixes []string) {
-	for _, routing := range v.all() {
-		prefixes = append(prefixes, routing.Network.DialPlan.HomePrefixes...)
-		for _, agreement := range routing.Agreements {
-			prefixes = append(append(prefixes, "+"+agreement.CountryCode), agreement.NumberPrefixes...)
-		}
-		for _, c := range conditionsIn(routing) {
-			prefixes = append(prefixes, c.calling...)
-		}
-	}
-	return prefixes
 }

@@ -65,13 +65,6 @@ func callOf(spec v1alpha1.TestCall) explain.Call {
 	}
 }
 
-func retyped[To, From ~string](list []From) (converted []To) {
-	for _, item := range list {
-		converted = append(converted, To(item))
-	}
-	return converted
-}
-
 // unmet returns the first field of an expectation that a call does not meet, and what it asks for.
 func unmet(expect v1alpha1.Expectation, trace *explain.Trace) (field, wanted string) {
 	ending, status := trace.Ending, int(cmp.Or(expect.Status, 200))

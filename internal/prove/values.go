@@ -1,0 +1,39 @@
+package prove
+
+import (
+	"encoding/json"
+	"slices"
+)
+
+func encode[T any](value T) string {
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		panic(err) // a snapshot is plain data
+	}
+	return string(encoded)
+}
+
+func setOf[T comparable](list []T) map[T]bool {
+	set := make(map[T]bool, len(list))
+	for _, item := range list {
+		set[item] = true
+	}
+	return set
+}
+
+// distinct keeps the order.
+func distinct[T comparable](list []T) []T {
+	seen := map[T]bool{}
+	return slices.DeleteFunc(list, func(item T) bool {
+		repeated := seen[item]
+		seen[item] = true
+		return repeated
+	})
+}
+
+func retyped[To, From ~string](list []From) (converted []To) {
+	for _, item := range list {
+		converted = append(converted, To(item))
+	}
+	return converted
+}
