@@ -1,8 +1,12 @@
 package neds
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"hash/fnv"
+	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
@@ -17,8 +21,18 @@ const (
 	longestCall = 2 * time.Hour
 	// callSlots bounds the record of a number that takes many calls at once. Two calls in one slot only lose a hint.
 	callSlots = 16
-	// calledEntry is the one entry of a dialog's record, which leads from a BYE to the subscriber.
+	// maxDialogKey keeps a caller from choosing how much is stored for a call.
+	maxDialogKey = 256
+)
+
+// A dialog's record leads from a BYE to the subscribers whom the call has reached: several, if it was forwarded.
+const (
+	// calledEntry starts the name of each one's entry. As a whole name it repeats the last, for the releases
+	// that read no other.
 	calledEntry = "called"
+	// endedEntry is left by a BYE, for a replica that has yet to write its own entry. It lasts for endedLife.
+	endedEntry = "ended"
+	endedLife  = 32 * time.Second
 )
 
 // callInProgress says where a call is noted.
@@ -27,27 +41,80 @@ type callInProgress struct {
 	Entry  string `json:"entry"`
 }
 
+func (c callInProgress) removal() store.Change {
+	return store.Change{Key: reach.Key(c.Number), Delete: []string{c.Entry}}
+}
+
 // dialogKey is the same from either end.
 func dialogKey(m *message.Message) string {
-	return "neds-call:" + m.CallID + " " + min(m.FromTag, m.ToTag) + " " + max(m.FromTag, m.ToTag)
+	key := "neds-call:" + m.CallID + " " + min(m.FromTag, m.ToTag) + " " + max(m.FromTag, m.ToTag)
+	if len(key) <= maxDialogKey {
+		return key
+	}
+	sum := sha256.Sum256([]byte(key))
+	return "neds-call:" + hex.EncodeToString(sum[:])
 }
 
+var present = outside.Encode(struct{}{})
+
+// callBegan writes the subscriber's record before the dialog's, so that a BYE which finds the one can remove
+// the other. It takes both back if either may be missing, or if the BYE has come first.
 func (r *role) callBegan(number string, domain snapshot.Domain, answer *message.Message) {
-	key, slot := dialogKey(answer), fnv.New32a()
+	records, key, slot := r.systems.Store, dialogKey(answer), fnv.New32a()
 	slot.Write([]byte(key))
-	noted := callInProgress{number, callEntry + string(domain) + "/" + strconv.Itoa(int(slot.Sum32()%callSlots))}
-	r.systems.Store.Apply(store.Change{Key: reach.Key(number), Put: []store.Entry{{Name: noted.Entry, Value: inProgress, TTL: longestCall}}}, nil)
-	r.systems.Store.Apply(store.Change{Key: key, Put: []store.Entry{{Name: calledEntry, Value: outside.Encode(noted), TTL: longestCall}}}, nil)
+	noted := callInProgress{strings.Clone(number), callEntry + string(domain) + "/" + strconv.Itoa(int(slot.Sum32()%callSlots))}
+	note := store.Change{Key: reach.Key(number), Put: []store.Entry{{Name: noted.Entry, Value: present, TTL: longestCall}}}
+	records.Apply(note, func(_ []store.Entry, err error) {
+		if err != nil {
+			r.backlog.add(noted.removal())
+			return
+		}
+		own, value := calledEntry+noted.Number+noted.Entry, outside.Encode(noted)
+		entries := []store.Entry{{Name: calledEntry, Value: value, TTL: longestCall}, {Name: own, Value: value, TTL: longestCall}}
+		records.Apply(store.Change{Key: key, Put: entries}, func(before []store.Entry, err error) {
+			if err != nil || slices.ContainsFunc(before, func(entry store.Entry) bool { return entry.Name == endedEntry }) {
+				r.backlog.add(noted.removal())
+				r.backlog.add(store.Change{Key: key, Delete: []string{calledEntry, own}})
+			}
+		})
+	})
 }
 
-var inProgress = outside.Encode(struct{}{})
-
-// DialogEnded implements proxy.DialogFollower.
+// DialogEnded implements proxy.DialogFollower. It removes nothing until it has read the dialog's record, so
+// that a reply which is lost does not lose the way to the subscriber's.
 func (r *role) DialogEnded(bye *message.Message) {
-	records := r.systems.Store
-	records.Apply(store.Change{Key: dialogKey(bye), Delete: []string{calledEntry}}, func(before []store.Entry, _ error) {
-		if noted, found := reach.Value[callInProgress](before, calledEntry); found {
-			records.Apply(store.Change{Key: reach.Key(noted.Number), Delete: []string{noted.Entry}}, nil)
+	r.tidy(r.systems.Store, store.Change{Key: dialogKey(bye), Put: []store.Entry{{Name: endedEntry, Value: present, TTL: endedLife}}}, r.backlog.add)
+}
+
+// tidy makes a removal, or marks a dialog as ended and then makes the removals that its record calls for.
+func (r *role) tidy(records store.Store, change store.Change, failed func(store.Change)) {
+	records.Apply(change, func(before []store.Entry, err error) {
+		if err != nil {
+			failed(change)
+		} else if len(change.Put) > 0 {
+			for _, removal := range removalsFor(change.Key, before) {
+				r.tidy(records, removal, failed)
+			}
 		}
 	})
+}
+
+func removalsFor(key string, dialog []store.Entry) (removals []store.Change) {
+	var names []string
+	for i, entry := range dialog {
+		if !strings.HasPrefix(entry.Name, calledEntry) {
+			continue
+		}
+		names = append(names, entry.Name)
+		if i > 0 && dialog[0].Name == calledEntry && slices.Equal(entry.Value, dialog[0].Value) {
+			continue
+		}
+		if noted, known := outside.Decode[callInProgress](entry.Value); known {
+			removals = append(removals, noted.removal())
+		}
+	}
+	if names == nil {
+		return nil
+	}
+	return append(removals, store.Change{Key: key, Delete: append(names, endedEntry)})
 }

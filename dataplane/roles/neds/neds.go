@@ -16,7 +16,11 @@ func New(systems *outside.Systems) proxy.Role { return &role{systems: systems} }
 
 type role struct {
 	systems *outside.Systems
+	backlog backlog
 }
+
+// Start implements proxy.Resident.
+func (r *role) Start(host proxy.Host) { r.backlog = backlog{role: r, host: host} }
 
 func (r *role) Route(call *proxy.Call) {
 	if Claims(call) && !call.IsFrom(snapshot.SCSCF) {

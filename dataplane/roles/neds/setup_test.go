@@ -39,7 +39,11 @@ func policy(name, order string, fields ...string) string {
 
 func setUp(t *testing.T, policies string) fixture {
 	t.Helper()
-	w := siptest.Empty(t)
+	return setUpIn(siptest.Empty(t), policies)
+}
+
+func setUpIn(w *siptest.World, policies string) fixture {
+	w.T.Helper()
 	database := labhss.New("ims.home.example", &w.Clock, labhss.Subscriber{Private: "alice", Public: []string{"tel:" + subscriber}})
 	if strings.Contains(policies, withHSS) {
 		w.Systems.HSS = database.InMemory(nil, time.Minute)
