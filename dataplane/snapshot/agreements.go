@@ -10,14 +10,18 @@ type peerPrefix struct{ peer, prefix string }
 type agreementIndex struct {
 	byDomain    map[string]*Agreement
 	byNumber    map[peerPrefix][]*Agreement
+	partners    map[string]bool
 	swapHeaders []string
 }
 
 func indexAgreements(agreements []Agreement) agreementIndex {
-	index := agreementIndex{byDomain: map[string]*Agreement{}, byNumber: map[peerPrefix][]*Agreement{}}
+	index := agreementIndex{byDomain: map[string]*Agreement{}, byNumber: map[peerPrefix][]*Agreement{}, partners: map[string]bool{}}
 	for i := range agreements {
 		agreement := &agreements[i]
 		index.byDomain[agreement.Domain] = agreement
+		if !agreement.Excluded {
+			index.partners[agreement.Peer] = true
+		}
 		prefixes := agreement.NumberPrefixes
 		if len(prefixes) == 0 {
 			prefixes = []string{"+" + agreement.CountryCode}
@@ -52,6 +56,9 @@ func (s *Snapshot) AgreementForNumber(peer, number string) *Agreement {
 	}
 	return nil
 }
+
+// IsPartner reports whether a valid agreement names a peer.
+func (s *Snapshot) IsPartner(peer *Peer) bool { return s.agreements.partners[peer.Name] }
 
 // SwapHeaders returns the names that agreements give to the header of the RequestURISwap dialect.
 func (s *Snapshot) SwapHeaders() []string { return s.agreements.swapHeaders }

@@ -72,12 +72,29 @@ type LocalService struct {
 // BypassHeader returns the name of the header in which a handset asks for a local service.
 func (s *Snapshot) BypassHeader() string { return cmp.Or(s.Network.BypassHeader, "P-Bypass-Route") }
 
-// LocalServiceAt returns the local service at a host, or nil.
-func (s *Snapshot) LocalServiceAt(host string) *LocalService {
-	for i := range s.LocalServices {
-		if strings.EqualFold(s.LocalServices[i].Host, host) {
-			return &s.LocalServices[i]
+type localServiceIndex struct {
+	byHost map[string]*LocalService
+	byPeer map[*Peer][]*LocalService
+}
+
+func indexLocalServices(services []LocalService, peers map[string]*Peer) localServiceIndex {
+	index := localServiceIndex{map[string]*LocalService{}, map[*Peer][]*LocalService{}}
+	for i := range services {
+		service := &services[i]
+		if host := strings.ToLower(service.Host); index.byHost[host] == nil {
+			index.byHost[host] = service
+		}
+		if peer := peers[service.Peer]; peer != nil {
+			index.byPeer[peer] = append(index.byPeer[peer], service)
 		}
 	}
-	return nil
+	return index
 }
+
+// LocalServiceAt returns the local service at a host, or nil.
+func (s *Snapshot) LocalServiceAt(host string) *LocalService {
+	return s.localServices.byHost[strings.ToLower(host)]
+}
+
+// LocalServicesOf returns the local services that a peer runs.
+func (s *Snapshot) LocalServicesOf(peer *Peer) []*LocalService { return s.localServices.byPeer[peer] }

@@ -11,12 +11,15 @@ type Snapshot struct {
 	Config
 	Revision string
 
-	peers       map[string]*Peer
-	routes      routeIndex
-	subscribers subscriberIndex
-	agreements  agreementIndex
-	breakout    breakoutIndex
-	patterns    map[string]*regexp.Regexp
+	peers         map[string]*Peer
+	routes        routeIndex
+	subscribers   subscriberIndex
+	agreements    agreementIndex
+	breakout      breakoutIndex
+	selections    selectionIndex
+	localServices localServiceIndex
+	homePrefixes  prefixTable[struct{}]
+	patterns      map[string]*regexp.Regexp
 }
 
 func index(config Config, revision string) (*Snapshot, error) {
@@ -29,6 +32,11 @@ func index(config Config, revision string) (*Snapshot, error) {
 	s.routes = indexRoutes(s.Peers)
 	s.agreements = indexAgreements(s.Agreements)
 	s.breakout = indexBreakout(&s.Config)
+	s.selections = indexSelections(s.Selections)
+	s.localServices = indexLocalServices(s.LocalServices, s.peers)
+	for _, prefix := range s.Network.DialPlan.HomePrefixes {
+		s.homePrefixes.add(prefix, struct{}{})
+	}
 	var err error
 	if s.subscribers, err = indexSubscribers(s.Profiles); err != nil {
 		return nil, fmt.Errorf("the snapshot is corrupt: %w", err)

@@ -150,7 +150,10 @@ func (s *Snapshot) NumberOfAlias(user, host string) string {
 
 // IsHomeNumber reports whether a number is one of our own subscribers'.
 func (s *Snapshot) IsHomeNumber(number string) bool {
-	return HasAnyPrefix(number, s.Network.DialPlan.HomePrefixes) || s.Subscriber(number).Profile != nil
+	for range s.homePrefixes.matching(number) {
+		return true
+	}
+	return s.Subscriber(number).Profile != nil
 }
 
 // HasAnyPrefix reports whether a number starts with one of the prefixes.

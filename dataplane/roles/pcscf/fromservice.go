@@ -15,10 +15,8 @@ import (
 func Claims(call *proxy.Call) bool { return len(sendingServices(call)) > 0 }
 
 func sendingServices(call *proxy.Call) (services []*snapshot.LocalService) {
-	for i := range call.Routing.LocalServices {
-		if service := &call.Routing.LocalServices[i]; slices.Contains(call.Senders, call.Routing.Peer(service.Peer)) {
-			services = append(services, service)
-		}
+	for _, sender := range call.Senders {
+		services = append(services, call.Routing.LocalServicesOf(sender)...)
 	}
 	return services
 }
