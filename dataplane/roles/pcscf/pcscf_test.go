@@ -232,3 +232,10 @@ func TestWithTheStoreDownOnlyWhatNeedsItFails(t *testing.T) {
 	f.phone.Exchange(ours, "BYE", f.scscf)
 	f.scscf.Connect("sip:phone", f.phone.Party, path)
 }
+
+func TestARegisterWithAHostOfContactsGoesNoFurther(t *testing.T) {
+	f := setUp(t, network)
+	f.phone.Challenge("Contact: " + strings.Repeat("<sip:a>,", 32) + "<sip:a>")
+	f.phone.Expect("400")
+	f.scscf.ExpectNothing()
+}

@@ -52,7 +52,14 @@ type registering struct {
 	owner  *registration
 }
 
+// maxContacts bounds the work of matching a REGISTER's contacts with those of its answer.
+const maxContacts = 32
+
 func (r *role) register(call *proxy.Call, target message.URI) {
+	if len(slices.Collect(call.Request.Values(message.Contact))) > maxContacts {
+		refuse(call, "bad_contact", 400, "Too Many Contacts")
+		return
+	}
 	if service := call.Routing.LocalServiceAt(target.Host); service != nil {
 		r.borrow(call, service)
 		return
@@ -147,7 +154,7 @@ func (g *registering) read(response *message.Message) registration {
 		record.Number = cmp.Or(ims.NumberIn(response, ims.AssociatedURI, routing), ims.NumberOf(to.URI, routing))
 	}
 	for value := range request.Values(routing.BypassHeader()) {
-		if service := named(value, routing); service != nil {
+		if service := named(value, routing); service != nil && !slices.Contains(record.Bypasses, service.Name) {
 			record.Bypasses = append(record.Bypasses, service.Name)
 		}
 	}

@@ -33,9 +33,17 @@ func (b binding) left(now time.Time) time.Duration {
 	return time.Duration(b.Until-now.Unix()) * time.Second
 }
 
-// name is the same for a device that has moved to another address (RFC 5626 §6).
+// name is the same for a device that has moved to another address (RFC 5626 §6). Its emergency
+// registration, which it lets run out, must not take the place of its ordinary one.
 func (b binding) name() string {
-	return bindingEntry + cmp.Or(b.Params.Get("+sip.instance")+b.Params.Get("reg-id"), b.URI)
+	device := b.Params.Get("+sip.instance") + b.Params.Get("reg-id")
+	if device == "" {
+		return bindingEntry + b.URI
+	}
+	if uri, _ := message.ParseURI(b.URI); uri.Params.Has("sos") {
+		return bindingEntry + device + ";sos"
+	}
+	return bindingEntry + device
 }
 
 func (b binding) isSame(other binding) bool { return b.name() == other.name() }
@@ -110,6 +118,8 @@ type expiry struct {
 	role       *role
 	timer      clock.Timer
 	id, public string
+	// overdue is how long the store has kept us from announcing it.
+	overdue time.Duration
 }
 
 func (t task) watchExpiry(u *user) {
@@ -124,6 +134,7 @@ func (t task) watchExpiry(u *user) {
 		return
 	}
 	first := slices.MinFunc(u.bindings, func(a, b binding) int { return cmp.Compare(a.Until, b.Until) })
+	e.overdue = 0
 	t.host.SetTimer(&e.timer, first.left(t.host.Time()), e)
 }
 
@@ -133,12 +144,24 @@ func (e *expiry) Expire() {
 	public, _ := message.ParseURI(e.public)
 	t.read(public, func(u *user, err error) {
 		// Nothing has lapsed if another replica took the refresh. We go on watching, in case that one dies.
-		if err == nil && len(u.lapsed) > 0 {
-			t.end(u, news{ended: u.lapsed, ending: "expired"}, hss.TimeoutDeregistration, func(error) {})
-		} else if err == nil && u.isRegistered() {
+		switch {
+		case err != nil:
+			e.retry(err)
+		case len(u.lapsed) > 0:
+			t.end(u, news{ended: u.lapsed, ending: "expired"}, hss.TimeoutDeregistration, e.retry)
+		case u.isRegistered():
 			t.watchExpiry(u)
 		}
 	})
+}
+
+// retry looks again after a failure, for as long as the store keeps a lapsed binding.
+func (e *expiry) retry(err error) {
+	const interval = 5 * time.Second
+	if err != nil && e.overdue < lapseGrace && e.role.expiries[e.id] == nil {
+		e.role.expiries[e.id], e.overdue = e, e.overdue+interval
+		e.role.host.SetTimer(&e.timer, interval, e)
+	}
 }
 
 // end removes bindings on the network's own initiative. Of replicas that race to, only one announces it.

@@ -20,13 +20,24 @@ func (t task) originate() {
 		header = ims.ServedUser
 	}
 	served, named := message.ParseAddress(request.First(header))
-	if !named {
+	target, _ := message.ParseURI(request.URI)
+	emergency := ims.IsEmergency(target, &t.routing.Network.DialPlan)
+	switch {
+	case emergency && fromServer:
+		t.sendForHelp(request, true)
+		return
+	case emergency && !named:
+		t.sendStrangerForHelp(request)
+		return
+	case !named:
 		t.refuse("no_identity", 403, "No Asserted Identity")
 		return
 	}
 	then := func(u *user, err error) {
 		path := slices.IndexFunc(u.bindings, t.isOnPath)
 		switch {
+		case emergency && (err != nil || path < 0 || !t.assertsOnly(request, u)):
+			t.sendStrangerForHelp(request)
 		case err != nil:
 			t.fail(u.public, err, 403)
 		case fromServer:
@@ -57,17 +68,11 @@ func (t task) assertsOnly(request *message.Message, u *user) bool {
 }
 
 func (t task) originateFor(request *message.Message, u *user, visited string) {
-	roaming := visited != t.routing.Network.Domain
 	target, _ := message.ParseURI(request.URI)
 	written := ims.ReadNumber(target)
-	switch emergency := ims.IsEmergency(target, &t.routing.Network.DialPlan); {
-	case emergency && (roaming || len(t.routing.EmergencyPeers()) == 0):
-		// Help must come from where the caller is.
-		t.report("redial_as_emergency", "emergency", "")
-		t.call.Respond(ims.RedialAsEmergency(t.call.Response(380, "Alternative Service"), t.host.URI(name)))
-		return
-	case emergency:
-		t.sendToPeers(request, t.routing.EmergencyPeers(), "emergency")
+	switch {
+	case ims.IsEmergency(target, &t.routing.Network.DialPlan):
+		t.sendForHelp(request, visited == t.routing.Network.Domain)
 		return
 	case u.barred || len(u.identities) == 0:
 		t.refuse("barred", 403, "Barred")

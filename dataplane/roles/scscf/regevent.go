@@ -87,6 +87,10 @@ func (t task) renew(u *user, w watcher) {
 	lasts := min(ims.Expiry(request, ""), maxSubscription)
 	response := t.call.Response(200, "OK")
 	w.Local, w.Until = response.Get(message.To), t.host.Time().Add(lasts).Unix()
+	if isTooLarge(append([]string{w.CallID, w.Local, w.Remote, w.Target}, w.Routes...)) {
+		t.refuse("bad_contact", 400, "Dialog Is Too Long")
+		return
+	}
 	for route := range request.Lines(message.RecordRoute) {
 		response.Append(message.RecordRoute, route)
 	}

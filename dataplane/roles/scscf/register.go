@@ -18,6 +18,9 @@ const (
 	minExpiry   = time.Minute
 	maxExpiry   = time.Hour
 	maxContacts = 10
+	// maxIdentity bounds what a challenge stores for anyone who asks, and maxStored a contact or a watcher.
+	maxIdentity = 512
+	maxStored   = 4096
 )
 
 // registering is one REGISTER on its way through the registrar (RFC 3261 §10.3).
@@ -42,6 +45,8 @@ func (t task) register() {
 		t.refuse("not_from_pcscf", 403, "Register Through a P-CSCF")
 	case !strings.EqualFold(target.Host, t.routing.Network.Domain) && !t.call.IsOurs(target):
 		t.refuse("other_domain", 403, "Not Our Domain")
+	case len(to.Text) > maxIdentity || len(g.credentials.username) > maxIdentity:
+		t.refuse("bad_identity", 400, "Identity Is Too Long")
 	case g.readContacts():
 		t.read(to.URI, func(u *user, err error) {
 			if g.user = u; err != nil {
@@ -54,8 +59,7 @@ func (t task) register() {
 }
 
 func (t task) mayRegister(peer *snapshot.Peer) bool {
-	return peer.Type == snapshot.PCSCF || peer.Type == snapshot.ICSCF ||
-		slices.ContainsFunc(t.routing.Agreements, func(agreement snapshot.Agreement) bool { return agreement.Peer == peer.Name && !agreement.Excluded })
+	return peer.Type == snapshot.PCSCF || peer.Type == snapshot.ICSCF || t.routing.IsPartner(peer)
 }
 
 // visited returns the network that the handset is in.
@@ -85,12 +89,25 @@ func (g *registering) readContacts() bool {
 			g.call.Respond(refusal)
 			return false
 		}
-		g.wanted = append(g.wanted, binding{
+		wanted := binding{
 			URI: contact.Text, Params: contact.Params.Without("expires"), Path: slices.Collect(request.Values(message.Path)),
 			Peer: g.call.Senders[0].Name, Visited: g.visited(), Until: now.Add(lasts).Unix(),
-		})
+		}
+		if isTooLarge(append([]string{value, wanted.Visited}, wanted.Path...)) {
+			g.refuse("bad_contact", 400, "Contact and Path Are Too Long")
+			return false
+		}
+		g.wanted = append(g.wanted, wanted)
 	}
 	return true
+}
+
+func isTooLarge(texts []string) bool {
+	size := 0
+	for _, text := range texts {
+		size += len(text)
+	}
+	return size > maxStored
 }
 
 func (g *registering) onlyRemoves() bool {

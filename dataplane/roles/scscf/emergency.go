@@ -1,0 +1,26 @@
+package scscf
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// sendForHelp routes an emergency call, past every criterion and bar. Help must come from where the caller is.
+func (t task) sendForHelp(request *message.Message, atHome bool) {
+	if peers := t.routing.EmergencyPeers(); atHome && len(peers) > 0 {
+		t.sendToPeers(request, peers, "emergency")
+		return
+	}
+	t.report("redial_as_emergency", "emergency", "")
+	t.call.Respond(ims.RedialAsEmergency(t.call.Response(380, "Alternative Service"), t.host.URI(name)))
+}
+
+// sendStrangerForHelp routes an emergency call whose caller cannot be checked, as our own P-CSCF would. Only
+// the sender then shows where they are.
+func (t task) sendStrangerForHelp(request *message.Message) {
+	request.Remove(ims.AssertedIdentity)
+	t.sendForHelp(request, t.call.IsFrom(snapshot.PCSCF) && !slices.ContainsFunc(t.call.Senders, t.routing.IsPartner))
+}
