@@ -91,7 +91,7 @@ func (r *Report) requireResources(namespace string) {
 	if r.Resources == 0 && len(r.Findings) == 0 {
 		r.Findings = []Finding{{
 			Namespace: namespace, Impact: Refused,
-			Problem: "there are no resources of " + v1alpha1.GroupVersion.String(), Remedy: "check the files and the namespace",
+			Problem: "there are no resources of " + v1alpha1.GroupVersion.String(), Remedy: "check the files and the namespace, and name any subfolders too",
 		}}
 	}
 }

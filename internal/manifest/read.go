@@ -76,20 +76,15 @@ func (s *resourceSet) readDocument(from source) {
 		return
 	}
 	schema, known := schemas[kindName]
-	wanted := v1alpha1.GroupVersion.String()
 	switch {
 	case kindName == secretKind && apiVersion == "v1":
 		s.noteSecret(from)
-	case known && apiVersion == wanted:
+	case known && apiVersion == v1alpha1.GroupVersion.String():
 		s.readResource(from, schema())
-	case known && (!strings.Contains(apiVersion, "/") || strings.Contains(strings.ToLower(apiVersion), "tandem")):
-		s.refuseText(from.file, "apiVersion", &lineError{
-			lineOf(from.root, "apiVersion"), fmt.Sprintf("%q is not the version of %s", apiVersion, kindName), "write " + wanted,
-		})
-	case strings.HasPrefix(apiVersion, v1alpha1.GroupVersion.Group+"/"):
-		s.refuseText(from.file, "kind", &lineError{
-			lineOf(from.root, "kind"), fmt.Sprintf("this release has no kind %q", kindName), suggest(kindName, schemas),
-		})
+	default:
+		if field, fault := misnamed(from.root); fault != nil {
+			s.refuseText(from.file, field, fault)
+		}
 	}
 }
 

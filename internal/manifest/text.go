@@ -2,7 +2,6 @@ package manifest
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -25,20 +24,45 @@ type lineError struct {
 // parse returns a file's documents up to its first syntax error.
 func parse(data []byte) ([]*yaml.Node, *lineError) {
 	text, fault := toUTF8(data)
-	if fault != nil {
-		return nil, fault
+	// A code page does no harm in a comment, and kubectl takes it there.
+	otherCodePage := fault != nil
+	if otherCodePage {
+		if bytes.IndexByte(data, 0) >= 0 {
+			return nil, fault
+		}
+		text = withoutMarks(bytes.ToValidUTF8(data, []byte(string(utf8.RuneError))))
 	}
 	var documents []*yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(separateJSON(text)))
+	decoder := yaml.NewDecoder(bytes.NewReader(jsonAsYAML(text)))
 	for {
 		var document yaml.Node
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return documents, nil
+		} else if err != nil && otherCodePage {
+			return documents, fault
 		} else if err != nil {
 			return documents, syntaxError(err, text)
 		}
+		if otherCodePage {
+			if spoilt := firstSpoilt(&document); spoilt != nil {
+				return documents, &lineError{spoilt.Line, fault.problem, fault.remedy}
+			}
+		}
 		documents = append(documents, document.Content...)
 	}
+}
+
+// firstSpoilt returns the first key or value that had bytes which are not UTF-8.
+func firstSpoilt(node *yaml.Node) *yaml.Node {
+	if strings.ContainsRune(node.Value, utf8.RuneError) {
+		return node
+	}
+	for _, child := range node.Content {
+		if spoilt := firstSpoilt(child); spoilt != nil {
+			return spoilt
+		}
+	}
+	return nil
 }
 
 var yamlError = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
@@ -78,9 +102,11 @@ func toUTF8(data []byte) ([]byte, *lineError) {
 			return nil, &lineError{number, "this line is neither UTF-8 nor UTF-16", remedy}
 		}
 	}
-	// Joining files with cat leaves byte-order marks in the middle.
-	return bytes.ReplaceAll(data, []byte("\uFEFF"), nil), nil
+	return withoutMarks(data), nil
 }
+
+// withoutMarks drops every byte-order mark, since joining files with cat leaves them in the middle.
+func withoutMarks(text []byte) []byte { return bytes.ReplaceAll(text, []byte("\uFEFF"), nil) }
 
 // utf16Of recognises UTF-16 by its byte-order mark, or by the zero half of a first ASCII character.
 func utf16Of(data []byte) encoding.Encoding {
@@ -93,30 +119,4 @@ func utf16Of(data []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
 	}
 	return nil
-}
-
-// separateJSON turns a stream of JSON objects, as jq writes, into YAML documents on the same lines.
-func separateJSON(text []byte) []byte {
-	if !bytes.HasPrefix(bytes.TrimSpace(text), []byte("{")) {
-		return text
-	}
-	var separated []byte
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	for start := int64(0); decoder.More(); start = decoder.InputOffset() {
-		var value json.RawMessage
-		if decoder.Decode(&value) != nil {
-			return text
-		}
-		gap := text[start : decoder.InputOffset()-int64(len(value))]
-		newlines := bytes.Count(gap, []byte("\n"))
-		if start > 0 {
-			newlines = max(newlines, 1)
-		}
-		separated = append(separated, strings.Repeat("\n", newlines)+"--- "...)
-		separated = append(separated, value...)
-	}
-	if len(bytes.TrimSpace(text[decoder.InputOffset():])) > 0 {
-		return text
-	}
-	return separated
 }
