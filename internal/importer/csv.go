@@ -1,6 +1,7 @@
 package importer
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -39,22 +40,57 @@ func (im *Import) readCSV(file *text) error {
 	}
 	reader := newCSVReader(file, t.separator)
 	reader.ReuseRecord = true
+	var widths rowWidths
 	for line := 0; ; file.nextItem() {
 		row, err := reader.Read()
 		if errors.Is(err, io.EOF) {
-			return nil
+			return t.checkWidths(widths, im.files[index])
 		} else if err != nil {
 			return fmt.Errorf("after line %d: %w", line, err)
 		}
-		if line, _ = reader.FieldPos(0); line <= t.headerLine || t.isFiller(row) {
+		if line, _ = reader.FieldPos(0); line < t.headerLine && t.isSubscriber(row) {
+			im.fault(index, line, fmt.Errorf("the row is above the header, which is on line %d: move the header to the top", t.headerLine))
+		}
+		if line <= t.headerLine || t.isFiller(row) {
 			continue
 		}
+		t.measure(&widths, row, line)
 		if s, err := t.readRow(row); err != nil {
 			im.fault(index, line, err)
 		} else if err := im.add(s, line); err != nil {
 			return err
 		}
 	}
+}
+
+// isSubscriber tells a row that sorting has put above the header from a title, which may be a date.
+func (t table) isSubscriber(row []string) bool {
+	return isData(row, t.positions[Number][0]) && len(onlyDigits(t.cell(row, Number))) > len("20060102")
+}
+
+// rowWidths finds the columns that rows do not reach, which would otherwise pass for empty cells.
+type rowWidths struct{ widest, short, firstShort int }
+
+func (t table) measure(widths *rowWidths, row []string, line int) {
+	widths.widest = max(widths.widest, len(row))
+	for _, column := range [...]Column{Barred, Profile} {
+		if at := t.positions[column]; len(at) > 0 && at[0] >= len(row) {
+			widths.short, widths.firstShort = widths.short+1, cmp.Or(widths.firstShort, line)
+			return
+		}
+	}
+}
+
+func (t table) checkWidths(widths rowWidths, file string) error {
+	for _, column := range Columns() {
+		if at, widest := t.positions[column], max(widths.widest, len(t.header)); len(at) > 0 && at[0] >= widest {
+			return fmt.Errorf("--column %s=%d: the last column is %d", column, at[0]+1, widest)
+		}
+	}
+	if widths.short > 0 {
+		t.Note("%s: rows that end before their barred or profile cell are read as if it were empty: %d, from line %d", file, widths.short, widths.firstShort)
+	}
+	return nil
 }
 
 // isFiller knows empty rows, comments, and the header of a file that has been joined on.
@@ -65,9 +101,17 @@ func (t table) isFiller(row []string) bool {
 
 func isFilled(cell string) bool { return clean(cell) != "" }
 
+// valueOf takes what a database writes for no value as empty.
+func valueOf(cell string) string {
+	if cell = clean(cell); cell == "NULL" || cell == `\N` {
+		return ""
+	}
+	return cell
+}
+
 func (t table) cell(row []string, column Column) string {
 	if at := t.positions[column]; len(at) > 0 && at[0] < len(row) {
-		return clean(row[at[0]])
+		return valueOf(row[at[0]])
 	}
 	return ""
 }
@@ -90,7 +134,7 @@ func (t table) readRow(row []string) (s subscriber, err error) {
 		if at >= len(row) {
 			break
 		}
-		for alias := range strings.FieldsFuncSeq(clean(row[at]), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(",;|", r) }) {
+		for alias := range strings.FieldsFuncSeq(valueOf(row[at]), func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(",;|", r) }) {
 			if err := s.addAlias(alias); err != nil {
 				return s, err
 			}

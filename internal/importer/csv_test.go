@@ -37,26 +37,28 @@ func TestASheetGivesTheSameHoweverItIsSaved(t *testing.T) {
 	want, with := run(t, Options{}, plain).yaml(), func(pairs ...string) string { return strings.NewReplacer(pairs...).Replace(plain) }
 	header, rows, _ := strings.Cut(plain, "\n")
 	for name, file := range map[string]string{
-		"byte-order mark":   "\uFEFF" + with(`Name,`, `"Name",`),
-		"UTF-16 with tabs":  encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), with(",", "\t", "\n", "\r\n")),
-		"UTF-16, no mark":   encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), plain),
-		"UTF-32":            encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), plain),
-		"Windows-1252":      encoded(charmap.Windows1252, with("+447700", "+44\u00A07700")),
-		"old Mac":           encoded(charmap.Macintosh, with("\n", "\r")),
-		"semicolons":        with(",", ";", "yes", "WAHR", "no", "FALSCH"),
-		"declared":          "sep=:\n" + with(",", ":", "sip:", ""),
-		"bars":              with(",", "|"),
-		"spaces":            with(",+", ",  +", ",sip", " , sip"),
-		"title":             "Mobile,,,,\n\"Exported 2026-01-31, 12:00\"\n\n,,,,\n" + plain,
-		"empty rows":        with("\nRec", "\n\n,,,,\n \n# a comment\nRec") + ",,,,\n\x1A",
-		"empty columns":     with("\n", ",,\n"),
-		"headings":          " name ,Phone Number,SIP_URI,is barred?,Service-Profile\n" + rows,
-		"joined on":         with("Reception", "\uFEFF"+header+"\nReception"),
-		"kept as text":      with("+447700900101", `="+447700900101"`, "+447700900102", "'+447700900102", "+447700900103", `"=""+447700900103"""`),
-		"pasted":            with("+447700900101", "\u202A+44 (0)7700 900\u2011101\u202C", "+447700900102", "＋４４７７００９００１０２", "+447700900103", "0044 7700 900103"),
-		"URIs":              with("+447700900101,", "tel:+44-7700-900101,sip:+447700900101@ims.home.example", "sip:lost@ims", "<SIP:lost@IMS"),
-		"a row per alias":   with(" sip:sales", ",no,volte\n,+447700900102,sip:sales"),
-		"a cell with lines": with("Reception", "\"1 High Street\nLondon, 020 is the code\"", "Lost phone", `Lost 5" phone`),
+		"byte-order mark":    "\uFEFF" + with(`Name,`, `"Name",`),
+		"UTF-16 with tabs":   encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), with(",", "\t", "\n", "\r\n")),
+		"UTF-16, no mark":    encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), plain),
+		"UTF-32":             encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), plain),
+		"Windows-1252":       encoded(charmap.Windows1252, with("+447700", "+44\u00A07700")),
+		"old Mac":            encoded(charmap.Macintosh, with("\n", "\r")),
+		"semicolons":         with(",", ";", "yes", "WAHR", "no", "FALSCH"),
+		"declared":           "sep=:\n" + with(",", ":", "sip:", ""),
+		"bars":               with(",", "|"),
+		"spaces":             with(",+", ",  +", ",sip", " , sip"),
+		"title":              "Mobile,,,,\n\"Exported 2026-01-31, 12:00\"\n\n,,,,\n" + plain,
+		"empty rows":         with("\nRec", "\n\n,,,,\n \n# a comment\nRec") + ",,,,\n\x1A",
+		"empty columns":      with("\n", ",,\n"),
+		"headings":           " name ,Phone Number,SIP_URI,is barred?,Service-Profile\n" + rows,
+		"joined on":          with("Reception", "\uFEFF"+header+"\nReception"),
+		"kept as text":       with("+447700900101", `="+447700900101"`, "+447700900102", "'+447700900102", "+447700900103", `"=""+447700900103"""`),
+		"pasted":             with("+447700900101", "\u202A+44 (0)7700 900\u2011101\u202C", "+447700900102", "＋４４７７００９００１０２", "+447700900103", "0044 7700 900103"),
+		"URIs":               with("+447700900101,", "tel:+44-7700-900101,sip:+447700900101@ims.home.example", "sip:lost@ims", "<SIP:lost@IMS"),
+		"a row per alias":    with(" sip:sales", ",no,volte\n,+447700900102,sip:sales"),
+		"from a database":    with(",,,VoLTE", `,NULL,\N,VoLTE`),
+		"a date for a title": ",2026-01-31\n" + plain,
+		"a cell with lines":  with("Reception", "\"1 High Street\nLondon, 020 is the code\"", "Lost phone", `Lost 5" phone`),
 	} {
 		if o := run(t, Options{}, file); o.yaml() != want || strings.Count(o.said, "\n") != strings.Count(o.said, "file0: ") {
 			t.Errorf("%s: %s%s", name, o.said, cmp.Diff(want, o.yaml()))
@@ -114,6 +116,12 @@ func TestANumberWithNoPlusIsNeverGuessed(t *testing.T) {
 		{international, "-907757", "what a spreadsheet has made"},
 		{international, "########", "what a spreadsheet has made"},
 		{international, "+4477009001012345", "has 16 digits"},
+		{international, "#N/A", "what a spreadsheet has made"},
+		{international, "#+447700900101", "a comment needs a space"},
+		{international, "-44 7700 900101", "not a telephone number"},
+		{international, "+44 07700 900101", "a 0 after its country code"},
+		{international, "0044 (020) 7946 0101", "a 0 after its country code"},
+		{international, "+39 06 1234 5678", `"+390612345678"`},
 		{international, "+07700900101", "no country code"},
 		{international, "+447700900101 x12", "not a telephone number"},
 	} {
@@ -140,7 +148,7 @@ lines"
 +447700900112,,,,"never closed
 +447700900113,,,,
 `, "number,profile\n+447700900111,other\n")
-	lines := strings.Split(o.said, "\n")[1:]
+	lines := strings.Split(o.said, "\n")[2:] // after the notes
 	for i, want := range []string{
 		"file0:4: the number is missing", `file0:5: "sip:c@example.com:5060" is not an alias`, `file0:6: "perhaps" does not say`,
 		`file0:7: "Gold+" cannot name a profile`, "file0:8: the row has 6 cells", "file0:9: +447700900101 is also at file0:2",
@@ -153,6 +161,25 @@ lines"
 	}
 	if got := o.compiled(t); len(got) != 1 || strings.Join(got[0].Numbers, "") != "+447700900101+447700900111" || got[0].Barred != nil {
 		t.Errorf("the profiles are %+v", got)
+	}
+}
+
+func TestNoRowOrCellIsPassedOverInSilence(t *testing.T) {
+	for _, c := range []struct {
+		columns    map[Column]string
+		file, want string
+	}{
+		{nil, "+447700900101,yes\nnumber,barred\n+447700900102,no\n", "file0:1: the row is above the header, which is on line 2"},
+		{nil, "number,name,barred\n+447700900101,a,\n+447700900102,yes\n+447700900103\n", "as if it were empty: 2, from line 3"},
+		{map[Column]string{Barred: "3"}, "number,status\n+447700900101,yes\n", "error: file0: --column barred=3: the last column is 2"},
+		{map[Column]string{Number: "1", Barred: "3"}, "+447700900101,yes\n", "error: file0: --column barred=3: the last column is 2"},
+	} {
+		if o := run(t, Options{Columns: c.columns}, c.file); !strings.Contains(o.said, c.want) {
+			t.Errorf("%q gives %s", c.file, o.said)
+		}
+	}
+	if o := run(t, Options{}, "number,profile\n+447700900101,NULL\n"); len(o.resources) != 1 || o.resources[0].Name != "all" {
+		t.Errorf("no profile gives %s%s", o.said, o.yaml())
 	}
 }
 

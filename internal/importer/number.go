@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,7 +35,14 @@ var (
 	scientific  = regexp.MustCompile(`^\+?(\d)(?:[.,](\d*))?[eE]\+?(\d{1,3})$`)
 	// formatted is a whole number with a separator of thousands, or with empty decimals.
 	formatted = regexp.MustCompile(`^([1-9]\d{0,2}(?:,\d{3}){2,}|[1-9]\d{0,2}(?:\.\d{3}){2,}|[1-9]\d{0,2}(?:[ '’]\d{3}){2,}|[1-9]\d{6,})(?:[.,]00?)?$`)
+	// spoilt is a number that a spreadsheet has subtracted, has had no room for, or has an error in place of.
+	spoilt = regexp.MustCompile(`^(-[\d.,]+|##+|#[A-Z/0]+[!?]?)$`)
+	// zeroAfterCode is a country code that is set off from a national number with its prefix.
+	zeroAfterCode = regexp.MustCompile(`^\(?(?:\+|00) ?([1-9]\d{0,2})[ ./()-]+0[^)]`)
 )
+
+// zeroKeepers are the country codes after which a number can start with a zero.
+var zeroKeepers = []string{"39", "225", "226", "229", "241", "242", "378"}
 
 func (p NumberPlan) validate() error {
 	if !countryCode.MatchString(p.CountryCode) || !isDigits(p.NationalPrefix) {
@@ -63,8 +71,10 @@ func (p NumberPlan) read(cell string) (subscriber, error) {
 	if err == nil && !hadPlus {
 		digits, err = p.complete(digits)
 	}
-	switch {
+	switch code := codeBeforeZero(cell); {
 	case err != nil:
+	case code != "" && !slices.Contains(zeroKeepers, code):
+		err = errors.New("has a 0 after its country code: remove it, or write only the plus and digits if it belongs there")
 	case len(digits) > maxDigits:
 		err = fmt.Errorf("has %d digits, and a number has at most %d", len(digits), maxDigits)
 	case len(digits) < 2 || digits[0] == '0':
@@ -75,6 +85,16 @@ func (p NumberPlan) read(cell string) (subscriber, error) {
 	}
 	number, _ := strconv.ParseUint(digits, 10, 64)
 	return subscriber{number: number, hadPlus: hadPlus}, nil
+}
+
+func codeBeforeZero(cell string) string {
+	if !strings.ContainsAny(cell, " ./()-") {
+		return "" // as most are, and a pattern is slow
+	}
+	if parts := zeroAfterCode.FindStringSubmatch(cell); parts != nil {
+		return parts[1]
+	}
+	return ""
 }
 
 func digitsOf(cell string) (digits string, hadPlus bool, err error) {
@@ -91,8 +111,11 @@ func digitsOf(cell string) (digits string, hadPlus bool, err error) {
 	if parts := formatted.FindStringSubmatch(cell); parts != nil {
 		return onlyDigits(parts[1]), false, nil
 	}
-	if cell[0] == '-' || cell[0] == '#' {
+	if spoilt.MatchString(cell) {
 		return "", false, errors.New("is what a spreadsheet has made of a number: " + keepAsText)
+	}
+	if cell[0] == '#' {
+		return "", false, errors.New("is not a telephone number: a comment needs a space after its #")
 	}
 	if uri, isURI := message.ParseURI(strings.Trim(cell, "<>")); isURI && (uri.IsSIP() || uri.Scheme == message.Tel) {
 		cell, _, _ = strings.Cut(message.Unescape(uri.User), ";")
@@ -101,7 +124,7 @@ func digitsOf(cell string) (digits string, hadPlus bool, err error) {
 	if hadPlus || strings.HasPrefix(cell, "00") {
 		cell = strings.Replace(cell, "(0)", "", 1) // for those who leave out the country code
 	}
-	if digits = onlyDigits(cell); digits == "" || strings.Trim(cell, "0123456789 -.()/") != "" {
+	if digits = onlyDigits(cell); digits == "" || strings.HasPrefix(cell, "-") || strings.Trim(cell, "0123456789 -.()/") != "" {
 		return "", false, errors.New("is not a telephone number")
 	}
 	return digits, hadPlus, nil
