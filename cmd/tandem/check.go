@@ -26,7 +26,7 @@ The exit code is 1 if there is any but a warning.`,
 		Example: `  tandem check -f network.yaml
   helm template ./network | tandem check -f - -o json
   tandem check -n home`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 		RunE: func(command *cobra.Command, _ []string) error {
 			meter := startMeter(command.ErrOrStderr())
 			defer meter.stop()

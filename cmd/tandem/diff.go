@@ -30,7 +30,7 @@ The exit code is 1 if any call changes.`,
 		Example: `  tandem diff old.yaml new.yaml
   git show main:network.yaml | tandem diff - network.yaml -o markdown --exit-zero
   tandem diff -n home network/`,
-		Args: cobra.RangeArgs(1, 2),
+		Args: between(1, 2, "give OLD and NEW, or NEW alone to compare it with the cluster"),
 		RunE: f.run,
 	}
 	f.cluster.register(command, "namespace to compare; in files, also that of resources that name none")

@@ -34,7 +34,7 @@ resource behind it. It follows the call through every network in the files, and 
   tandem explain -f home.yaml --from +447700900101 --to +447700900102 --unreachable-in IMS
   tandem explain -f home.yaml -f visited.yaml --from +447700900101 --roaming-in visited --to +33199001234 -o svg
   tandem explain -n home --invite captured.txt`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 		RunE: func(command *cobra.Command, _ []string) error { return f.run(command) },
 	}
 	f.source.register(command)

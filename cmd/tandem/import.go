@@ -38,7 +38,7 @@ A CSV file needs a column headed number or MSISDN, and may have aliases, barred 
 		Example: `  tandem import -f subscribers.csv --name volte > subscribers.yaml
   tandem import -f sheet.csv --country-code 44 --column number=Rufnummer --criteria services.xml
   tandem import -f hss-export.xml -n home --output-dir subscribers/`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 		RunE: func(command *cobra.Command, _ []string) error { return f.run(command) },
 	}
 	flags := command.Flags()
@@ -141,7 +141,11 @@ func (f *importFlags) read(command *cobra.Command, gathered *importer.Import) er
 		}
 	}
 	for _, path := range f.files {
-		for _, name := range importedFiles(path) {
+		names := importedFiles(path)
+		if len(names) == 0 {
+			return misusef("the folder %s has no .%s file directly in it", path, strings.Join(importedExtensions, " or ."))
+		}
+		for _, name := range names {
 			if err := with(name, func(name string, file io.Reader) error { return gathered.Read(ctx, name, file) }); err != nil {
 				return err
 			}

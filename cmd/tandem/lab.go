@@ -40,7 +40,7 @@ HSS (TCP) and ENUM, then the visited network's gateway, media server and push-to
 	}
 	flags := command.PersistentFlags()
 	flags.StringVar(&f.listen, "listen", "127.0.0.1", "`IP address` of this process")
-	flags.Uint16Var(&f.firstPort, "first-port", 15060, "the first of nine `port`s in a row")
+	flags.Uint16Var(&f.firstPort, "first-port", 15060, "first `port` of nine in a row")
 	flags.StringVar(&f.home, "home", "", "`host:port` of the home router (default that of the lab itself)")
 	flags.StringVar(&f.visited, "visited", "", "`host:port` of the visited router (default that of the lab itself)")
 	f.logging.register(command)
@@ -67,7 +67,7 @@ func (f *labFlags) parts() []*cobra.Command {
 		}),
 	}, {
 		Use: "yaml home|visited", Short: "Print one of the sample networks", ValidArgs: []string{"home", "visited"},
-		Args: cobra.MatchAll(cobra.ExactArgs(1), cobra.OnlyValidArgs),
+		Args: cobra.MatchAll(between(1, 1, "give home or visited"), cobra.OnlyValidArgs),
 		RunE: f.with(func(command *cobra.Command, l *lab.Lab, args []string) error {
 			yaml, err := l.YAML(args[0])
 			if err == nil {

@@ -53,7 +53,11 @@ func TestExitCodes(t *testing.T) {
 		{"tandem run -f -", exitFinding, "stdin:5"},
 
 		{"tandem chekc", exitMisuse, "Did you mean"},
-		{"tandem check network.yaml", exitMisuse, "--help"},
+		{"tandem check network.yaml", exitMisuse, `"network.yaml" follows no flag: put -f`},
+		{"tandem import -f a.csv b.csv", exitMisuse, `"b.csv" follows no flag`},
+		{"tandem import -f SAMPLES", exitMisuse, "has no .csv or"},
+		{"tandem diff", exitMisuse, "give OLD and NEW"},
+		{"tandem lab yaml", exitMisuse, "give home or visited"},
 		{"tandem check -o xml", exitMisuse, "use text or json"},
 		{"tandem check -f absent.yaml", exitMisuse, "no such file"},
 		{"tandem check", exitMisuse, "give -f"},

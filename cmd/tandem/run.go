@@ -39,7 +39,7 @@ keeping the last good set. Without -f it follows the snapshot that the operator 
 		Example: `  tandem run -f network.yaml
   tandem run -f network/ --router edge --listen 192.0.2.1:5060 --admin 127.0.0.1:8080
   tandem run -n home --router core --listen 192.0.2.1:5060`,
-		Args: cobra.NoArgs,
+		Args: onlyFlags,
 		RunE: func(command *cobra.Command, _ []string) error { return f.run(command) },
 	}
 	f.source.register(command)
