@@ -12,6 +12,8 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 func TestImportWritesNothingUnlessAllIsWellOrItIsTold(t *testing.T) {
@@ -42,9 +44,9 @@ func TestImportWritesNothingUnlessAllIsWellOrItIsTold(t *testing.T) {
 
 // BenchmarkImport runs the program itself, so as to see its peak memory.
 func BenchmarkImport(b *testing.B) {
-	program := filepath.Join(b.TempDir(), "tandem")
-	if output, err := exec.Command("go", "build", "-o", program, ".").CombinedOutput(); err != nil {
-		b.Fatalf("%v: %s", err, output)
+	program, err := proctest.Build(b.TempDir())
+	if err != nil {
+		b.Fatal(err)
 	}
 	for _, rows := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(rows, "Rows"), func(b *testing.B) {
