@@ -1,7 +1,10 @@
 package ims_test
 
 import (
+	"fmt"
 	"regexp"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
@@ -27,6 +30,33 @@ func FuzzNumbers(f *testing.F) {
 		written, _ := message.ParseURI(ims.PhoneURI(number, "ims.example"))
 		if number != "" && (!e164.MatchString(number) || ims.ReadNumber(written).E164(routing) != number) {
 			t.Errorf("%q is read as %q", text, number)
+		}
+	})
+}
+
+// FuzzAnOfferReadsTheSameInAMultipartBody also checks that its line endings make no difference.
+func FuzzAnOfferReadsTheSameInAMultipartBody(f *testing.F) {
+	f.Add("v=0\r\nc=IN IP4 192.0.2.1/127\r\nm=audio 4000 RTP/AVP 0\r\nm=video 0 RTP/AVP 96\r\nc=IN IP6 2001:db8::1\r\na=visited-realm:1 r IN\r\n", "multipart/mixed;boundary=b")
+	f.Add("--b\r\nContent-Type: application/sdp\r\n\r\nm=video 1 x\r\n--b--", "multipart/mixed;boundary=b")
+	read := func(contentType, body string) string {
+		request := message.NewRequest(message.Invite, "tel:1", "<tel:2>;tag=1", "<tel:1>", "c", 1)
+		request.Append(message.ContentType, contentType)
+		request.Body = []byte(body)
+		offer := ims.OfferIn(request)
+		return fmt.Sprint(offer.HasAudio(), offer.HasVideo(), offer.HasRealm([]string{"r"}), slices.Collect(offer.Addresses()))
+	}
+	f.Fuzz(func(t *testing.T, body, contentType string) {
+		if read(contentType, body); strings.Contains(body, "--edge") {
+			return
+		}
+		body += "\r\n"
+		plain := read("application/sdp", body)
+		wrapped := "--edge\r\nContent-Type: application/isup\r\n\r\nm=video 1 x\r\n--edge\r\nContent-Type: application/sdp\r\n\r\n" + body + "\r\n--edge--\r\n"
+		if got := read("multipart/mixed;boundary=edge", wrapped); got != plain {
+			t.Errorf("alone it gives %s, and as a part %s", plain, got)
+		}
+		if got := read("application/sdp", strings.ReplaceAll(body, "\r\n", "\n")); got != plain {
+			t.Errorf("with CRLF it gives %s, and with LF %s", plain, got)
 		}
 	})
 }

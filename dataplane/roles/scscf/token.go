@@ -40,12 +40,13 @@ var sessionCases = []snapshot.SessionCase{
 	snapshot.OriginatingUnregistered, snapshot.OriginatingAfterDiversion,
 }
 
-func (t task) seal(p place) string {
-	var content []byte
+func (t task) seal(p place) string { return t.host.Seal(chainParameter, p.content()) }
+
+func (p place) content() (content []byte) {
 	for _, number := range [...]int64{int64(slices.Index(sessionCases, p.Case)), int64(p.After), p.Until} {
 		content = binary.AppendVarint(content, number)
 	}
-	return t.host.Seal(chainParameter, append(content, p.ID+p.Visited+" "+p.Public...))
+	return append(content, p.ID+p.Visited+" "+p.Public...)
 }
 
 func unseal(host proxy.Host, token string) (place, bool) {
@@ -53,11 +54,21 @@ func unseal(host proxy.Host, token string) (place, bool) {
 	if !sealed {
 		return place{}, false
 	}
+	return placeIn(content)
+}
+
+// placeIn reads what place.content wrote, and refuses what a later release may write.
+func placeIn(content []byte) (place, bool) {
 	var numbers [3]int64
 	for i := range numbers {
 		var width int
-		numbers[i], width = binary.Varint(content)
+		if numbers[i], width = binary.Varint(content); width <= 0 {
+			return place{}, false
+		}
 		content = content[width:]
+	}
+	if numbers[0] < 0 || numbers[0] >= int64(len(sessionCases)) || len(content) < invocationIDLength {
+		return place{}, false
 	}
 	visited, public, _ := strings.Cut(string(content[invocationIDLength:]), " ")
 	return place{
