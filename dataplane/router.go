@@ -92,6 +92,7 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 		return nil, errors.Join(err, r.Close())
 	}
 	r.capture.Receiver, r.sockets.IsPeer = r.core, r.core.IsPeer
+	r.sockets.AwaitTurn = func() { r.core.Do(func() {}) }
 	if r.sockets.Serve(&r.capture); r.replicas != nil {
 		r.replicas.Serve(r.core.Replicas())
 	}

@@ -1,15 +1,20 @@
 package transport
 
 import (
+	"crypto/tls"
 	"errors"
 	"io"
 	"net"
 	"net/netip"
 	"strings"
+	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
 	"github.com/go-logr/logr"
+
+	"github.com/tandem-ims/tandem/internal/certtest"
 )
 
 func TestOnlyALastingBacklogIsOverload(t *testing.T) {
@@ -41,6 +46,82 @@ func TestOnlyALastingBacklogIsOverload(t *testing.T) {
 	} {
 		if got := run(step.messages, step.each); got != step.wantOverloaded {
 			t.Errorf("in %s, %d messages came under overload, want %d", step.name, got, step.wantOverloaded)
+		}
+	}
+}
+
+// slowHost has a clock on which each message takes a millisecond.
+func slowHost(t *testing.T, address string, credentials *Credentials, awaitTurn func()) *host {
+	t.Helper()
+	h := &host{must(Listen(must(ParseListeners(address)), credentials, logr.Discard())), t, make(chan delivery), make(chan uint64, 16)}
+	var readings atomic.Int64
+	h.AwaitTurn, h.now = awaitTurn, func() time.Time { return time.UnixMilli(readings.Add(1)) }
+	h.Serve(h)
+	t.Cleanup(h.Close)
+	return h
+}
+
+func TestABacklogIsSeenUnderTLS(t *testing.T) {
+	authority := certtest.Authority(t)
+	secrets := credentials(authority.Issue(t, "127.0.0.1"), authority)
+	h := slowHost(t, "tls://127.0.0.1:0", secrets, nil)
+	// A small window would empty the socket while the sender still had more.
+	must(0, must(h.sockets[0].streams.SyscallConn()).Control(func(fd uintptr) {
+		must(0, syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF, 200<<10))
+	}))
+	conn := tls.Client(h.dial(), secrets.clientConfig("127.0.0.1"))
+	const count, short = overloadMessages + 300, "A\r\nl: 0\r\n\r\n"
+	for range count / 10 {
+		must(conn.Write([]byte(strings.Repeat(short, 10))))
+	}
+	overloaded := 0
+	for range count {
+		if h.expect(short).Overloaded {
+			overloaded++
+		}
+	}
+	if overloaded == 0 {
+		t.Error("no message came under overload")
+	}
+	must(conn.Write([]byte(request)))
+	h.expect(request) // the last read before it may have been a full one
+	must(conn.Write([]byte(request)))
+	if h.expect(request).Overloaded {
+		t.Error("the overload outlasted the backlog")
+	}
+}
+
+func TestABacklogIsSeenAcrossConnectionsThatAreEachQuiet(t *testing.T) {
+	probing, turn := make(chan struct{}, 1), make(chan struct{})
+	h := slowHost(t, "tcp://127.0.0.1:0", nil, func() {
+		select {
+		case probing <- struct{}{}:
+		default:
+		}
+		<-turn
+	})
+	defer close(turn)
+	conns := []net.Conn{h.dial(), h.dial(), h.dial()}
+	exchange := func(count int) (last Source) {
+		for n := range count {
+			must(conns[n%len(conns)].Write([]byte(request)))
+			last = h.expect(request)
+		}
+		return last
+	}
+	exchange(overtakers)
+	await(t, probing)
+	if !exchange(overloadMessages).Overloaded {
+		t.Error("a probe that all these messages overtook showed no overload")
+	}
+	turn <- struct{}{}
+	if await(t, probing); !exchange(1).Overloaded {
+		t.Error("the late probe ended the overload")
+	}
+	turn <- struct{}{}
+	for exchange(1).Overloaded { // until the prompt probe has been counted
+		if h.now().UnixMilli() > 10*overloadMessages {
+			t.Fatal("a prompt probe did not end the overload")
 		}
 	}
 }

@@ -31,7 +31,7 @@ var errTooManyConnections = errors.New("too many connections are open")
 
 func (s *Sockets) accept(listener int, socket *net.TCPListener) {
 	for {
-		conn, err := socket.Accept()
+		conn, err := socket.AcceptTCP()
 		if err != nil && !s.survives(listener, err) {
 			return
 		}
@@ -41,7 +41,7 @@ func (s *Sockets) accept(listener int, socket *net.TCPListener) {
 	}
 }
 
-func (s *Sockets) admit(flow Flow, conn net.Conn) bool {
+func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	source, stranger := flow.Remote.Addr(), s.IsPeer != nil && !s.IsPeer(flow.Remote)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
@@ -49,15 +49,16 @@ func (s *Sockets) admit(flow Flow, conn net.Conn) bool {
 		return false
 	}
 	s.accepted[source]++
+	accepted := newStream(conn)
 	if s.listeners[flow.Listener].Protocol == snapshot.TLS {
-		conn = tls.Server(conn, s.credentials.serverConfig())
+		accepted = accepted.secured(tls.Server, s.credentials.serverConfig())
 	}
 	c := s.add(flow)
 	if c.stranger = stranger; stranger {
 		s.strangers++
 	}
 	s.running.Go(func() {
-		c.run(func(context.Context) (net.Conn, error) { return conn, nil })
+		c.run(func(context.Context) (stream, error) { return accepted, nil })
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
 		c.ceaseToBeStranger()
@@ -94,13 +95,13 @@ func (s *Sockets) sendOnStream(packet Packet) error {
 		}
 		c = s.add(flow)
 		s.running.Go(func() {
-			c.run(func(ctx context.Context) (net.Conn, error) { return s.dial(ctx, flow, packet.Tentative) })
+			c.run(func(ctx context.Context) (stream, error) { return s.dial(ctx, flow, packet.Tentative) })
 		})
 	}
 	return c.enqueue(packet.Data, packet.Ticket)
 }
 
-func (s *Sockets) dial(ctx context.Context, flow Flow, tentative bool) (net.Conn, error) {
+func (s *Sockets) dial(ctx context.Context, flow Flow, tentative bool) (stream, error) {
 	listener := s.listeners[flow.Listener]
 	dialer := net.Dialer{Timeout: connectTimeout}
 	if tentative {
@@ -109,14 +110,14 @@ func (s *Sockets) dial(ctx context.Context, flow Flow, tentative bool) (net.Conn
 	// Neighbours trust us by address, so a connection leaves from the one that we listen on.
 	conn, err := dialer.DialTCP(ctx, "tcp", netip.AddrPortFrom(listener.Address.Addr(), 0), flow.Remote)
 	if err != nil {
-		return nil, err
+		return stream{}, err
 	}
 	if listener.Protocol != snapshot.TLS {
-		return conn, nil
+		return newStream(conn), nil
 	}
 	serverName := flow.ServerName
 	if serverName == "" {
 		serverName = flow.Remote.Addr().String()
 	}
-	return tls.Client(conn, s.credentials.clientConfig(serverName)), nil
+	return newStream(conn).secured(tls.Client, s.credentials.clientConfig(serverName)), nil
 }

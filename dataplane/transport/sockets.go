@@ -32,6 +32,11 @@ type Sockets struct {
 	receiver    Receiver
 	// IsPeer, if it is set before Serve, picks the connections that strangers must not crowd out.
 	IsPeer func(netip.AddrPort) bool
+	// AwaitTurn, if it is set before Serve, waits as a message would for the receiver. It lets an overload be seen
+	// that is spread over many connections.
+	AwaitTurn func()
+	crowd     *crowd
+	now       func() time.Time
 
 	open    context.Context //nolint:containedctx // it is the sockets' own lifetime
 	close   context.CancelFunc
@@ -52,7 +57,11 @@ type socket struct {
 
 // Listen binds the listeners. Credentials may be nil unless one of them is TLS.
 func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
-	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}}
+	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now}
+	var err error
+	if s.crowd, err = newCrowd(); err != nil {
+		return nil, fmt.Errorf("cannot listen: %w", err)
+	}
 	s.open, s.close = context.WithCancel(context.Background())
 	for i, listener := range listeners {
 		// UDP and TCP that both ask for any port share the one that UDP got.
@@ -112,7 +121,9 @@ func (s *Sockets) Listeners() []Listener { return s.listeners }
 func (s *Sockets) Serve(receiver Receiver) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	s.receiver = receiver
+	if s.receiver = receiver; s.AwaitTurn != nil {
+		s.running.Go(func() { s.crowd.watch(s.open, s.AwaitTurn) })
+	}
 	for i, bound := range s.sockets {
 		if bound.datagrams != nil {
 			s.running.Go(func() { s.readDatagrams(i, bound.datagrams) })
@@ -127,7 +138,7 @@ func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
 	deliver := func(data []byte, remote netip.AddrPort, last bool) {
 		// Blank datagrams only keep a NAT binding open.
 		if len(bytes.TrimLeft(data, "\r\n\x00")) > 0 {
-			s.receiver.Receive(Source{Flow: Flow{Listener: listener, Remote: remote}, Overloaded: queue.take(time.Now)}, data)
+			s.receiver.Receive(Source{Flow: Flow{Listener: listener, Remote: remote}, Overloaded: queue.take(s.now)}, data)
 		}
 		if last {
 			queue.emptied()
@@ -174,4 +185,5 @@ func (s *Sockets) Close() {
 		}
 	}
 	s.running.Wait()
+	s.crowd.close()
 }

@@ -1,0 +1,117 @@
+package transport
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"time"
+
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+const (
+	// messageTimeout is how long a message may take to arrive once it has begun.
+	messageTimeout = 32 * time.Second
+	// idleTimeout outlasts Timer C, so a ringing call keeps its connection.
+	idleTimeout = 10 * time.Minute
+	readChunk   = 4096
+)
+
+func (c *connection) read(conn stream, source Source) error {
+	reader := streamReader{connection: c, source: source}
+	var pending []byte
+	// A stranger who connects and says nothing is not waited for long.
+	deadline := time.Now().Add(idleTimeout)
+	c.locked(func() {
+		if c.stranger {
+			deadline = time.Now().Add(messageTimeout)
+		}
+	})
+	for {
+		if err := conn.SetReadDeadline(deadline); err != nil {
+			return err
+		}
+		midMessage := len(pending) > len(pong)
+		if pending = c.makeRoom(pending); pending == nil {
+			return errors.New("strangers' unfinished messages hold too much memory")
+		}
+		length, err := conn.Read(pending[len(pending):cap(pending)])
+		pending = pending[:len(pending)+length]
+		rest, intact := reader.consume(pending)
+		if conn.socket.drained {
+			reader.queue.emptied()
+		}
+		if !intact {
+			return errors.New("the stream could not be split into messages")
+		}
+		if err != nil {
+			return errors.Join(io.ErrClosedPipe, err)
+		}
+		// The deadline stands still while one message trickles in.
+		if len(rest) <= len(pong) {
+			deadline = time.Now().Add(idleTimeout)
+		} else if !midMessage || len(rest) < len(pending) {
+			deadline = time.Now().Add(messageTimeout)
+		}
+		pending = append(pending[:0], rest...)
+	}
+}
+
+// makeRoom returns what is pending with room to read more, or nil if that memory cannot be had. A buffer that one
+// large message has grown is given up after it.
+func (c *connection) makeRoom(pending []byte) []byte {
+	size := cap(pending)
+	if size-len(pending) < readChunk/2 {
+		size = min(max(2*size, readChunk), message.MaxSize+readChunk)
+	} else if len(pending) == 0 {
+		size = min(size, strangerAllowance)
+	}
+	if size == cap(pending) {
+		return pending
+	}
+	var allowed bool
+	if c.locked(func() { allowed = c.resize(forReading, size) }); !allowed {
+		return nil
+	}
+	return append(make([]byte, 0, size), pending...)
+}
+
+// The keep-alives of RFC 5626 §4.4.1.
+var ping, pong = []byte("\r\n\r\n"), []byte("\r\n")
+
+type streamReader struct {
+	*connection
+	source Source
+	framer message.Framer
+	queue  backlog
+}
+
+// consume delivers the whole messages in the data, answers keep-alives, and returns what is left.
+func (r *streamReader) consume(data []byte) (rest []byte, intact bool) {
+	for {
+		switch {
+		case bytes.HasPrefix(ping, data) && len(data) < len(ping):
+			return data, true
+		case bytes.HasPrefix(data, ping):
+			data = data[len(ping):]
+			r.sockets.mutex.Lock()
+			_ = r.enqueue(pong, 0) // with a full queue, the neighbour has stopped reading
+			r.sockets.mutex.Unlock()
+			continue
+		case data[0] == '\r' || data[0] == '\n':
+			data = data[1:]
+			continue
+		}
+		var length int
+		if length, r.source.Fault = r.framer.Next(data); length == 0 {
+			return data, true
+		}
+		s := r.sockets
+		crowded := s.AwaitTurn != nil && s.crowd.take(s.now)
+		r.source.Overloaded = r.queue.take(s.now) || crowded
+		s.receiver.Receive(r.source, data[:length])
+		if data = data[length:]; r.source.Fault != nil {
+			return nil, false
+		}
+	}
+}

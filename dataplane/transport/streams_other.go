@@ -1,0 +1,14 @@
+//go:build !linux
+
+package transport
+
+import "net"
+
+type streamSocket struct {
+	net.Conn
+	drained bool
+}
+
+func newStreamSocket(conn *net.TCPConn) *streamSocket { return &streamSocket{Conn: conn} }
+
+func (s *streamSocket) read(buffer []byte) (int, error) { return s.Conn.Read(buffer) }
