@@ -3,12 +3,15 @@
 package bench
 
 import (
+	"crypto/tls"
+	"errors"
 	"fmt"
 	"net"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/tandem-ims/tandem/internal/certtest"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
@@ -17,6 +20,7 @@ const (
 	abuseTime = 20 * time.Second
 	// abuseMemory is the pod's limit, of which the operator would give GOMEMLIMIT nine tenths.
 	abuseMemory = 512
+	secureAt    = "127.0.0.1:15061"
 	subscriber  = "+447700900101"
 )
 
@@ -27,7 +31,11 @@ func stranger(b *testing.B, network string, n int) net.Conn {
 	if network == "udp" {
 		dialer.LocalAddr = &net.UDPAddr{IP: ip}
 	}
-	conn, err := dialer.Dial(network, proxyAt)
+	to := proxyAt
+	if network == "tls" {
+		network, to = "tcp", secureAt
+	}
+	conn, err := dialer.Dial(network, to)
 	kubetest.Must(b, err)
 	b.Cleanup(func() { _ = conn.Close() })
 	_ = conn.SetDeadline(time.Now().Add(abuseTime))
@@ -63,23 +71,40 @@ func hold(text string) func(*testing.B) {
 	}
 }
 
+// handshakes opens more connections than are allowed, and begins a TLS handshake on each. Sending the same
+// greeting costs the stranger nothing.
+func handshakes(b *testing.B) {
+	near, far := net.Pipe()
+	go func() { _ = tls.Client(near, &tls.Config{ServerName: "x", MinVersion: tls.VersionTLS12}).Handshake() }()
+	greeting := make([]byte, 8192)
+	length, err := far.Read(greeting)
+	kubetest.Must(b, errors.Join(err, far.Close()))
+	for n := range 12000 {
+		_, _ = stranger(b, "tls", n%100).Write(greeting[:length]) // the router may hang up
+	}
+}
+
 // BenchmarkAbuse has a peer's calls go on, with none failing, while strangers try each limit.
 func BenchmarkAbuse(b *testing.B) {
 	echoed := "Via: SIP/2.0/UDP " + strings.Repeat("x", 60000) + "\r\n"
 	for name, abuse := range map[string]func(*testing.B){
-		"huge_messages":       flood("udp", "REGISTER", 100, 500, echoed),
-		"too_many_headers":    flood("udp", "INVITE", 100, 500, strings.Repeat("X: y\r\n", 10000)),
-		"endless_messages":    hold("INVITE sip:x SIP/2.0\r\n" + strings.Repeat("X: y\r\n", 20000)),
-		"slow_connections":    hold("INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", 60000)),
-		"idle_connections":    hold(""),
-		"deaf_connections":    flood("tcp", "INVITE", 200, 1000, echoed),
-		"flood_from_many":     flood("udp", "INVITE", 10000, 30000, ""),
-		"flood_of_registers":  flood("udp", "REGISTER", 10000, 30000, ""),
-		"flood_from_just_one": flood("udp", "REGISTER", 1, 30000, ""),
+		"huge_messages":             flood("udp", "REGISTER", 100, 500, echoed),
+		"too_many_headers":          flood("udp", "INVITE", 100, 500, strings.Repeat("X: y\r\n", 10000)),
+		"endless_messages":          hold("INVITE sip:x SIP/2.0\r\n" + strings.Repeat("X: y\r\n", 20000)),
+		"slow_connections":          hold("INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", 60000)),
+		"idle_connections":          hold(""),
+		"deaf_connections":          flood("tcp", "INVITE", 200, 1000, echoed),
+		"tls_handshakes":            handshakes,
+		"flood_on_many_connections": flood("tcp", "REGISTER", 5000, 60000, ""),
+		"flood_from_many":           flood("udp", "INVITE", 10000, 30000, ""),
+		"flood_of_registers":        flood("udp", "REGISTER", 10000, 30000, ""),
+		"flood_from_just_one":       flood("udp", "REGISTER", 1, 30000, ""),
 	} {
 		b.Run(name, func(b *testing.B) {
+			files := certtest.Authority(b).Issue(b, "127.0.0.1")
 			r := start(b, setup{
-				role: "vcscf", memoryLimit: fmt.Sprint(abuseMemory*9/10, "MiB"),
+				flags: []string{"--listen", "tls://" + secureAt, "--tls-cert", files.Certificate, "--tls-key", files.Key},
+				role:  "vcscf", memoryLimit: fmt.Sprint(abuseMemory*9/10, "MiB"),
 				edits: []string{"roles: [", "roles: [PCSCF, SCSCF, ", `homePrefixes: ["+447700900"]`, `homePrefixes: ["+4477009001"]`, "emergency: true", `routes: [{prefix: "+"}]`},
 				more:  siptest.Profile("all", []string{subscriber}),
 			})
@@ -87,6 +112,8 @@ func BenchmarkAbuse(b *testing.B) {
 			caller := r.dial(calls{rate: 50, seconds: int(abuseTime.Seconds())})
 			abuse(b)
 			r.completeAll(caller)
+			b.ReportMetric(r.metric(`tandem_refused_messages_total{reason="overload"`), "shed")
+			b.ReportMetric(caller.statistic("Retransmissions(C)"), "repeats")
 			peak := r.peakMebibytes()
 			if b.ReportMetric(peak, "peak-MiB"); peak > abuseMemory {
 				b.Errorf("the router took %.0f MiB of %d", peak, abuseMemory)

@@ -41,26 +41,37 @@ func (r *rig) dial(c calls) calling {
 	if r.tcp {
 		routes = strings.ReplaceAll(routes, ";lr", ";transport=tcp;lr")
 	}
-	count := strconv.Itoa(c.rate * c.seconds)
+	count, patience := strconv.Itoa(c.rate*c.seconds), 5
+	if r.loss > 0 {
+		patience = 32 // as long as SIP retransmits
+	}
 	return calling{r.beside("1", "", append(r.sipp("caller.xml", "127.0.0.10:"+cmp.Or(c.port, "15050")),
 		"-s", number, "-r", strconv.Itoa(c.rate), "-m", count, "-l", count, "-key", "route_set", routes, "-key", "role_header", header,
-		"-timeout", fmt.Sprint(c.seconds+10, "s"), "-recv_timeout", "5000", "-trace_stat", "-stf", "stat.csv", proxyAt)...), c.rate * c.seconds}
+		"-timeout", fmt.Sprint(c.seconds+2*patience, "s"), "-recv_timeout", strconv.Itoa(1000*patience),
+		"-trace_stat", "-stf", "stat.csv", "-trace_err", "-error_file", "errors.log", proxyAt)...), c.rate * c.seconds}
 }
 
 func (c calling) wait() outcome {
+	completed := int(c.statistic("SuccessfulCall(C)"))
+	return outcome{completed, c.offered - completed}
+}
+
+// statistic waits for the caller to finish.
+func (c calling) statistic(name string) float64 {
 	<-c.Exited
 	text, err := os.ReadFile(filepath.Join(c.Command.Dir, "stat.csv"))
 	kubetest.Must(c.T, err)
 	rows := strings.Split(strings.TrimSpace(string(text)), "\n")
-	column := slices.Index(strings.Split(rows[0], ";"), "SuccessfulCall(C)")
-	completed, err := strconv.Atoi(strings.Split(rows[len(rows)-1], ";")[column])
+	column := slices.Index(strings.Split(rows[0], ";"), name)
+	value, err := strconv.ParseFloat(strings.Split(rows[len(rows)-1], ";")[column], 64)
 	kubetest.Must(c.T, err)
-	return outcome{completed, c.offered - completed}
+	return value
 }
 
 func (r *rig) completeAll(c calling) {
 	r.b.Helper()
 	if got := c.wait(); got.failed > 0 {
-		r.b.Errorf("%d of %d calls through %s failed", got.failed, c.offered, r.role)
+		causes, _ := os.ReadFile(filepath.Join(c.Command.Dir, "errors.log"))
+		r.b.Errorf("%d of %d calls through %s failed: %.1000q", got.failed, c.offered, r.role, causes)
 	}
 }

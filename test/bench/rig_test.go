@@ -40,6 +40,8 @@ type setup struct {
 	loss int
 	// memoryLimit is GOMEMLIMIT.
 	memoryLimit string
+	// flags are further flags of Tandem's.
+	flags []string
 }
 
 // rig is a proxy with a callee behind it.
@@ -91,10 +93,10 @@ func (r *rig) command() []string {
 		return command
 	}
 	r.network = proctest.Write(r.b, "network.yaml", r.yaml())
-	return []string{
+	return append([]string{
 		"env", "GOMEMLIMIT=" + cmp.Or(r.memoryLimit, "off"),
 		proctest.Tandem(), "run", "-f", r.network, "--listen", proxyAt, "--admin", adminAt, "--dns", "127.0.0.1",
-	}
+	}, r.flags...)
 }
 
 func (r *rig) yaml() string {
@@ -110,9 +112,20 @@ func (r *rig) yaml() string {
 	return strings.NewReplacer(edits...).Replace(string(text)) + siptest.WithVersions(r.more)
 }
 
+// script insists on every message, unless some are to be lost. Nobody repeats a 180, and a BYE may overtake an ACK.
+func (r *rig) script(scenario string) string {
+	text, err := os.ReadFile(proctest.Testdata(r.b, scenario))
+	kubetest.Must(r.b, err)
+	var edits []string
+	if r.loss > 0 {
+		edits = []string{`response="180"`, `response="180" optional="true"`, `request="ACK"`, `request="ACK" optional="true"`}
+	}
+	return proctest.Write(r.b, scenario, strings.NewReplacer(edits...).Replace(string(text)))
+}
+
 func (r *rig) sipp(scenario, address string) []string {
 	ip, port, _ := strings.Cut(address, ":")
-	command := []string{"sipp", "-sf", proctest.Testdata(r.b, scenario), "-i", ip, "-p", port, "-buff_size", "4194304", "-nostdin"}
+	command := []string{"sipp", "-sf", r.script(scenario), "-i", ip, "-p", port, "-buff_size", "4194304", "-nostdin"}
 	if r.tcp {
 		command = append(command, "-t", "t1")
 	}
