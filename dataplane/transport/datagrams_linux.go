@@ -17,7 +17,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// batchSize is how many datagrams one system call can read.
+// batchSize is how many datagrams one system call can read or write.
 const batchSize = 16
 
 // datagramSocket makes its own system calls. The standard ones tell Go's scheduler that they may block, which
@@ -26,6 +26,7 @@ type datagramSocket struct {
 	*net.UDPConn
 	raw    syscall.RawConn
 	closed atomic.Bool
+	outbox outbox
 }
 
 func listenDatagrams(network string, address netip.AddrPort) (*datagramSocket, error) {
@@ -43,12 +44,15 @@ func (d *datagramSocket) Close() error {
 	return d.UDPConn.Close()
 }
 
+// messageHeader is an mmsghdr.
+type messageHeader struct {
+	unix.Msghdr
+	length uint32
+}
+
 // batch is the arguments of recvmmsg.
 type batch struct {
-	headers [batchSize]struct {
-		unix.Msghdr
-		length uint32
-	}
+	headers [batchSize]messageHeader
 	vectors [batchSize]unix.Iovec
 	remotes [batchSize]socketAddress
 	buffers [batchSize][message.MaxSize]byte
@@ -81,25 +85,26 @@ func (b *batch) read(fd uintptr, busy bool) (int, syscall.Errno) {
 	return int(count), 0
 }
 
-// receive delivers datagrams until it fails. The last that were waiting are marked.
-func (d *datagramSocket) receive(deliver func(data []byte, remote netip.AddrPort, last bool)) (failure error) {
+// receive delivers datagrams until it fails.
+func (d *datagramSocket) receive(to *datagramReader) (failure error) {
 	b := newBatch()
 	// Returning false waits for the next datagram to arrive. One that came since the last read counts.
 	err := d.raw.Read(func(fd uintptr) bool {
 		for busy := false; !d.closed.Load(); busy = true {
 			count, errno := b.read(fd, busy)
-			switch errno {
-			case 0:
-			case unix.EAGAIN:
-				deliver(nil, netip.AddrPort{}, true)
-			default:
+			if errno != 0 && errno != unix.EAGAIN {
 				failure = os.NewSyscallError("recvmmsg", errno)
 				return true
 			}
+			d.outbox.hold()
 			for i := range count {
-				deliver(b.buffers[i][:b.headers[i].length], b.remotes[i].read(), count < batchSize && i == count-1)
+				to.deliver(b.buffers[i][:b.headers[i].length], b.remotes[i].read())
+			}
+			for _, lost := range d.release(fd) {
+				lost.report(to.sockets)
 			}
 			if count < batchSize {
+				to.queue.emptied()
 				return false
 			}
 		}
@@ -110,25 +115,6 @@ func (d *datagramSocket) receive(deliver func(data []byte, remote netip.AddrPort
 		return err
 	}
 	return failure
-}
-
-// send leaves all but the usual case to the standard call, which can wait for room and words the errors.
-func (d *datagramSocket) send(data []byte, to netip.AddrPort) error {
-	sent := false
-	if len(data) > 0 && to.IsValid() && to.Addr().Zone() == "" {
-		_ = d.raw.Control(func(fd uintptr) {
-			address := newSocketAddress(to)
-			//nolint:gosec // the kernel reads the data and the address
-			_, _, errno := unix.RawSyscall6(unix.SYS_SENDTO, fd, uintptr(unsafe.Pointer(&data[0])), uintptr(len(data)), 0,
-				uintptr(unsafe.Pointer(&address)), uintptr(len(address)))
-			sent = errno == 0
-		})
-	}
-	if sent {
-		return nil
-	}
-	_, err := d.WriteToUDPAddrPort(data, to)
-	return err
 }
 
 // socketAddress is a sockaddr_in or a sockaddr_in6.

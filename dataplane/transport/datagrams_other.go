@@ -17,18 +17,19 @@ func listenDatagrams(network string, address netip.AddrPort) (*datagramSocket, e
 	return &datagramSocket{conn}, err
 }
 
-func (d *datagramSocket) receive(deliver func(data []byte, remote netip.AddrPort, last bool)) error {
+func (d *datagramSocket) receive(to *datagramReader) error {
 	buffer := make([]byte, message.MaxSize)
 	for {
 		length, remote, err := d.ReadFromUDPAddrPort(buffer)
 		if err != nil {
 			return err
 		}
-		deliver(buffer[:length], unmap(remote), true)
+		to.deliver(buffer[:length], unmap(remote))
+		to.queue.emptied()
 	}
 }
 
-func (d *datagramSocket) send(data []byte, to netip.AddrPort) error {
-	_, err := d.WriteToUDPAddrPort(data, to)
+func (d *datagramSocket) send(packet Packet) error {
+	_, err := d.WriteToUDPAddrPort(packet.Data, packet.Remote)
 	return err
 }

@@ -90,7 +90,7 @@ type Packet struct {
 	Flow
 	// Data may be reused as soon as Send returns.
 	Data []byte
-	// Ticket, unless zero, goes to Receiver.Undelivered if a stream fails before the data is written.
+	// Ticket, unless zero, goes to Receiver.Undelivered if Send takes the data and it then cannot be written.
 	Ticket uint64
 	// ReconnectPort is where to connect if the flow's connection is gone. Zero means the flow's own port.
 	ReconnectPort uint16

@@ -1,7 +1,6 @@
 package transport
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -133,24 +132,6 @@ func (s *Sockets) Serve(receiver Receiver) {
 	}
 }
 
-func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
-	var queue backlog
-	deliver := func(data []byte, remote netip.AddrPort, last bool) {
-		// Blank datagrams only keep a NAT binding open.
-		if len(bytes.TrimLeft(data, "\r\n\x00")) > 0 {
-			s.receiver.Receive(Source{Flow: Flow{Listener: listener, Remote: remote}, Overloaded: queue.take(s.now)}, data)
-		}
-		if last {
-			queue.emptied()
-		}
-	}
-	for {
-		if err := socket.receive(deliver); !s.survives(listener, err) {
-			return
-		}
-	}
-}
-
 // survives reports whether a listener should go on after an error.
 func (s *Sockets) survives(listener int, err error) bool {
 	if errors.Is(err, net.ErrClosed) {
@@ -164,10 +145,10 @@ func (s *Sockets) survives(listener int, err error) bool {
 	return true
 }
 
-// Send writes a datagram at once, or queues a message on a connection.
+// Send writes a datagram at once or with the rest of its batch, or queues a message on a connection.
 func (s *Sockets) Send(packet Packet) error {
 	if datagrams := s.sockets[packet.Listener].datagrams; datagrams != nil {
-		return datagrams.send(packet.Data, packet.Remote)
+		return datagrams.send(packet)
 	}
 	return s.sendOnStream(packet)
 }
