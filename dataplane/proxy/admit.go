@@ -42,7 +42,7 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 // sayTrying comes after forwarding, because the next hop's delay is the one that the caller hears.
 func (call *Call) sayTrying() {
 	if s := call.server; s != nil && s.invite && s.last == nil && !call.answered {
-		s.respond(call.Request.Response(100, "Trying", ""))
+		s.respond(call.Request.ResponseInto(&call.core.draft, 100, "Trying", ""))
 	}
 }
 

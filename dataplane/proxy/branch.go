@@ -113,7 +113,7 @@ func (b *Branch) tryNext() {
 	call, c := b.call, b.call.core
 	to := b.hops[0]
 	b.hops = b.hops[1:]
-	request := b.request.Clone()
+	request := b.request.CloneInto(&c.draft)
 	if b.strict {
 		applyStrictRouting(request)
 	}
@@ -127,11 +127,11 @@ func (b *Branch) tryNext() {
 		c.policy.Leaving(call.Routing, request)
 	}
 	call.noteForward(request, to)
-	b.attempt = c.newClient(b, request, to)
+	b.attempt = c.newClient(b, request.Method, to)
 	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
 		b.attempt.senders = call.Senders
 	}
-	b.attempt.start(call.loopMark, to.patience(request.Method))
+	b.attempt.start(request, call.loopMark, to.patience(request.Method))
 }
 
 // failOver moves to the next address, if there is one and the branch is still wanted.

@@ -62,7 +62,7 @@ type client struct {
 	link   link
 	method string
 	state  clientState
-	// request and senders are dropped at the final response.
+	// request is as much of it as may be needed again. It and senders are dropped at the final response.
 	request *message.Message
 	senders []*snapshot.Peer
 	// repeat is what a retransmission sends: the request, or later the ACK of its failure.
@@ -75,22 +75,26 @@ type client struct {
 	repeatAt, stallAt, deadline clock.Time // zero where they do not apply
 }
 
-func (c *Core) newClient(owner clientOwner, request *message.Message, to hop) *client {
+func (c *Core) newClient(owner clientOwner, method string, to hop) *client {
 	// The top bit keeps every id the same length, and none zero.
 	key := clientKey{id: c.env.Random.Uint64() | 1<<63}
-	return &client{core: c, key: key, owner: owner, hop: to, link: to.link, method: request.Method, request: request}
+	return &client{core: c, key: key, owner: owner, hop: to, link: to.link, method: method}
 }
 
-// start adds our Via and sends. The mark follows the id in the branch.
-func (t *client) start(mark string, patience time.Duration) {
+// start adds our Via and sends. The mark follows the id in the branch. The request may be a draft.
+func (t *client) start(request *message.Message, mark string, patience time.Duration) {
 	c := t.core
-	t.request.Prepend(message.Via, c.self.faces[t.link.Listener].via(t.key.id, mark))
-	data := c.encode(t.request)
+	request.Prepend(message.Via, c.self.faces[t.link.Listener].via(t.key.id, mark))
+	data := c.encode(request)
 	if len(data) > udpLimit {
 		if stream, available := c.streamFor(t.hop); available {
+			t.request = request.Clone()
 			t.moveTo(stream)
 			data = c.encode(t.request)
 		}
+	}
+	if t.request == nil && t.method == message.Invite {
+		t.request = request.Outline()
 	}
 	if patience > 0 && !t.link.internal {
 		t.stallAt = c.now + patience
@@ -125,7 +129,7 @@ func (t *client) transmit(data []byte) {
 	}
 	c.clients[t.key], t.deadline = t, c.now+transactionTimeout
 	if !c.reliable(t.link) {
-		t.repeat, t.interval, t.repeatAt = bytes.Clone(data), t1, c.now+t1
+		t.repeat, t.interval, t.repeatAt = c.spares.copyOf(data), t1, c.now+t1
 	}
 	t.schedule()
 }
@@ -214,7 +218,8 @@ func (t *client) proceed(status int) {
 	first := t.state == clientCalling
 	t.state, t.stallAt, t.interval = clientProceeding, 0, t2
 	if t.method == message.Invite && (first || status > 100) {
-		t.repeat, t.repeatAt, t.deadline = nil, 0, t.core.now+timerC
+		t.repeatAt, t.deadline = 0, t.core.now+timerC
+		t.core.spares.release(&t.repeat)
 	}
 	t.schedule()
 	if t.wantsCancel {
@@ -236,6 +241,7 @@ func (t *client) acknowledge(failure *message.Message) {
 
 // settle enters a state that only deals with further final responses.
 func (t *client) settle(state clientState, ack []byte) {
+	t.core.spares.release(&t.repeat)
 	t.state, t.request, t.senders, t.repeat = state, nil, nil, ack
 	t.core.linger(&t.timer, transactionTimeout, t)
 }
@@ -255,7 +261,7 @@ func (t *client) cancel(reason string) {
 	if reason != "" {
 		request.Append(message.Reason, reason)
 	}
-	cancel := c.newClient(nil, request, hop{link: t.link})
+	cancel := c.newClient(nil, message.Cancel, hop{link: t.link})
 	cancel.key = clientKey{id: t.key.id, cancel: true}
 	cancel.transmit(c.encode(request))
 }
@@ -268,7 +274,8 @@ func (t *client) fail(failure Failure) {
 }
 
 func (t *client) terminate() {
-	t.state, t.request, t.senders, t.repeat = clientTerminated, nil, nil, nil
+	t.state, t.request, t.senders = clientTerminated, nil, nil
+	t.core.spares.release(&t.repeat)
 	t.core.timers.Stop(&t.timer)
 	delete(t.core.clients, t.key)
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
@@ -72,6 +73,9 @@ type Core struct {
 	// current is the call being worked on, which a panic fails.
 	current *Call
 	buffer  []byte
+	// draft is a message that is being sent, and is not kept.
+	draft  message.Message
+	spares spares
 
 	// unanswered counts the server transactions that have sent no final response.
 	unanswered int

@@ -24,11 +24,13 @@ func (c *Core) run(work func()) {
 		return
 	}
 	c.now = c.env.Clock.Now()
-	for c.later(work); len(c.deferred) > 0; c.deferred = c.posted.take(c.deferred[:0]) {
+	c.guard(work)
+	for more := true; more; more = len(c.deferred) > 0 {
 		for i := 0; i < len(c.deferred); i++ { //nolint:intrange // the work adds to the list
 			c.guard(c.deferred[i])
 		}
 		clear(c.deferred)
+		c.deferred = c.posted.take(c.deferred[:0])
 	}
 	c.replicas.flushUrgent()
 	// An alarm that turns out to be early is cheaper than moving it for every timer that stops.
@@ -116,5 +118,9 @@ func (c *Core) expireTimers() {
 
 // linger sets a timer that need not be exact. It is rounded up, so that many share one wake-up.
 func (c *Core) linger(timer *clock.Timer, delay time.Duration, owner clock.Expirer) {
-	c.timers.Set(timer, (c.now + delay + t1).Truncate(t1), owner)
+	if at := (c.now + delay + t1).Truncate(t1); delay == transactionTimeout {
+		c.timers.SetInTurn(timer, at, owner)
+	} else {
+		c.timers.Set(timer, at, owner)
+	}
 }

@@ -3,6 +3,7 @@ package proxy
 import (
 	"cmp"
 	"math/rand/v2"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -25,20 +26,27 @@ type hop struct {
 
 // appendHops adds the addresses of a query that one of our listeners can reach, in the order to try them.
 func (c *Core) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer, near int) []hop {
+	add := func(protocol snapshot.Protocol, address netip.AddrPort) {
+		listener, reachable := c.self.listenerFor(protocol, address.Addr(), near)
+		if !reachable {
+			return
+		}
+		next := hop{peer: peer, pinned: query.Protocol == snapshot.UDP}
+		next.Flow = transport.Flow{Listener: listener, Remote: address}
+		if protocol == snapshot.TLS {
+			next.ServerName = query.Host // RFC 5922 §4: the name asked for, not the one that SRV gave
+		}
+		next.untrusted = peer != nil && peer.Untrusted
+		hops = append(hops, next)
+	}
+	if protocol, address, isIP := literal(query); isIP {
+		add(protocol, address)
+		return hops
+	}
 	rank := func(s transport.Server) (int, int) { return s.Priority, s.Weight }
 	for _, server := range inSRVOrder(c.names.known(query), rank, c.env.Random) {
 		for _, address := range server.Addresses {
-			listener, reachable := c.self.listenerFor(server.Protocol, address.Addr(), near)
-			if !reachable {
-				continue
-			}
-			next := hop{peer: peer, pinned: query.Protocol == snapshot.UDP}
-			next.Flow = transport.Flow{Listener: listener, Remote: address}
-			if server.Protocol == snapshot.TLS {
-				next.ServerName = query.Host // RFC 5922 §4: the name asked for, not the one that SRV gave
-			}
-			next.untrusted = peer != nil && peer.Untrusted
-			hops = append(hops, next)
+			add(server.Protocol, address)
 		}
 	}
 	return hops

@@ -39,11 +39,16 @@ func queryOf(endpoint snapshot.Endpoint) transport.Query {
 	return transport.Query{Host: endpoint.Host, Port: endpoint.Port, Protocol: endpoint.Protocol}
 }
 
+// literal answers a query whose host is an IP address.
+func literal(query transport.Query) (_ snapshot.Protocol, _ netip.AddrPort, isIP bool) {
+	ip, isIP := message.IP(query.Host)
+	protocol := cmp.Or(query.Protocol, snapshot.UDP)
+	return protocol, netip.AddrPortFrom(ip, cmp.Or(query.Port, transport.DefaultPort(protocol))), isIP
+}
+
 // known returns the servers of a query as far as they are known now.
 func (n nameCache) known(query transport.Query) []transport.Server {
-	if ip, isIP := message.IP(query.Host); isIP {
-		protocol := cmp.Or(query.Protocol, snapshot.UDP)
-		address := netip.AddrPortFrom(ip, cmp.Or(query.Port, transport.DefaultPort(protocol)))
+	if protocol, address, isIP := literal(query); isIP {
 		return []transport.Server{{Protocol: protocol, Addresses: []netip.AddrPort{address}}}
 	}
 	if entry := n[query]; entry != nil {

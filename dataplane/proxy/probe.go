@@ -50,7 +50,7 @@ func (p *prober) Expire() {
 		probe.Append(message.To, "<"+uri+">")
 		probe.Append(message.CallID, id)
 		probe.Append(message.CSeq, "1 OPTIONS")
-		c.newClient(p, probe, to).start("", p.peer.FailoverTimeout)
+		c.newClient(p, probe.Method, to).start(probe, "", p.peer.FailoverTimeout)
 	}
 }
 

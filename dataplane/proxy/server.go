@@ -112,7 +112,8 @@ func (s *server) respond(response *message.Message) {
 	case accepts:
 		s.settle(serverAccepted, transactionTimeout)
 	case response.Status < 200:
-		s.last = append(s.last[:0], data...)
+		c.spares.release(&s.last)
+		s.last = c.spares.copyOf(data)
 	default:
 		s.complete(response.Status, data)
 	}
@@ -124,6 +125,7 @@ func (s *server) complete(status int, response []byte) {
 	quiet := s.link.handset && s.last == nil
 	// A stranger's flood leaves nothing behind. If the request comes again, it is refused again.
 	forgotten := quiet && status == 403 && len(s.call.branches) == 0
+	c.spares.release(&s.last)
 	s.state, s.call, s.last = serverCompleted, nil, bytes.Clone(response)
 	s.hold(transactionOverhead + len(response))
 	switch reliable := c.reliable(s.link); {
@@ -145,7 +147,8 @@ func (s *server) settle(state serverState, stay time.Duration) {
 		// What edits a repeated 2xx may keep the request's text.
 		s.hold(transactionOverhead + (int(s.held)-transactionOverhead)/copiesUntilAnswered)
 	}
-	s.state, s.call, s.last, s.deadline = state, nil, nil, 0
+	s.state, s.call, s.deadline = state, nil, 0
+	s.core.spares.release(&s.last)
 	s.core.linger(&s.timer, stay, s)
 }
 

@@ -58,9 +58,15 @@ func (m *Message) IsRequest() bool { return m.Status == 0 }
 
 // Clone returns a copy whose headers can be edited on their own.
 func (m *Message) Clone() *Message {
-	clone := *m
-	clone.fields = append(make([]field, 0, len(m.fields)+spareFields), m.fields...)
-	return &clone
+	return m.CloneInto(&Message{fields: make([]field, 0, len(m.fields)+spareFields)})
+}
+
+// CloneInto is Clone that overwrites another message, and uses its memory.
+func (m *Message) CloneInto(clone *Message) *Message {
+	fields := append(clone.fields[:0], m.fields...)
+	*clone = *m
+	clone.fields = fields
+	return clone
 }
 
 // AppendTo appends the message's wire form to a buffer.
@@ -91,7 +97,12 @@ func (m *Message) String() string { return string(m.AppendTo(nil)) }
 
 // Response builds a response to a request (RFC 3261 §8.2.6). The tag goes on To unless that has one.
 func (m *Message) Response(status int, reason, tag string) *Message {
-	response := m.derive(Via, From, To, CallID, CSeq)
+	return m.ResponseInto(&Message{}, status, reason, tag)
+}
+
+// ResponseInto is Response that overwrites another message, and uses its memory.
+func (m *Message) ResponseInto(response *Message, status int, reason, tag string) *Message {
+	m.deriveInto(response, Via, From, To, CallID, CSeq)
 	response.URI, response.Status, response.Reason = "", status, reason
 	if to := m.Get(To); tag != "" && m.ToTag == "" && to != "" {
 		response.ToTag = tag
@@ -103,26 +114,33 @@ func (m *Message) Response(status int, reason, tag string) *Message {
 	return response
 }
 
+// Outline returns as little of a request as Companion needs.
+func (m *Message) Outline() *Message {
+	outline := &Message{}
+	m.deriveInto(outline, Route, From, To, CallID)
+	outline.fields = slices.Insert(outline.fields, 0, field{name: Via, value: m.First(Via)})
+	return outline
+}
+
 // Companion builds the CANCEL or ACK that shares an INVITE's transaction (RFC 3261 §9.1, §17.1.1.3).
 func (m *Message) Companion(method string) *Message {
-	request := m.derive(Route, From, To, CallID)
+	request := m.Outline()
 	request.Method = method
-	request.fields = slices.Insert(request.fields, 0, field{name: Via, value: m.First(Via)})
 	request.Append(CSeq, strconv.FormatUint(uint64(m.Sequence), 10)+" "+method)
 	request.Append(MaxForwards, "70")
 	return request
 }
 
-// derive copies the message with no body and only the named headers.
-func (m *Message) derive(names ...string) *Message {
-	derived := *m
-	derived.Body, derived.fields = nil, make([]field, 0, len(names)+spareFields)
+// deriveInto copies the message with no body and only the named headers.
+func (m *Message) deriveInto(derived *Message, names ...string) {
+	fields := slices.Grow(derived.fields[:0], len(names)+2)
+	*derived = *m
+	derived.Body, derived.fields = nil, fields
 	for i := range m.fields {
 		if slices.ContainsFunc(names, m.fields[i].is) {
 			derived.fields = append(derived.fields, m.fields[i])
 		}
 	}
-	return &derived
 }
 
 func appendAll(buffer []byte, parts ...string) []byte {

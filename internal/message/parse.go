@@ -76,7 +76,7 @@ func (m *Message) readStartLine(line string) *Fault {
 
 // readFields reads the header lines, and leaves out those that are malformed.
 func (m *Message) readFields(lines string) (fault *Fault) {
-	m.fields = make([]field, 0, min(strings.Count(lines, "\n"), MaxHeaders)+spareFields)
+	m.fields = make([]field, 0, min(strings.Count(lines, "\n"), MaxHeaders))
 	for lines != "" {
 		if len(m.fields) == MaxHeaders {
 			return &Fault{513, "Too Many Headers"}
