@@ -10,7 +10,7 @@ import (
 )
 
 // Monitor sees whole requests, where an Observer only counts. It is called within events, must not block,
-// and must change nothing that it is shown, and must not keep a message.
+// and must neither change nor keep a message that it is shown.
 type Monitor interface {
 	// Follow is offered each request but ACK that is about to be routed. It returns nil to hear no more of it.
 	Follow(call *Call, role string, from netip.AddrPort) Follower

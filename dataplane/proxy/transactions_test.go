@@ -8,6 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
 func TestResponsesKeepTheirOrder(t *testing.T) {
@@ -239,4 +240,40 @@ func TestAPanicFailsOnlyItsOwnCall(t *testing.T) {
 	f.ExpectRefusals(proxy.InternalError, 1)
 	clear(f.Refusals)
 	f.connect()
+}
+
+// Transactions share buffers, in several sizes, for what they may have to repeat.
+func TestEachTransactionRepeatsItsOwnMessage(t *testing.T) {
+	f := setUp(t)
+	var waiting, ringing []*siptest.Message
+	var asked []string
+	for n := range 60 {
+		padding := "Subject: " + strings.Repeat("x", n*97%500+1)
+		sent := f.alice.Invite(bobURI, padding)
+		invite := f.bob.Expect("INVITE")
+		if f.alice.Expect("100"); n%3 == 0 {
+			waiting = append(waiting, invite)
+			continue
+		}
+		f.bob.Reply(invite, 180, padding)
+		if rang := f.alice.Expect("180"); n%3 == 1 {
+			asked, ringing = append(asked, sent.Text), append(ringing, rang)
+			continue
+		}
+		f.bob.Reply(invite, 200)
+		f.alice.Expect("200")
+	}
+	expectAgain := func(party *siptest.Party, first *siptest.Message) {
+		if again := party.Expect(first.Kind()); again.Text != first.Text {
+			t.Fatalf("%s\nwas repeated as\n%s", first.Text, again.Text)
+		}
+	}
+	for i, rang := range ringing {
+		f.alice.SendText(asked[i])
+		expectAgain(f.alice, rang)
+	}
+	f.Wait(500 * time.Millisecond)
+	for _, invite := range waiting {
+		expectAgain(f.bob, invite)
+	}
 }
