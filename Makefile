@@ -13,7 +13,7 @@ WRAP_IMAGE = go -C hack/image run . -program $(IMAGE_PROGRAM) -arch $(ARCH) -tag
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race,$(warning no C compiler: testing without the race detector))
 
 .DEFAULT_GOAL := help
-.PHONY: help build image image-push image-program demo test test-interop test-cluster bench fuzz lint vet generate verify-generated
+.PHONY: help build image image-push image-program demo test test-interop test-valkey test-cluster bench fuzz lint vet generate verify-generated
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-18s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -40,6 +40,10 @@ test: ## Run the tests, with a real API server; the first run builds it
 test-interop: ## Test against Kamailio, SIPp, Redis and other real peers, installing them with apt
 	hack/install-peers
 	go test $(RACE) -tags interop -count=1 -timeout 20m ./test/interop/... ./dataplane/...
+
+test-valkey: ## Run the store's tests against Valkey in the place of Redis
+	hack/install-peers
+	server=$$(hack/tool valkey) && STORE_SERVER=$$server go test $(RACE) -tags interop -count=1 ./dataplane/store
 
 test-cluster: image ## Test the charts and real pods on a Kubernetes of its own; needs root
 	hack/install-peers cluster

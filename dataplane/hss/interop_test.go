@@ -7,34 +7,20 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
-
-func writeFile(t *testing.T, name, content string) string {
-	path := filepath.Join(t.TempDir(), name)
-	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
-func freePort() string {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	defer listener.Close()
-	return portOf(listener.Addr().String())
-}
 
 func portOf(address string) string { return address[strings.LastIndexByte(address, ':')+1:] }
 
@@ -42,31 +28,6 @@ func listen(t *testing.T, lab *labhss.HSS) string {
 	server := must(lab.Listen("127.0.0.1:0"))
 	t.Cleanup(server.Close)
 	return server.Address()
-}
-
-// run starts a peer in a process group of its own, and shows its output if the test fails.
-func run(t *testing.T, name string, args ...string) {
-	log := must(os.Create(filepath.Join(t.TempDir(), "log")))
-	peer := exec.Command(name, args...)
-	peer.Stdout, peer.Stderr, peer.SysProcAttr = log, log, &syscall.SysProcAttr{Setpgid: true}
-	if err := peer.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		_, _, _ = syscall.Kill(-peer.Process.Pid, syscall.SIGKILL), peer.Wait(), log.Close()
-		if t.Failed() {
-			t.Logf("%s said:\n%s", name, must(os.ReadFile(log.Name())))
-		}
-	})
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !holds(); time.Sleep(50 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
 }
 
 // tap records a client's traffic, as text2pcap reads it.
@@ -109,7 +70,7 @@ func (c tapped) Read(data []byte) (int, error) {
 }
 
 func (p *tap) awaitWatchdog(t *testing.T) {
-	eventually(t, "a watchdog is answered", func() bool {
+	kubetest.Until(t, "a watchdog is answered", func() bool {
 		p.mutex.Lock()
 		defer p.mutex.Unlock()
 		return p.watchdogs > 0
@@ -145,7 +106,7 @@ func TestTsharkDecodesEveryMessage(t *testing.T) {
 	client.Close()
 
 	capture := filepath.Join(t.TempDir(), "capture.pcapng")
-	must(exec.Command("text2pcap", "-D", "-T", "3868,40000", writeFile(t, "dump", traffic.dump.String()), capture).Output())
+	must(exec.Command("text2pcap", "-D", "-T", "3868,40000", proctest.Write(t, "dump", traffic.dump.String()), capture).Output())
 	count := func(filter string) int {
 		return strings.Count(string(must(exec.Command("tshark", "-n", "-r", capture, "-Y", strings.ReplaceAll(filter, "$", "diameter.")).Output())), "\n")
 	}
@@ -177,18 +138,18 @@ func TestTsharkDecodesEveryMessage(t *testing.T) {
 }
 
 func TestThroughFreeDiameterAsARelay(t *testing.T) {
-	lab, traffic, port, authority := newLab(), &tap{}, freePort(), certtest.Authority(t)
+	lab, traffic, port, authority := newLab(), &tap{}, proctest.FreePort(t), certtest.Authority(t)
 	certificate := authority.Issue(t, "relay.agents.example") // it will not start without one
-	run(t, "freeDiameterd", "-c", writeFile(t, "relay.conf", fmt.Sprintf(`
+	proctest.Start(t, "freeDiameterd", "-c", proctest.Write(t, "relay.conf", fmt.Sprintf(`
 		Identity = "relay.agents.example"; Realm = "agents.example";
 		ListenOn = "127.0.0.1"; Port = %s; SecPort = 0; No_SCTP; No_IPv6;
 		TLS_Cred = %q, %q; TLS_CA = %q;
 		LoadExtension = "acl_wl.fdx" : %q;
 		ConnectPeer = "hss.%s" { ConnectTo = "127.0.0.1"; Port = %s; No_TLS; };
 		`, port, certificate.Certificate, certificate.Key, authority.Certificate,
-		writeFile(t, "peers", "ALLOW_IPSEC core-0.cscf.example\n"), realm, portOf(listen(t, lab)))))
+		proctest.Write(t, "peers", "ALLOW_IPSEC core-0.cscf.example\n"), realm, portOf(listen(t, lab)))))
 	client := traffic.open(t, "127.0.0.1:"+port, "cscf.example")
-	eventually(t, "the relay reaches the HSS", func() bool { return register(client, bob) == nil })
+	kubetest.Until(t, "the relay reaches the HSS", func() bool { return register(client, bob) == nil })
 	traffic.awaitWatchdog(t)
 	useEveryCommand(t, lab, client)
 }

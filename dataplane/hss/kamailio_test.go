@@ -14,6 +14,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 const kamailioPeers = `<?xml version="1.0" encoding="UTF-8"?>
@@ -123,15 +124,15 @@ func (h *handset) answer(nonce string) string {
 func TestKamailioRegistersUsersOfTheLabHSS(t *testing.T) {
 	for algorithm, user := range map[string]hss.User{"MD5": alice, "3GPP-Digest": alice, "AKAv1-MD5": bob} {
 		t.Run(algorithm, func(t *testing.T) {
-			lab, traffic, port, listener := newLab(), &tap{}, freePort(), must(net.Listen("tcp", "127.0.0.1:0"))
+			lab, traffic, port, listener := newLab(), &tap{}, proctest.FreePort(t), must(net.Listen("tcp", "127.0.0.1:0"))
 			defer listener.Close()
 			go func() {
 				if socket, err := listener.Accept(); err == nil {
 					lab.ServeConn(t.Context(), tapped{socket, traffic})
 				}
 			}()
-			peers := writeFile(t, "peers.xml", fmt.Sprintf(kamailioPeers, realm, portOf(listener.Addr().String())))
-			run(t, "kamailio", "-DD", "-E", "-w", t.TempDir(), "-Y", t.TempDir(), "-f", writeFile(t, "kamailio.cfg", fmt.Sprintf(kamailioRegistrar, realm, port, peers)))
+			peers := proctest.Write(t, "peers.xml", fmt.Sprintf(kamailioPeers, realm, portOf(listener.Addr().String())))
+			proctest.Start(t, "kamailio", "-DD", "-E", "-w", t.TempDir(), "-Y", t.TempDir(), "-f", proctest.Write(t, "kamailio.cfg", fmt.Sprintf(kamailioRegistrar, realm, port, peers)))
 			phone := &handset{Conn: must(net.Dial("udp", "127.0.0.1:"+port)), user: user, algorithm: algorithm}
 			defer phone.Close()
 

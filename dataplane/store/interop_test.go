@@ -21,11 +21,13 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 func awaitRecord(t *testing.T, s store.Store, key, want string) {
 	t.Helper()
-	eventually(t, key+" holds "+want, func() bool {
+	kubetest.Until(t, key+" holds "+want, func() bool {
 		before, err := try(s, store.Change{Key: key})
 		return err == nil && show(before) == want
 	})
@@ -33,7 +35,7 @@ func awaitRecord(t *testing.T, s store.Store, key, want string) {
 
 func awaitRefusalAtOnce(t *testing.T, s store.Store) {
 	t.Helper()
-	eventually(t, "changes are refused before Apply returns", func() bool {
+	kubetest.Until(t, "changes are refused before Apply returns", func() bool {
 		result := make(chan error, 1)
 		s.Apply(store.Change{Key: "k"}, func(_ []store.Entry, err error) { result <- err })
 		return len(result) == 1 && errors.Is(<-result, store.ErrUnavailable)
@@ -52,7 +54,7 @@ func TestStandalone(t *testing.T) {
 	awaitRecord(t, s, "k", "")
 	expect(t, s, put("k", "a", "1", time.Hour), "")
 
-	server.cli("replicaof", "127.0.0.1", freePort())
+	server.cli("replicaof", "127.0.0.1", proctest.FreePort(t))
 	if _, err := try(s, put("k", "b", "2", time.Hour)); err == nil {
 		t.Error("a replica took a change")
 	}
@@ -60,9 +62,9 @@ func TestStandalone(t *testing.T) {
 	server.cli("replicaof", "no", "one")
 	awaitRecord(t, s, "k", "a=1")
 
-	_ = server.process.Process.Signal(syscall.SIGSTOP)
+	_ = server.process.Command.Process.Signal(syscall.SIGSTOP)
 	awaitRefusalAtOnce(t, s)
-	_ = server.process.Process.Signal(syscall.SIGCONT)
+	_ = server.process.Command.Process.Signal(syscall.SIGCONT)
 	awaitRecord(t, s, "k", "a=1")
 }
 
@@ -143,7 +145,7 @@ func TestSentinel(t *testing.T) {
 		"sentinel down-after-milliseconds main 2000", "sentinel failover-timeout main 5000",
 	})
 	sentinel.await(replica.port, "sentinel", "replicas", "main")
-	config := configFor(snapshot.Sentinel, &server{port: freePort()}, sentinel)
+	config := configFor(snapshot.Sentinel, &server{port: proctest.FreePort(t)}, sentinel)
 	config.MasterName = "main"
 	s := site.open(config)
 	testContract(t, s, time.Sleep)
@@ -161,7 +163,7 @@ func startCluster(t *testing.T, site *site) []*server {
 	var nodes []*server
 	create := []string{"--cluster-yes", "--cluster", "create"}
 	for range 4 {
-		node := site.server("cluster-enabled yes", "cluster-port "+freePort(), "cluster-node-timeout 3000", "cluster-require-full-coverage no")
+		node := site.server("cluster-enabled yes", "cluster-port "+proctest.FreePort(t), "cluster-node-timeout 3000", "cluster-require-full-coverage no")
 		nodes, create = append(nodes, node), append(create, node.address())
 	}
 	if output := nodes[0].cli(create[:len(create)-1]...); !strings.Contains(output, "All 16384 slots covered") {
@@ -232,7 +234,7 @@ func (d deaf) Read(data []byte) (int, error) {
 
 func TestAChangeWhoseReplyIsLostIsNotRepeated(t *testing.T) {
 	site := newSite(t)
-	node := site.server("cluster-enabled yes", "cluster-port "+freePort())
+	node := site.server("cluster-enabled yes", "cluster-port "+proctest.FreePort(t))
 	node.cli("cluster", "addslotsrange", "0", "16383")
 	node.await("cluster_state:ok", "cluster", "info")
 	var armed atomic.Bool

@@ -3,6 +3,7 @@
 package store_test
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -10,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -19,6 +21,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/proctest"
 )
 
 const adminPassword = "admin-password"
@@ -28,22 +32,6 @@ func must[T any](value T, err error) T {
 		panic(err)
 	}
 	return value
-}
-
-func eventually(t *testing.T, what string, holds func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(20 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting until %s", what)
-		}
-	}
-}
-
-func freePort() string {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	defer listener.Close()
-	_, port, _ := net.SplitHostPort(listener.Addr().String())
-	return port
 }
 
 // site is a set of real servers that demand a password and a client certificate.
@@ -61,7 +49,7 @@ type server struct {
 	*site
 	port    string
 	args    []string
-	process *exec.Cmd
+	process *proctest.Process
 }
 
 // server starts a data node, whose user has only the rights that the manual asks for.
@@ -71,7 +59,7 @@ func (s *site) server(lines ...string) *server {
 }
 
 func (s *site) launch(flags, lines []string) *server {
-	folder, port := s.t.TempDir(), freePort()
+	folder, port := s.t.TempDir(), proctest.FreePort(s.t)
 	file := filepath.Join(folder, "redis.conf")
 	lines = append(lines, "bind 127.0.0.1", "port 0", "tls-port "+port, "dir "+folder, "requirepass "+adminPassword,
 		"tls-cert-file "+s.certificate.Certificate, "tls-key-file "+s.certificate.Key, "tls-ca-cert-file "+s.authority.Certificate,
@@ -81,22 +69,15 @@ func (s *site) launch(flags, lines []string) *server {
 	}
 	started := &server{site: s, port: port, args: append([]string{file}, flags...)}
 	started.start()
-	s.t.Cleanup(started.kill)
 	return started
 }
 
 func (s *server) start() {
-	s.process = exec.Command("redis-server", s.args...)
-	if err := s.process.Start(); err != nil {
-		s.t.Fatal(err)
-	}
+	s.process = proctest.Start(s.t, cmp.Or(os.Getenv("STORE_SERVER"), "redis-server"), s.args...)
 	s.await("PONG", "ping")
 }
 
-func (s *server) kill() {
-	_ = s.process.Process.Kill()
-	_ = s.process.Wait()
-}
+func (s *server) kill() { s.process.Stop(syscall.SIGKILL) }
 
 func (s *server) address() string { return "127.0.0.1:" + s.port }
 
@@ -110,7 +91,7 @@ func (s *server) cli(args ...string) string {
 
 func (s *server) await(want string, args ...string) {
 	s.t.Helper()
-	eventually(s.t, fmt.Sprintf("%v says %s", args, want), func() bool { return strings.Contains(s.cli(args...), want) })
+	kubetest.Until(s.t, fmt.Sprintf("%v says %s", args, want), func() bool { return strings.Contains(s.cli(args...), want) })
 }
 
 func (s *site) secrets() snapshot.Secrets {

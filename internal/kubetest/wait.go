@@ -38,6 +38,17 @@ func Eventually(t testing.TB, check func() error) {
 	}
 }
 
+// Until is Eventually for a condition that has no error of its own.
+func Until(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	Eventually(t, func() error {
+		if !holds() {
+			return fmt.Errorf("gave up waiting until %s", what)
+		}
+		return nil
+	})
+}
+
 // Log collects what something writes while a test reads it.
 type Log struct {
 	mutex sync.Mutex
