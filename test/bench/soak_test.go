@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -40,16 +41,23 @@ func BenchmarkLoss(b *testing.B) {
 	}
 }
 
-// state is what a router holds once it is idle and has collected its garbage, which Go does every two minutes.
-func (r *rig) state() string {
+// holdings are what a router holds once it is idle and has collected its garbage, which Go does every two minutes.
+type holdings struct {
+	HeapMebibytes, Goroutines float64
+	StoreKeys                 int
+}
+
+func (r *rig) holdings() holdings {
 	r.awaitIdle()
+	time.Sleep(10 * time.Second) // Redis is slow to notice keys that expire with the last transactions
 	for collections := r.metric("go_gc_duration_seconds_count "); r.metric("go_gc_duration_seconds_count ") == collections; {
 		time.Sleep(5 * time.Second)
 	}
 	keys, err := exec.Command("redis-cli", "-p", "16379", "dbsize").Output()
 	kubetest.Must(r.b, err)
-	return fmt.Sprintf("%.1f MiB of heap, %v goroutines, %v transactions, %s store keys",
-		r.metric("go_memstats_heap_alloc_bytes ")/(1<<20), r.metric("go_goroutines "), r.metric("tandem_transactions "), strings.TrimSpace(string(keys)))
+	count, err := strconv.Atoi(strings.TrimSpace(string(keys)))
+	kubetest.Must(r.b, err)
+	return holdings{r.metric("go_memstats_heap_alloc_bytes ") / (1 << 20), r.metric("go_goroutines "), count}
 }
 
 // BenchmarkSoak changes a policy every five seconds under steady calls.
@@ -58,7 +66,7 @@ func BenchmarkSoak(b *testing.B) {
 	defer r.stop()
 	// The first minute opens the connections to the store, and grows the tables to the size that this rate needs.
 	r.completeAll(r.dial(calls{rate: 200, seconds: 60}))
-	b.Log("before:", r.state())
+	before := r.holdings()
 	caller, reloads := r.dial(calls{rate: 200, seconds: int(soak.Seconds())}), 0
 	for ; caller.Running(); reloads++ {
 		r.edits = []string{"timeout: 4s", fmt.Sprintf("timeout: %dms", 4001+reloads)}
@@ -66,5 +74,9 @@ func BenchmarkSoak(b *testing.B) {
 		time.Sleep(5 * time.Second)
 	}
 	r.completeAll(caller)
-	b.Logf("after %d calls and %d reloads: %s", caller.offered, strings.Count(r.proxy.Log.String(), "Loaded a snapshot")-1, r.state())
+	after := r.holdings()
+	b.Logf("%+v before, and %+v after %d calls and %d reloads", before, after, caller.offered, strings.Count(r.proxy.Log.String(), "Loaded a snapshot")-1)
+	if after.HeapMebibytes > before.HeapMebibytes+2 || after.Goroutines > before.Goroutines+2 || after.StoreKeys > before.StoreKeys {
+		b.Error("the calls left something behind")
+	}
 }
