@@ -13,7 +13,7 @@ const smallestSpareBits, spareSizes, sparesOfEachSize = 9, 4, 64
 type spares [spareSizes][][]byte
 
 func spareSize(length int) int {
-	return max(bits.Len(uint(max(length-1, 0)))-smallestSpareBits, 0) //nolint:gosec // it is not negative
+	return max(bits.Len(uint(max(length-1, 0)))-smallestSpareBits, 0)
 }
 
 func (s *spares) copyOf(data []byte) []byte {

@@ -41,14 +41,19 @@ func FuzzASnapshotsIndexesAgreeWithItsLists(f *testing.F) {
 		if got := s.IsHomeNumber(number); got != (listed || HasAnyPrefix(number, s.Network.DialPlan.HomePrefixes)) {
 			t.Errorf("IsHomeNumber is %v", got)
 		}
-		isAt := func(service LocalService) bool { return strings.ToLower(service.Host) == strings.ToLower(name) } //nolint:staticcheck // as hosts are indexed
-		if got, i := s.LocalServiceAt(name), slices.IndexFunc(s.LocalServices, isAt); i < 0 && got != nil || i >= 0 && got != &s.LocalServices[i] {
-			t.Errorf("the local service is %v", got)
-		}
+		checkLocalServiceAt(t, s, name)
 		for i := range s.Peers {
 			checkPeer(t, s, &s.Peers[i])
 		}
 	})
+}
+
+func checkLocalServiceAt(t *testing.T, s *Snapshot, name string) {
+	t.Helper()
+	isAt := func(service LocalService) bool { return strings.ToLower(service.Host) == strings.ToLower(name) } //nolint:staticcheck // as hosts are indexed
+	if got, i := s.LocalServiceAt(name), slices.IndexFunc(s.LocalServices, isAt); i < 0 && got != nil || i >= 0 && got != &s.LocalServices[i] {
+		t.Errorf("the local service is %v", got)
+	}
 }
 
 func holds(profile *Profile, number string) bool {

@@ -120,7 +120,7 @@ func TestEachFindingHasItsPlaceAndRemedy(t *testing.T) {
 		{policy, strings.NewReplacer("apiV", "ApiV", "kind", "Kind").Replace(policy), `f.yaml:17: ApiVersion: there is no such field: did you mean apiVersion?`},
 		{policy, strings.Replace(policy, "tandem", "tadnem", 1), `f.yaml:17: apiVersion: "tadnem-ims.io/v1alpha1" is not the version`},
 		{"-ims.io/v1alpha1\nkind: SIPRouter", ".io/v1alpha1\nkind: SipRouter", `f.yaml:13: kind: this release has no kind "SipRouter"`},
-		{policy, policy[strings.Index(policy, "metadata"):], `f.yaml:17: apiVersion: the field is missing: add it`},
+		{policy, strings.SplitN(policy, "\n", 3)[2], `f.yaml:17: apiVersion: the field is missing: add it`},
 		{router, strings.ReplaceAll(router, ": ", ":"), `f.yaml:12: YAML reads this document as one piece of text: put a space`},
 		{`[NeDS]`, `&a [*a]`, `f.yaml:15: the alias *a contains itself`},
 		{`[NeDS]`, strings.Repeat("[", 200) + strings.Repeat("]", 200), `f.yaml:15: this is nested too deeply`},

@@ -63,9 +63,9 @@ func (m *Message) Clone() *Message {
 
 // CloneInto is Clone that overwrites another message, and uses its memory.
 func (m *Message) CloneInto(clone *Message) *Message {
-	fields := append(clone.fields[:0], m.fields...)
+	room := clone.fields[:0]
 	*clone = *m
-	clone.fields = fields
+	clone.fields = append(room, m.fields...) //nolint:gocritic // room was clone.fields
 	return clone
 }
 

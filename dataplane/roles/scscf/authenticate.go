@@ -77,13 +77,13 @@ func (g *registering) check(entries []store.Entry, err error) {
 	case issued.Expected != nil && c.auts != "":
 		g.resynchronise()
 	case issued.Expected != nil:
-		g.conclude(c.username == issued.Private && c.prove(c.hash(c.username, c.realm, string(issued.Expected)), message.Register))
+		g.conclude(c.username == issued.Private && c.prove(c.hash(c.username, c.realm, string(issued.Expected))))
 	case password != nil:
 		name, _, _ := strings.Cut(strings.TrimPrefix(c.username, "+"), "@")
-		g.conclude("+"+name == g.idOf(g.user.public) && c.prove(c.hash(c.username, g.routing.Network.Domain, string(password)), message.Register))
+		g.conclude("+"+name == g.idOf(g.user.public) && c.prove(c.hash(c.username, g.routing.Network.Domain, string(password))))
 	default:
 		g.fetchVector(hss.Digest, nil, func(vector hss.Vector) {
-			g.conclude(c.prove(secretIn(vector, c.uses(digestSHA256)), message.Register))
+			g.conclude(c.prove(secretIn(vector, c.uses(digestSHA256))))
 		})
 	}
 }

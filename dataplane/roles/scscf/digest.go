@@ -53,11 +53,12 @@ func (c *credentials) hash(parts ...string) string {
 	return hex.EncodeToString(sum[:])
 }
 
-// prove reports whether the response was made from this hash of the user, the realm and the password.
-func (c *credentials) prove(secret, method string) bool {
-	want := c.hash(secret, c.nonce, c.hash(method, c.uri))
+// prove reports whether a REGISTER's response was made from this hash of the user, the realm and the password.
+func (c *credentials) prove(secret string) bool {
+	request := c.hash(message.Register, c.uri)
+	want := c.hash(secret, c.nonce, request)
 	if c.qop != "" {
-		want = c.hash(secret, c.nonce, c.count, c.cnonce, c.qop, c.hash(method, c.uri))
+		want = c.hash(secret, c.nonce, c.count, c.cnonce, c.qop, request)
 	}
 	return secret != "" && subtle.ConstantTimeCompare([]byte(want), []byte(strings.ToLower(c.response))) == 1
 }

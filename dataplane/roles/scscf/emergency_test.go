@@ -20,7 +20,7 @@ func TestAnEmergencyCallFromAPCSCFGoesOnWhenItsCallerCannotBeChecked(t *testing.
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := setUp(t, network())
-			phone, roamer := f.behind(pcscfAddress, carol), f.behind(partnerAddress, carol, `P-Visited-Network-ID: "ims.partner.example"`)
+			phone, roamer := f.behind(pcscfAddress), f.behind(partnerAddress, `P-Visited-Network-ID: "ims.partner.example"`)
 			c.prepare(f)
 			for _, target := range []string{"tel:999", "urn:service:sos"} {
 				_, _, invite := phone.Connect(target, f.gateway, originating, c.identity)

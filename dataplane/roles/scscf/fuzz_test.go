@@ -22,7 +22,7 @@ func FuzzCredentials(f *testing.F) {
 		if got := read(challengeLine(realm, "n", digestMD5), realm); got != want {
 			t.Errorf("the challenge reads as %+v", got)
 		}
-		if c := read(line, realm); c.prove(c.hash("a secret"), message.Register) || c.prove("", message.Register) {
+		if c := read(line, realm); c.prove(c.hash("a secret")) || c.prove("") {
 			t.Errorf("%+v is taken as proof", c)
 		}
 	})

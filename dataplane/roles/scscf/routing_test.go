@@ -37,7 +37,7 @@ func TestAnotherNetworkReachesOurSubscribersAndGetsNoTransit(t *testing.T) {
 
 func TestAnOriginatingRequestMustComeByTheUsersOwnPath(t *testing.T) {
 	f := registered(t)
-	pcscf := f.behind(pcscfAddress, carol)
+	pcscf := f.behind(pcscfAddress)
 	_, _, invite := pcscf.Connect(landline, f.gateway, originating, "P-Asserted-Identity: <"+sip(carol)+">")
 	invite.With("P-Asserted-Identity", "<"+sip(carol)+">", "<tel:"+carol+">")
 	for party, identity := range map[*siptest.Party]string{
@@ -63,9 +63,9 @@ func TestAPartnersPathLeadsOnlyToThatPartner(t *testing.T) {
 func TestARoamersEmergencyCallIsSentBackToBeRedialled(t *testing.T) {
 	f := registered(t)
 	identity := "P-Asserted-Identity: <" + sip(carol) + ">"
-	roamer := f.behind(partnerAddress, carol, `P-Visited-Network-ID: "ims.partner.example"`)
+	roamer := f.behind(partnerAddress, `P-Visited-Network-ID: "ims.partner.example"`)
 	roamer.ExpectFailure(roamer.Invite("tel:999", originating, identity), "380").Containing("<type>emergency</type>")
-	f.behind(pcscfAddress, carol).Connect("tel:999", f.gateway, originating, identity)
+	f.behind(pcscfAddress).Connect("tel:999", f.gateway, originating, identity)
 }
 
 func TestAChangedProfileAppliesToTheNextCall(t *testing.T) {

@@ -61,10 +61,10 @@ func registered(t *testing.T, criteria ...string) *fixture {
 
 func sip(number string) string { return "sip:" + number + "@ims.home.example" }
 
-// behind returns a phone that speaks as the P-CSCF at an address would for it, and registers it.
-func (f *fixture) behind(address, number string, lines ...string) *siptest.Phone {
+// behind returns Carol's phone, which speaks as the P-CSCF at an address would for it, and registers it.
+func (f *fixture) behind(address string, lines ...string) *siptest.Phone {
 	f.T.Helper()
-	phone := f.Phone(number, address)
+	phone := f.Phone(carol, address)
 	phone.Register(append(lines, "Path: <sip:term@"+address+";lr>")...)
 	return phone
 }
