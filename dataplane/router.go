@@ -91,7 +91,7 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	if err := errors.Join(r.metrics.register(options.Metrics, r.core), r.serveUt(options), r.serveSS7(options)); err != nil {
 		return nil, errors.Join(err, r.Close())
 	}
-	r.capture.Receiver, r.sockets.IsPeer = r.core, r.core.IsPeer
+	r.capture.Receiver, r.sockets.IsPeer, r.sockets.Screen = r.core, r.core.IsPeer, r.core
 	r.sockets.AwaitTurn = func() { r.core.Do(func() {}) }
 	if r.sockets.Serve(&r.capture); r.replicas != nil {
 		r.replicas.Serve(r.core.Replicas())

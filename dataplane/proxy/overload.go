@@ -169,3 +169,12 @@ func (c *Core) IsPeer(remote netip.AddrPort) (is bool) {
 	c.event(func() { is = len(c.directory().senders(transport.Source{Flow: transport.Flow{Remote: remote}})) > 0 })
 	return is
 }
+
+// IsNeighbour implements transport.Screen.
+func (c *Core) IsNeighbour(remote netip.AddrPort) (is bool) {
+	c.event(func() { is = len(c.directory().destinations.find(remote)) > 0 })
+	return is
+}
+
+// Unread implements transport.Screen.
+func (c *Core) Unread() { c.event(func() { c.env.Observer.Refused(Overload) }) }

@@ -1,6 +1,7 @@
 package proxy_test
 
 import (
+	"net/netip"
 	"regexp"
 	"strings"
 	"testing"
@@ -77,6 +78,19 @@ func TestAPeerGetsNoRouteToAStranger(t *testing.T) {
 	f.alice.Expect("403")
 	stranger.ExpectNothing()
 	f.ExpectRefusals(proxy.NextHopDenied, 4)
+}
+
+func TestAFloodSparesWhereAPeerAnswersFromToo(t *testing.T) {
+	w := siptest.Empty(t)
+	network := justAlice + siptest.Peer("narrow", "IBCF", "10.5.5.5:5060", `sources: ["10.1.2.0/24"]`)
+	router := w.AddRouter(coreWith(relay), siptest.Compile(t, network), siptest.RouterAddress)
+	for from, want := range map[string]bool{"10.0.0.10:40000": true, "10.1.2.3:5060": true, "10.5.5.5:5060": true, "10.9.9.9:5060": false} {
+		if router.IsNeighbour(netip.MustParseAddrPort(from)) != want {
+			t.Errorf("IsNeighbour(%s) is not %v", from, want)
+		}
+	}
+	router.Unread()
+	w.ExpectRefusals(proxy.Overload, 1)
 }
 
 func TestSendersAreThePeersThatMatchMostClosely(t *testing.T) {

@@ -9,6 +9,8 @@ const (
 	overloadMessages = 2000
 	// tolerated is how many messages in a row are then still taken as usual. It keeps the queue short.
 	tolerated = 128
+	// swamped is a run that shedding has failed to end.
+	swamped = 4 * tolerated
 	// wariness is how long that stays in force after it was last needed.
 	wariness = time.Second
 )
@@ -31,7 +33,7 @@ func (b *backlog) take(clock func() time.Time) bool {
 		b.began = now
 	}
 	wary := now.Before(b.waryUntil)
-	if wary && b.run >= 4*tolerated || b.run >= overloadMessages && now.Sub(b.began) >= overloadTime {
+	if wary && b.run >= swamped || b.run >= overloadMessages && now.Sub(b.began) >= overloadTime {
 		b.waryUntil, wary = now.Add(wariness), true
 	}
 	return wary

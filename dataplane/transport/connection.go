@@ -113,6 +113,7 @@ func (c *connection) serve(connect func(context.Context) (stream, error)) (unwri
 	}
 	if len(source.Certified) > 0 {
 		c.locked(c.ceaseToBeStranger)
+		conn.socket.lineUp = nil
 	}
 	readEnded := make(chan error, 1)
 	s.running.Go(func() {

@@ -2,7 +2,6 @@ package transport
 
 import (
 	"context"
-	"os"
 	"sync"
 	"time"
 )
@@ -11,9 +10,9 @@ import (
 const overtakers = 32
 
 // crowd judges all the connections together. Where there are many, each is emptied by every read, however late
-// that comes. So a probe waits where messages do: in the poller, in the scheduler and for the receiver.
+// that comes. So a probe waits where messages do: in the turnstile, the poller and the scheduler, and for the receiver.
 type crowd struct {
-	out, back *os.File
+	line *turnstile
 	// wanted asks for probes, until one finds the way clear.
 	wanted chan struct{}
 
@@ -21,10 +20,7 @@ type crowd struct {
 	queue backlog
 }
 
-func newCrowd() (*crowd, error) {
-	back, out, err := os.Pipe()
-	return &crowd{out: out, back: back, wanted: make(chan struct{}, 1)}, err
-}
+func newCrowd(line *turnstile) *crowd { return &crowd{line: line, wanted: make(chan struct{}, 1)} }
 
 // take counts a message, and reports whether it came under overload.
 func (c *crowd) take(clock func() time.Time) bool {
@@ -54,7 +50,7 @@ func (c *crowd) isOvertaken(awaitTurn func()) bool {
 	c.mutex.Lock()
 	before := c.queue.run
 	c.mutex.Unlock()
-	c.passPoller()
+	c.line.passLast()
 	awaitTurn()
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
@@ -63,27 +59,4 @@ func (c *crowd) isOvertaken(awaitTurn func()) bool {
 		c.queue.emptied()
 	}
 	return overtaken
-}
-
-// passPoller waits to be told of a byte in the pipe, which a plain read would find at once. Where a pipe cannot
-// be polled, it does not wait.
-func (c *crowd) passPoller() {
-	raw, err := c.back.SyscallConn()
-	if err != nil {
-		return
-	}
-	probe, sent := []byte{0}, 0
-	_ = raw.Read(func(uintptr) bool {
-		if sent > 0 {
-			return true
-		}
-		sent, _ = c.out.Write(probe)
-		return sent == 0
-	})
-	_, _ = c.back.Read(probe[:sent])
-}
-
-func (c *crowd) close() {
-	_ = c.out.Close()
-	_ = c.back.Close()
 }

@@ -5,11 +5,22 @@ import (
 	"net/netip"
 )
 
+// Screen is asked about the datagrams of a socket that is swamped.
+type Screen interface {
+	// IsNeighbour reports whether a peer's requests or responses come from an address.
+	IsNeighbour(remote netip.AddrPort) bool
+	// Unread counts a datagram that was dropped.
+	Unread()
+}
+
 // datagramReader passes on what one socket receives.
 type datagramReader struct {
 	sockets  *Sockets
 	listener int
 	queue    backlog
+	ration   ration
+	// filling says that the socket's buffer has been half full in this run. A flood can fill it before it counts as overload.
+	filling bool
 }
 
 func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
@@ -23,7 +34,17 @@ func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
 
 func (r *datagramReader) deliver(data []byte, remote netip.AddrPort) {
 	// Blank datagrams only keep a NAT binding open.
-	if len(bytes.TrimLeft(data, "\r\n\x00")) > 0 {
-		r.sockets.receiver.Receive(Source{Flow: Flow{Listener: r.listener, Remote: remote}, Overloaded: r.queue.take(r.sockets.now)}, data)
+	if len(bytes.TrimLeft(data, "\r\n\x00")) == 0 {
+		return
 	}
+	s := r.sockets
+	overloaded := r.queue.take(s.now)
+	if r.queue.run == swamped {
+		r.ration, r.filling = ration{}, false
+	}
+	if (overloaded || r.filling) && r.queue.run >= swamped && s.Screen != nil && !r.ration.admits(remote.Addr(), s.Screen.IsNeighbour(remote)) {
+		s.Screen.Unread()
+		return
+	}
+	s.receiver.Receive(Source{Flow: Flow{Listener: r.listener, Remote: remote}, Overloaded: overloaded}, data)
 }

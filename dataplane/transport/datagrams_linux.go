@@ -107,6 +107,7 @@ func (d *datagramSocket) receive(to *datagramReader) (failure error) {
 				to.queue.emptied()
 				return false
 			}
+			to.filling = to.filling || to.queue.run >= swamped && isHalfFull(fd)
 		}
 		failure = net.ErrClosed
 		return true
@@ -115,6 +116,14 @@ func (d *datagramSocket) receive(to *datagramReader) (failure error) {
 		return err
 	}
 	return failure
+}
+
+func isHalfFull(fd uintptr) bool {
+	figures, err := unix.GetsockoptUint64(int(fd), unix.SOL_SOCKET, unix.SO_MEMINFO)
+	var first [8]byte
+	binary.NativeEndian.PutUint64(first[:], figures)
+	held, room := binary.NativeEndian.Uint32(first[:]), binary.NativeEndian.Uint32(first[4:])
+	return err == nil && held > room/2
 }
 
 // socketAddress is a sockaddr_in or a sockaddr_in6.

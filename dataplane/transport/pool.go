@@ -56,6 +56,7 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	c := s.add(flow)
 	if c.stranger = stranger; stranger {
 		s.strangers++
+		accepted.socket.lineUp = func() { s.line.pass(s.now) }
 	}
 	s.running.Go(func() {
 		c.run(func(context.Context) (stream, error) { return accepted, nil })

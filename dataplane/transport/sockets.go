@@ -34,8 +34,11 @@ type Sockets struct {
 	// AwaitTurn, if it is set before Serve, waits as a message would for the receiver. It lets an overload be seen
 	// that is spread over many connections.
 	AwaitTurn func()
-	crowd     *crowd
-	now       func() time.Time
+	// Screen, if it is set before Serve, lets strangers' datagrams be dropped unread when they swamp a socket.
+	Screen Screen
+	line   *turnstile
+	crowd  *crowd
+	now    func() time.Time
 
 	open    context.Context //nolint:containedctx // it is the sockets' own lifetime
 	close   context.CancelFunc
@@ -58,9 +61,10 @@ type socket struct {
 func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
 	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now}
 	var err error
-	if s.crowd, err = newCrowd(); err != nil {
+	if s.line, err = newTurnstile(); err != nil {
 		return nil, fmt.Errorf("cannot listen: %w", err)
 	}
+	s.crowd = newCrowd(s.line)
 	s.open, s.close = context.WithCancel(context.Background())
 	for i, listener := range listeners {
 		// UDP and TCP that both ask for any port share the one that UDP got.
@@ -166,5 +170,5 @@ func (s *Sockets) Close() {
 		}
 	}
 	s.running.Wait()
-	s.crowd.close()
+	s.line.close()
 }

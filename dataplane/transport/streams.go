@@ -23,6 +23,8 @@ func (s stream) secured(side func(net.Conn, *tls.Config) *tls.Conn, config *tls.
 // Read notes whether more is waiting, which cannot be told from above TLS.
 func (s *streamSocket) Read(buffer []byte) (int, error) {
 	length, err := s.read(buffer)
-	s.drained = length < len(buffer)
+	if s.drained = length < len(buffer); length > 0 && s.lineUp != nil {
+		s.lineUp()
+	}
 	return length, err
 }

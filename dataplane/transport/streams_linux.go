@@ -17,6 +17,8 @@ type streamSocket struct {
 	raw              syscall.RawConn
 	reading, writing transfer
 	drained          bool
+	// lineUp, if it is set, comes between reading and handling what was read.
+	lineUp func()
 }
 
 // transfer is a read or a write in progress. It is kept, so that making one allocates nothing.

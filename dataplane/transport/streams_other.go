@@ -7,6 +7,8 @@ import "net"
 type streamSocket struct {
 	net.Conn
 	drained bool
+	// lineUp, if it is set, comes between reading and handling what was read.
+	lineUp func()
 }
 
 func newStreamSocket(conn *net.TCPConn) *streamSocket { return &streamSocket{Conn: conn} }
