@@ -120,6 +120,9 @@ func (r *rig) script(scenario string) string {
 	if r.loss > 0 {
 		edits = []string{`response="180"`, `response="180" optional="true"`, `request="ACK"`, `request="ACK" optional="true"`}
 	}
+	if r.loss > 0 && scenario == "callee.xml" {
+		edits = append(edits, "</scenario>", `<timewait milliseconds="32000"/></scenario>`) // to answer a repeated BYE
+	}
 	return proctest.Write(r.b, scenario, strings.NewReplacer(edits...).Replace(string(text)))
 }
 
