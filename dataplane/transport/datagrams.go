@@ -19,7 +19,8 @@ type datagramReader struct {
 	listener int
 	queue    backlog
 	ration   ration
-	// filling says that the socket's buffer has been half full in this run. A flood can fill it before it counts as overload.
+	// filling says that the socket's buffer has been half full in this run. That is overload too, since a flood can
+	// fill it before the run is long enough, and the kernel drops emergency calls with the rest.
 	filling bool
 }
 
@@ -42,7 +43,8 @@ func (r *datagramReader) deliver(data []byte, remote netip.AddrPort) {
 	if r.queue.run == swamped {
 		r.ration, r.filling = ration{}, false
 	}
-	if (overloaded || r.filling) && r.queue.run >= swamped && s.Screen != nil && !r.ration.admits(remote.Addr(), s.Screen.IsNeighbour(remote)) {
+	overloaded = overloaded || r.filling && r.queue.run >= swamped
+	if overloaded && r.queue.run >= swamped && s.Screen != nil && !r.ration.admits(remote.Addr(), s.Screen.IsNeighbour(remote)) {
 		s.Screen.Unread()
 		return
 	}

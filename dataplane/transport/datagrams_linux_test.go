@@ -17,9 +17,14 @@ type refiller struct {
 	flood net.Conn
 	left  int
 	done  chan int
+	// overloaded counts the datagrams that were passed on as such.
+	overloaded int
 }
 
-func (r *refiller) Receive(Source, []byte) {
+func (r *refiller) Receive(source Source, _ []byte) {
+	if source.Overloaded && r.left > 0 {
+		r.overloaded++
+	}
 	if r.left--; r.left == 0 {
 		r.done <- r.unread
 	} else if r.left > 0 {
@@ -36,7 +41,7 @@ func (r *refiller) Unread() {
 	r.Receive(Source{}, nil)
 }
 
-func TestAFillingSocketIsRationedBeforeItCountsAsOverloaded(t *testing.T) {
+func TestAFillingSocketIsOverloadedBeforeItsRunIsLong(t *testing.T) {
 	h := &host{Sockets: must(Listen(must(ParseListeners("udp://127.0.0.1:0")), nil, logr.Discard())), t: t}
 	must(0, h.sockets[0].datagrams.SetReadBuffer(100<<10))
 	r := &refiller{tally: tally{host: h}, flood: must(net.Dial("udp", h.address().String())), left: overloadMessages / 2, done: make(chan int, 1)}
@@ -47,7 +52,7 @@ func TestAFillingSocketIsRationedBeforeItCountsAsOverloaded(t *testing.T) {
 	h.Screen, h.now = r, func() time.Time { return time.Unix(0, 0) }
 	h.Serve(r)
 	defer h.Close()
-	if unread := await(t, r.done); unread == 0 || unread > overloadMessages/2-swamped {
-		t.Errorf("%d datagrams were dropped", unread)
+	if unread := await(t, r.done); unread == 0 || r.overloaded == 0 || unread+r.overloaded > overloadMessages/2-swamped {
+		t.Errorf("%d datagrams were dropped, and %d came under overload", unread, r.overloaded)
 	}
 }
