@@ -61,12 +61,38 @@ func recordCalls(w *siptest.World, role string, count int) [][]datagram {
 type sink struct {
 	*sim.Host
 	sent int
+	last []byte
 }
 
-func (s *sink) Send(transport.Packet) error          { s.sent++; return nil }
+func (s *sink) Send(p transport.Packet) error        { s.sent, s.last = s.sent+1, p.Data; return nil }
 func (*sink) Decided(string, string, proxy.Decision) {}
 func (*sink) Refused(proxy.Refusal)                  {}
 func (*sink) EndpointFailed(string, proxy.Failure)   {}
+
+// BenchmarkShed replays a V-CSCF's INVITEs under overload, each with the ACK of its refusal.
+func BenchmarkShed(b *testing.B) {
+	network, err := os.ReadFile(kubetest.Path("test/bench/testdata/network.yaml"))
+	kubetest.Must(b, err)
+	w := siptest.Empty(b)
+	w.Run(string(network), "udp://"+benchRouter)
+	invite, out := recordCalls(w, "vcscf", 1)[0][0], &sink{Host: w.Host}
+	core := dataplane.NewCore(proxy.Environment{Clock: &clock.Fake{}, Network: out, Observer: out, Random: proxy.SecureRandom()},
+		&outside.Systems{}, siptest.Compile(b, string(network)), w.Keys)
+	source := transport.Source{Flow: transport.Flow{Remote: invite.from}, Overloaded: true}
+	core.Receive(source, invite.data)
+	request, _ := message.Parse(invite.data)
+	refusal, _ := message.Parse(out.last)
+	ack := request.Companion(message.Ack)
+	ack.Set(message.To, refusal.Get(message.To))
+	acknowledgement := ack.AppendTo(nil)
+	for b.ReportAllocs(); b.Loop(); {
+		core.Receive(source, acknowledgement)
+		core.Receive(source, invite.data)
+	}
+	if refusal.Status != 503 || out.sent != 1+b.N {
+		b.Errorf("%d calls sent %d messages, the first a %d", 1+b.N, out.sent, refusal.Status)
+	}
+}
 
 // BenchmarkCall replays calls at 100 a second to a core with no sockets, and so shows a call's cost outside the kernel.
 func BenchmarkCall(b *testing.B) {

@@ -92,6 +92,26 @@ func TestUnderOverloadNewCallsAreShedAndTheRestGoOn(t *testing.T) {
 	c.phone.Connect(elsewhere, c.gateway)
 }
 
+func TestOneAckOfAShedCallIsDroppedUnparsed(t *testing.T) {
+	c := newCrowd(t, 0)
+	c.overloaded = true
+	invite := c.ipx.Invite("tel:" + subscriber)
+	refusal := c.ipx.Expect("503")
+	receive := func(method, toTag string) {
+		request := invite.Companion(method)
+		request.Set(message.To, invite.Get(message.To)+";tag="+toTag)
+		request.Set(message.MaxForwards, "many") // which shows whether it was parsed
+		c.Receive(transport.Source{Flow: transport.Flow{Remote: netip.MustParseAddrPort("10.0.0.21:5060")}}, request.AppendTo(nil))
+	}
+	receive(message.Ack, "another")
+	receive(message.Bye, refusal.ToTag)
+	c.ExpectRefusals(proxy.Malformed, 2)
+	receive(message.Ack, refusal.ToTag)
+	c.ExpectRefusals(proxy.Malformed, 2)
+	receive(message.Ack, refusal.ToTag)
+	c.ExpectRefusals(proxy.Malformed, 3)
+}
+
 func TestAFloodOfOneKindDoesNotGetTheOthersShed(t *testing.T) {
 	c := newCrowd(t, 0)
 	c.overloaded = true

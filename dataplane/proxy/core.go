@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/go-logr/logr"
@@ -62,6 +63,8 @@ type Core struct {
 	policy Policy
 	seed   maphash.Seed
 	posted mailbox
+	// shedTags is nil until an INVITE has been shed.
+	shedTags atomic.Pointer[shedTags]
 
 	mutex    sync.Mutex
 	closed   bool

@@ -5,7 +5,6 @@ import (
 	"encoding/binary"
 	"hash/maphash"
 	"net/netip"
-	"strconv"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
@@ -111,15 +110,6 @@ func (m *mix) add(priority Priority, handset bool) bool {
 	}
 	*count++
 	return *count*negligibleShare >= m.total
-}
-
-// shed spreads the senders' return over some seconds, so that they do not all come back at once.
-func (c *Core) shed(in arrival, key serverKey, why Refusal) {
-	if c.refuse(in, why); in.Method != message.Ack {
-		response := in.Response(503, "Service Unavailable", key.tag())
-		response.Append("Retry-After", strconv.Itoa(1+int(key[len(key)-1]%4)))
-		c.send(in.link, c.encode(response))
-	}
 }
 
 // The requests a second that a sender which is no peer may make, with two seconds' worth at once. Many handsets

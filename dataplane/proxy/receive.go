@@ -18,6 +18,9 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 			c.reportPanic(cause)
 		}
 	}()
+	if c.acknowledgesShedding(data) {
+		return
+	}
 	m, fault := message.Parse(data)
 	fault = cmp.Or(source.Fault, fault)
 	c.event(func() {
