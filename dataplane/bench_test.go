@@ -69,15 +69,21 @@ func (*sink) Decided(string, string, proxy.Decision) {}
 func (*sink) Refused(proxy.Refusal)                  {}
 func (*sink) EndpointFailed(string, proxy.Failure)   {}
 
+// benchWorld runs the network that make bench measures.
+func benchWorld(b *testing.B) (w *siptest.World, network string) {
+	text, err := os.ReadFile(kubetest.Path("test/bench/testdata/network.yaml"))
+	kubetest.Must(b, err)
+	w = siptest.Empty(b)
+	w.Run(string(text), "udp://"+benchRouter)
+	return w, string(text)
+}
+
 // BenchmarkShed replays a V-CSCF's INVITEs under overload, each with the ACK of its refusal.
 func BenchmarkShed(b *testing.B) {
-	network, err := os.ReadFile(kubetest.Path("test/bench/testdata/network.yaml"))
-	kubetest.Must(b, err)
-	w := siptest.Empty(b)
-	w.Run(string(network), "udp://"+benchRouter)
+	w, network := benchWorld(b)
 	invite, out := recordCalls(w, "vcscf", 1)[0][0], &sink{Host: w.Host}
 	core := dataplane.NewCore(proxy.Environment{Clock: &clock.Fake{}, Network: out, Observer: out, Random: proxy.SecureRandom()},
-		&outside.Systems{}, siptest.Compile(b, string(network)), w.Keys)
+		&outside.Systems{}, siptest.Compile(b, network), w.Keys)
 	source := transport.Source{Flow: transport.Flow{Remote: invite.from}, Overloaded: true}
 	core.Receive(source, invite.data)
 	request, _ := message.Parse(invite.data)
@@ -96,17 +102,14 @@ func BenchmarkShed(b *testing.B) {
 
 // BenchmarkCall replays calls at 100 a second to a core with no sockets, and so shows a call's cost outside the kernel.
 func BenchmarkCall(b *testing.B) {
-	network, err := os.ReadFile(kubetest.Path("test/bench/testdata/network.yaml"))
-	kubetest.Must(b, err)
 	for _, role := range []string{"vcscf", "ibas", "neds"} {
 		b.Run(role, func(b *testing.B) {
-			w := siptest.Empty(b)
-			w.Run(string(network), "udp://"+benchRouter)
+			w, network := benchWorld(b)
 			calls, fake, out := recordCalls(w, role, 4000), &clock.Fake{}, &sink{Host: w.Host}
 			// The world's seed gives the branches that the recorded responses have.
 			seed := rand.NewPCG(1, 0)
 			core := dataplane.NewCore(proxy.Environment{Clock: fake, Network: out, Observer: out, Random: rand.New(seed)},
-				&outside.Systems{Store: store.NewMemory(fake)}, siptest.Compile(b, string(network)), w.Keys)
+				&outside.Systems{Store: store.NewMemory(fake)}, siptest.Compile(b, network), w.Keys)
 			b.ReportAllocs()
 			for n := 0; b.Loop(); n++ {
 				if n%len(calls) == 0 {
