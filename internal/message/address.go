@@ -13,26 +13,34 @@ type Address struct {
 }
 
 // ParseAddress reads a name-addr or an addr-spec, with its header parameters.
-func ParseAddress(value string) (Address, bool) {
+func ParseAddress(value string) (address Address, valid bool) {
+	valid = address.read(value)
+	return address, valid
+}
+
+// read fills in a zero address.
+func (a *Address) read(value string) bool {
 	head, params := SplitParams(value)
-	address := Address{Text: head, Params: params}
 	nameEnd := 0
 	if strings.HasPrefix(head, `"`) {
 		if nameEnd = quotedLength(head); nameEnd > len(head) {
-			return Address{}, false
+			return false
 		}
 	}
-	if open := strings.IndexByte(head[nameEnd:], '<'); open >= 0 {
+	text, open := head, 0
+	if !strings.HasPrefix(head, "<") {
+		open = strings.IndexByte(head[nameEnd:], '<')
+	}
+	if open >= 0 {
 		inside, closed := strings.CutSuffix(head[nameEnd+open+1:], ">")
 		// A comma outside quotes would make two addresses of one (RFC 4475 §3.1.2.15).
-		if !closed || strings.Contains(head[nameEnd:nameEnd+open], ",") {
-			return Address{}, false
+		if !closed || open > 0 && contains(head[nameEnd:nameEnd+open], ',') {
+			return false
 		}
-		address.Display, address.Text = trim(head[:nameEnd+open]), trim(inside)
+		a.Display, text = trim(head[:nameEnd+open]), trim(inside)
 	}
-	var valid bool
-	address.URI, valid = ParseURI(address.Text)
-	return address, valid
+	a.Text, a.Params = text, params
+	return a.URI.read(text)
 }
 
 // WithURI returns the header value with another URI in it.

@@ -1,6 +1,7 @@
 package message
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 	"strings"
@@ -30,12 +31,18 @@ const (
 type field struct {
 	name  string // never compact
 	value string // unfolded and trimmed
-	// written is the line as it arrived, where that is not simply "name: value".
+	// written is the line as it arrived, with its end. It is empty for one that we have made or changed.
 	written string
 }
 
-func (f *field) is(name string) bool {
-	return len(f.name) == len(name) && (f.name == name || strings.EqualFold(f.name, name))
+func (f *field) is(name string) bool { return len(f.name) == len(name) && sameName(f.name, name) }
+
+// lowerCase is the bit by which a letter's two cases differ.
+const lowerCase = 0x20
+
+// sameName compares names of one length in any case, and settles most by their first letter.
+func sameName(a, b string) bool {
+	return a == "" || a[0]|lowerCase == b[0]|lowerCase && (a == b || strings.EqualFold(a, b))
 }
 
 var compactNames = map[string]string{
@@ -47,13 +54,13 @@ var compactNames = map[string]string{
 
 // PlainName returns the long form of a compact header name, and any other name unchanged.
 func PlainName(name string) string {
-	if len(name) == 1 {
-		if plain, compact := compactNames[strings.ToLower(name)]; compact {
-			return plain
-		}
+	if len(name) != 1 {
+		return name
 	}
-	return name
+	return expand(name)
 }
+
+func expand(letter string) string { return cmp.Or(compactNames[strings.ToLower(letter)], letter) }
 
 func (m *Message) index(name string) int {
 	for i := range m.fields {

@@ -35,12 +35,11 @@ type Message struct {
 	FromTag, ToTag string
 
 	fields []field
+	// room is nil unless the message has borrowed one.
+	room *room
 	// Body is shared between clones, so it is replaced and never changed in place.
 	Body []byte
 }
-
-// spareFields is room for what a proxy adds, so that adding it does not allocate.
-const spareFields = 4
 
 // NewRequest builds a request, less its Via.
 func NewRequest(method, uri, from, to, callID string, sequence uint32) *Message {
@@ -58,14 +57,14 @@ func (m *Message) IsRequest() bool { return m.Status == 0 }
 
 // Clone returns a copy whose headers can be edited on their own.
 func (m *Message) Clone() *Message {
-	return m.CloneInto(&Message{fields: make([]field, 0, len(m.fields)+spareFields)})
+	return m.CloneInto(inRoom())
 }
 
 // CloneInto is Clone that overwrites another message, and uses its memory.
 func (m *Message) CloneInto(clone *Message) *Message {
-	room := clone.fields[:0]
+	fields, own := append(clone.fields[:0], m.fields...), clone.room //nolint:gocritic // they go back into the clone
 	*clone = *m
-	clone.fields = append(room, m.fields...) //nolint:gocritic // room was clone.fields
+	clone.fields, clone.room = fields, own
 	return clone
 }
 
@@ -79,7 +78,7 @@ func (m *Message) AppendTo(buffer []byte) []byte {
 	}
 	for i := range m.fields {
 		if f := &m.fields[i]; f.written != "" {
-			buffer = appendAll(buffer, f.written, "\r\n")
+			buffer = append(buffer, f.written...)
 		} else {
 			buffer = appendAll(buffer, f.name, ": ", f.value, "\r\n")
 		}
@@ -133,14 +132,16 @@ func (m *Message) Companion(method string) *Message {
 
 // deriveInto copies the message with no body and only the named headers.
 func (m *Message) deriveInto(derived *Message, names ...string) {
-	fields := slices.Grow(derived.fields[:0], len(names)+2)
+	fields, own := slices.Grow(derived.fields[:0], len(names)+2), derived.room
 	*derived = *m
-	derived.Body, derived.fields = nil, fields
 	for i := range m.fields {
-		if slices.ContainsFunc(names, m.fields[i].is) {
-			derived.fields = append(derived.fields, m.fields[i])
+		for _, name := range names {
+			if m.fields[i].is(name) {
+				fields = append(fields, m.fields[i])
+			}
 		}
 	}
+	derived.Body, derived.fields, derived.room = nil, fields, own
 }
 
 func appendAll(buffer []byte, parts ...string) []byte {

@@ -54,6 +54,7 @@ func TestFaults(t *testing.T) {
 		{"Call-ID: c", "Call-ID: c\r\nno colon", "Malformed Header"},
 		{"Call-ID: c", "Call-ID: c\r\ni: d", "Repeated Call-ID"},
 		{"Call-ID: c", "Call-ID: c" + strings.Repeat("\r\nX: y", MaxHeaders), "Too Many Headers"},
+		{"Call-ID: c", "Call-ID: c" + strings.Repeat("\r\nno colon", MaxHeaders), "Too Many Headers"},
 		{"Call-ID: c", "Call-ID: c\r\nRoute:", "Malformed Route"},
 		{"Call-ID: c", "X: c", "Missing Call-ID"},
 		{"7 INVITE", "4294967296 INVITE", "Missing or Malformed CSeq"},
@@ -104,6 +105,7 @@ func TestAStreamThatCannotBeFramed(t *testing.T) {
 		strings.Replace(sample, " 4\r", " -4\r", 1):    400,
 		strings.Replace(sample, "k:", "l: 1\r\nk:", 1): 400,
 		strings.Replace(sample, " 4\r", " 70000\r", 1): 513,
+		strings.Replace(sample, "l:\r\n 4", "l 0", 1):  400,
 		strings.Repeat("X: y\r\n", MaxSize):            513,
 	} {
 		if length, fault := new(Framer).Next([]byte(text)); length == 0 || fault == nil || fault.Status != status {

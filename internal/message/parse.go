@@ -3,7 +3,6 @@ package message
 import (
 	"bytes"
 	"cmp"
-	"strconv"
 	"strings"
 )
 
@@ -12,6 +11,9 @@ const (
 	MaxSize    = 65535
 	MaxHeaders = 256
 )
+
+// Weight is how many ordinary messages one of this size can cost as much as.
+func Weight(size int) int { return 1 + size/2048 }
 
 // Fault says what is wrong with a message. It never quotes the message, so it is safe to send and to log.
 type Fault struct {
@@ -25,46 +27,58 @@ func badRequest(reason string) *Fault { return &Fault{400, reason} }
 // could read, which is often enough to answer. Its strings share one copy of the headers, so whoever keeps
 // one for long should clone it.
 func Parse(data []byte) (*Message, *Fault) {
-	data = bytes.TrimLeft(data, crlf)
-	head, body, complete := cutHead(data)
-	startLine, lines, _ := strings.Cut(string(head), crlf)
-	m := &Message{}
-	startFault, fieldFault := m.readStartLine(startLine), m.readFields(lines)
-	if !complete {
-		fieldFault = malformedHeader
+	for len(data) > 0 && (data[0] == '\r' || data[0] == '\n') {
+		data = data[1:]
 	}
-	if fault := cmp.Or(startFault, fieldFault, m.readIdentity(), m.readBody(body)); fault != nil {
+	head := data[:headBound(data)]
+	startLine, lines, _ := strings.Cut(string(head), crlf)
+	m := inRoom()
+	startFault := m.readStartLine(startLine)
+	rest, fieldFault := m.readFields(lines)
+	var body []byte
+	if strings.HasPrefix(rest, crlf) {
+		body = data[len(head)-len(rest)+len(crlf):]
+	} else {
+		fieldFault = cmp.Or(fieldFault, malformedHeader)
+	}
+	vital := m.vitalHeaders()
+	if fault := cmp.Or(startFault, fieldFault, m.readIdentity(&vital), m.readBody(&vital, body)); fault != nil {
 		return m, fault
 	}
-	return m, m.validate()
+	return m, m.validate(&vital)
 }
 
 const crlf = "\r\n"
 
-var malformedHeader = badRequest("Malformed Header")
+var (
+	malformedHeader = badRequest("Malformed Header")
+	tooManyHeaders  = &Fault{513, "Too Many Headers"}
+)
 
-// cutHead splits at the blank line. The head keeps its last line's end.
-func cutHead(data []byte) (head, body []byte, found bool) {
-	end := bytes.Index(data, endOfHeaders)
-	if end < 0 {
-		return data, nil, false
+// headBound returns a length that covers the headers and their blank line. Most messages end there, and are spared
+// the search.
+func headBound(data []byte) int {
+	if !bytes.HasSuffix(data, endOfHeaders) {
+		if end := bytes.Index(data, endOfHeaders); end >= 0 {
+			return end + len(endOfHeaders)
+		}
 	}
-	return data[:end+len(crlf)], data[end+len(endOfHeaders):], true
+	return len(data)
 }
 
 func (m *Message) readStartLine(line string) *Fault {
-	first, rest, _ := strings.Cut(line, " ")
-	second, third, _ := strings.Cut(rest, " ")
-	if len(first) > 4 && strings.EqualFold(first[:4], "SIP/") {
-		status, err := strconv.Atoi(second)
-		if err != nil || len(second) != 3 || status < 100 || status > 699 || first[4:] != "2.0" || strings.ContainsAny(third, "\r\n") {
+	first, rest, _ := cut(line, ' ')
+	second, third, _ := cut(rest, ' ')
+	if len(first) > 4 && first[3] == '/' && sameName(first[:3], "SIP") {
+		status, isNumber := readDecimal(second, 699)
+		if !isNumber || len(second) != 3 || status < 100 || first[4:] != "2.0" || contains(third, '\r') || contains(third, '\n') {
 			m.Status = -1 // not a request, so that nobody answers it
 			return badRequest("Malformed Status Line")
 		}
-		m.Status, m.Reason = status, third
+		m.Status, m.Reason = int(status), third
 		return nil
 	}
-	m.Method, m.URI = first, second
+	m.Method, m.URI = methodNamed(first), second
 	switch version, isSIP := strings.CutPrefix(strings.ToUpper(third), "SIP/"); {
 	case !tokenAlphabet.spells(first) || !isSIP || !tokenAlphabet.spells(version):
 		return badRequest("Malformed Request Line")
@@ -74,52 +88,63 @@ func (m *Message) readStartLine(line string) *Fault {
 	return nil
 }
 
-// readFields reads the header lines, and leaves out those that are malformed.
-func (m *Message) readFields(lines string) (fault *Fault) {
-	m.fields = make([]field, 0, min(strings.Count(lines, "\n"), MaxHeaders))
-	for lines != "" {
-		if len(m.fields) == MaxHeaders {
-			return &Fault{513, "Too Many Headers"}
+// methodNamed spares a transaction that remembers its method from keeping all the headers alive.
+func methodNamed(name string) string {
+	switch name {
+	case Invite:
+		return Invite
+	case Ack:
+		return Ack
+	case Bye:
+		return Bye
+	default:
+		return name
+	}
+}
+
+// readFields reads the header lines, and leaves out those that are malformed. The rest starts at the blank line,
+// unless there are too many to go on.
+func (m *Message) readFields(lines string) (rest string, fault *Fault) {
+	for count := 0; lines != "" && !strings.HasPrefix(lines, crlf); count++ {
+		if count == MaxHeaders {
+			return lines, tooManyHeaders
 		}
-		var f field
-		var valid bool
-		if f, lines, valid = cutField(lines); valid {
+		f, length, valid := readField(lines)
+		if lines = lines[length:]; valid {
 			m.fields = append(m.fields, f)
 		} else {
 			fault = malformedHeader
 		}
 	}
-	return fault
+	return lines, fault
 }
 
-// cutField reads one header with its continuation lines.
-func cutField(lines string) (f field, rest string, valid bool) {
+// readField reads one header with its continuation lines.
+func readField(lines string) (f field, length int, valid bool) {
 	folded := false
-	valid, rest = true, lines
-	for {
+	for valid = true; ; folded = true {
 		// A bare carriage return or line feed would start a new header in a more lenient neighbour.
+		rest := lines[length:]
 		end := strings.IndexByte(rest, '\n')
 		if end < 0 {
-			return field{}, "", false
+			return field{}, len(lines), false
 		}
 		valid = valid && end > 0 && strings.IndexByte(rest[:end], '\r') == end-1
 		bare := end == 0 || rest[end-1] != '\r'
-		if rest = rest[end+1:]; rest == "" || !bare && !isSpace(rest[0]) {
+		if length += end + 1; length == len(lines) || !bare && !isSpace(lines[length]) {
 			break
 		}
-		folded = true
 	}
-	line := strings.TrimSuffix(lines[:len(lines)-len(rest)], crlf)
-	plain := line
+	line := strings.TrimSuffix(lines[:length], crlf)
 	if folded {
-		plain = unfold(line)
+		line = unfold(line)
 	}
-	name, value, hasColon := strings.Cut(plain, ":")
-	f = field{name: PlainName(trim(name)), value: trim(value)}
-	if folded || f.name != name || len(value) != len(f.value)+1 || value[0] != ' ' {
-		f.written = line
+	name := line[:tokenAlphabet.span(line)]
+	value, hasColon := strings.CutPrefix(trim(line[len(name):]), ":")
+	if !hasColon {
+		return field{}, length, false
 	}
-	return f, rest, valid && hasColon && !isSpace(line[0]) && tokenAlphabet.spells(f.name)
+	return field{PlainName(name), trim(value), lines[:length]}, length, valid && name != "" && !isSpace(lines[0])
 }
 
 func unfold(line string) string {
@@ -131,10 +156,10 @@ func unfold(line string) string {
 }
 
 // readBody takes as many bytes as Content-Length says, or all of a datagram's (RFC 3261 §18.3).
-func (m *Message) readBody(rest []byte) *Fault {
-	if m.Has(ContentLength) {
-		length, err := strconv.ParseUint(m.Get(ContentLength), 10, 31)
-		if err != nil || int(length) > len(rest) {
+func (m *Message) readBody(vital *vitalHeaders, rest []byte) *Fault {
+	if declared := vital.contentLength; declared.lines > 0 {
+		length, fits := readDecimal(declared.first, uint64(len(rest)))
+		if !fits {
 			return badRequest("Wrong Content-Length")
 		}
 		rest = rest[:length]

@@ -49,8 +49,8 @@ func declaredLength(head []byte) (int, *Fault) {
 	var length uint64
 	found := 0
 	for lines := string(head); lines != ""; {
-		var f field
-		if f, lines, _ = cutField(lines); !f.is(ContentLength) {
+		f, read, _ := readField(lines)
+		if lines = lines[read:]; !f.is(ContentLength) {
 			continue
 		}
 		var err error

@@ -5,12 +5,49 @@ import (
 	"strings"
 )
 
+// cut is strings.Cut for one byte, which saves two calls for each of a message's many parts.
+func cut(text string, separator byte) (before, after string, found bool) {
+	if i := strings.IndexByte(text, separator); i >= 0 {
+		return text[:i], text[i+1:], true
+	}
+	return text, "", false
+}
+
+func contains(text string, c byte) bool { return strings.IndexByte(text, c) >= 0 }
+
+func indexSpace(text string) int {
+	for i := range len(text) {
+		if isSpace(text[i]) {
+			return i
+		}
+	}
+	return -1
+}
+
+// readDecimal reads digits that spell no more than a limit, which must be far below the largest number.
+func readDecimal(digits string, limit uint64) (value uint64, valid bool) {
+	for i := range len(digits) {
+		digit := digits[i] - '0'
+		if value = 10*value + uint64(digit); digit > 9 || value > limit {
+			return 0, false
+		}
+	}
+	return value, digits != ""
+}
+
 // cutItem splits at the first separator that is outside quotes and angle brackets, and trims both parts.
 func cutItem(list string, separator byte) (item, rest string) {
-	if strings.IndexByte(list, separator) < 0 {
+	from := 0
+	if list != "" && list[0] == '<' {
+		from = strings.IndexByte(list, '>') + 1
+	}
+	if from == len(list) || list[from] != separator && !contains(list[from:], separator) {
 		return trim(list), ""
 	}
-	for i := 0; i < len(list); i++ {
+	for i := from; i < len(list); i++ {
+		if !punctuation[list[i]] {
+			continue
+		}
 		switch list[i] {
 		case separator:
 			return trim(list[:i]), trim(list[i+1:])
@@ -22,6 +59,9 @@ func cutItem(list string, separator byte) (item, rest string) {
 	}
 	return trim(list), ""
 }
+
+// punctuation has the separators of lists, and what hides them.
+var punctuation = alphabet{',': true, ';': true, '"': true, '<': true}
 
 // quotedLength returns the length of the quoted string that starts the text. When that is never closed,
 // the result is beyond the text's end.
@@ -78,15 +118,16 @@ func alphanumericsAnd(others string) (set alphabet) {
 	return set
 }
 
-// spells reports whether a text is not empty and has only this alphabet's bytes.
-func (a *alphabet) spells(text string) bool {
-	for i := range len(text) {
-		if !a[text[i]] {
-			return false
-		}
+// span returns the length of a text's start that has only this alphabet's bytes.
+func (a *alphabet) span(text string) (length int) {
+	for length < len(text) && a[text[length]] {
+		length++
 	}
-	return text != ""
+	return length
 }
+
+// spells reports whether a text is not empty and has only this alphabet's bytes.
+func (a *alphabet) spells(text string) bool { return text != "" && a.span(text) == len(text) }
 
 var (
 	tokenAlphabet  = alphanumericsAnd("-.!%*_+`'~")
@@ -112,7 +153,7 @@ func (p Params) All() iter.Seq2[string, string] {
 		for rest := string(p); rest != ""; {
 			var item string
 			item, rest = cutItem(rest, ';')
-			name, value, _ := strings.Cut(item, "=")
+			name, value, _ := cut(item, '=')
 			if !yield(trim(name), trim(value)) {
 				return
 			}
@@ -122,12 +163,22 @@ func (p Params) All() iter.Seq2[string, string] {
 
 // Lookup finds a parameter by its name, in any case.
 func (p Params) Lookup(wanted string) (string, bool) {
-	for name, value := range p.All() {
-		if len(name) == len(wanted) && strings.EqualFold(name, wanted) {
-			return value, true
+	for rest := string(p); rest != ""; {
+		var item string
+		if item, rest = cutItem(rest, ';'); names(item, wanted) {
+			return trim(strings.TrimPrefix(trim(item[len(wanted):]), "=")), true
 		}
 	}
 	return "", false
+}
+
+// names reports whether a trimmed parameter has this name, in any case.
+func names(parameter, name string) bool {
+	if len(parameter) < len(name) || name != "" && parameter[0]|lowerCase != name[0]|lowerCase {
+		return false
+	}
+	rest := trim(parameter[len(name):])
+	return (rest == "" || rest[0] == '=') && sameName(parameter[:len(name)], name)
 }
 
 // Get returns a parameter's value, or "".
@@ -143,10 +194,10 @@ func (p Params) Has(name string) bool {
 }
 
 // Without returns the list less the named parameters.
-func (p Params) Without(names ...string) Params {
+func (p Params) Without(unwanted ...string) Params {
 	kept, _ := editItems(string(p), ";", func(item string) string {
-		for _, name := range names {
-			if Params(item).Has(name) {
+		for _, name := range unwanted {
+			if names(item, name) {
 				return ""
 			}
 		}

@@ -1,9 +1,9 @@
 package message
 
 import (
+	"math"
 	"net/netip"
 	"net/url"
-	"strconv"
 	"strings"
 )
 
@@ -38,26 +38,42 @@ func (u URI) IsPhone() bool {
 }
 
 // ParseURI reads a URI.
-func ParseURI(text string) (URI, bool) {
-	scheme, rest, _ := strings.Cut(text, ":")
-	if !schemeAlphabet.spells(scheme) || !uriAlphabet.spells(rest) {
-		return URI{}, false
+func ParseURI(text string) (uri URI, valid bool) {
+	valid = uri.read(text)
+	return uri, valid
+}
+
+// read fills in a zero URI.
+func (u *URI) read(text string) bool {
+	scheme, rest := CutScheme(text)
+	if scheme == "" || !uriAlphabet.spells(rest) {
+		return false
 	}
-	uri := URI{Scheme: strings.ToLower(scheme)}
-	if !uri.IsSIP() {
-		uri.User = rest
-		return uri, true
+	if u.Scheme = scheme; !u.IsSIP() {
+		u.User = rest
+		return true
 	}
-	if userinfo, afterUser, found := strings.Cut(rest, "@"); found {
-		uri.User, _, _ = strings.Cut(userinfo, ":")
+	if userinfo, afterUser, found := cut(rest, '@'); found {
+		u.User, _, _ = cut(userinfo, ':')
 		rest = afterUser
 	}
-	rest, _, uri.HasHeaders = strings.Cut(rest, "?")
-	hostPort, params, _ := strings.Cut(rest, ";")
-	uri.Params = Params(params)
+	rest, _, u.HasHeaders = cut(rest, '?')
+	hostPort, params, _ := cut(rest, ';')
+	u.Params = Params(params)
 	var valid bool
-	uri.Host, uri.Port, valid = parseHostPort(hostPort)
-	return uri, valid || uri.User != "" && uri.IsPhone()
+	u.Host, u.Port, valid = parseHostPort(hostPort)
+	return valid || u.User != "" && u.IsPhone()
+}
+
+// CutScheme returns a URI's scheme in lower case, or "" if it has none, and what follows the colon.
+func CutScheme(uri string) (scheme, rest string) {
+	if rest, usual := strings.CutPrefix(uri, SIP+":"); usual {
+		return SIP, rest
+	}
+	if scheme, rest, _ = cut(uri, ':'); !schemeAlphabet.spells(scheme) {
+		return "", ""
+	}
+	return strings.ToLower(scheme), rest
 }
 
 func parseHostPort(text string) (host string, port uint16, valid bool) {
@@ -72,13 +88,14 @@ func parseHostPort(text string) (host string, port uint16, valid bool) {
 		digits, hasPort = strings.CutPrefix(trim(rest), ":")
 		valid = valid && err == nil && address.Is6() && ipv6Alphabet.spells(host) && (hasPort || rest == "")
 	} else {
-		host, digits, hasPort = strings.Cut(text, ":")
-		host = trim(host)
-		valid = hostAlphabet.spells(host)
+		text = trim(text)
+		host = text[:hostAlphabet.span(text)]
+		digits, hasPort = strings.CutPrefix(trim(text[len(host):]), ":")
+		valid = host != "" && (hasPort || digits == "")
 	}
 	if valid && hasPort {
-		number, err := strconv.ParseUint(trim(digits), 10, 16)
-		port, valid = uint16(number), err == nil
+		number, fits := readDecimal(trim(digits), math.MaxUint16)
+		port, valid = uint16(number), fits
 	}
 	if !valid {
 		return "", 0, false
@@ -92,12 +109,18 @@ func IP(host string) (netip.Addr, bool) {
 	if host == "" || host[len(host)-1] > '9' && !strings.Contains(host, ":") {
 		return netip.Addr{}, false
 	}
-	address, err := netip.ParseAddr(strings.Trim(host, "[]"))
+	if host[0] == '[' || host[len(host)-1] == ']' {
+		host = strings.Trim(host, "[]")
+	}
+	address, err := netip.ParseAddr(host)
 	return address.Unmap(), err == nil
 }
 
 // Unescape decodes percent escapes, and leaves text with a broken one as it is.
 func Unescape(text string) string {
+	if !contains(text, '%') {
+		return text
+	}
 	if plain, err := url.PathUnescape(text); err == nil {
 		return plain
 	}

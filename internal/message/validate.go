@@ -1,21 +1,66 @@
 package message
 
-import (
-	"strconv"
-	"strings"
-)
+import "math"
 
 // A proxy checks only what it must read in order to forward (RFC 3261 §16.3).
 
+// vitalHeaders are those that every message is checked for, found in one pass.
+type vitalHeaders struct{ via, from, to, callID, cseq, maxForwards, contentLength tally }
+
+type tally struct {
+	first string
+	lines int
+}
+
+func (t *tally) count(f *field, name string) bool {
+	if !f.is(name) {
+		return false
+	}
+	if t.lines++; t.lines == 1 {
+		t.first = f.value
+	}
+	return true
+}
+
+func (m *Message) vitalHeaders() (v vitalHeaders) {
+	for i := range m.fields {
+		switch f := &m.fields[i]; len(f.name) {
+		case len(To):
+			v.to.count(f, To)
+		case len(Via):
+			v.via.count(f, Via)
+		case len(From):
+			_ = v.from.count(f, From) || v.cseq.count(f, CSeq)
+		case len(CallID):
+			v.callID.count(f, CallID)
+		case len(MaxForwards):
+			v.maxForwards.count(f, MaxForwards)
+		case len(ContentLength):
+			v.contentLength.count(f, ContentLength)
+		}
+	}
+	return v
+}
+
+// repeated names a header that may have only one line and has more, or is "".
+func (v *vitalHeaders) repeated() string {
+	for i, header := range [...]*tally{&v.from, &v.to, &v.callID, &v.cseq, &v.maxForwards, &v.contentLength} {
+		if header.lines > 1 {
+			return [...]string{From, To, CallID, CSeq, MaxForwards, ContentLength}[i]
+		}
+	}
+	return ""
+}
+
 // readIdentity reads the headers that place a message in its transaction and dialog.
-func (m *Message) readIdentity() *Fault {
-	from, fromValid := ParseAddress(m.Get(From))
-	to, toValid := ParseAddress(m.Get(To))
-	m.CallID, m.FromTag, m.ToTag = m.Get(CallID), from.Params.Get("tag"), to.Params.Get("tag")
-	cseq := m.Get(CSeq)
-	gap := max(strings.IndexAny(cseq, " \t"), 0)
-	sequence, err := strconv.ParseUint(cseq[:gap], 10, 32)
-	method := trim(cseq[gap:])
+func (m *Message) readIdentity(vital *vitalHeaders) *Fault {
+	var from, to Address
+	fromValid, toValid := from.read(vital.from.first), to.read(vital.to.first)
+	m.CallID, m.FromTag, m.ToTag = vital.callID.first, from.Params.Get("tag"), to.Params.Get("tag")
+	cseq := vital.cseq.first
+	gap := max(indexSpace(cseq), 0)
+	sequence, isNumber := readDecimal(cseq[:gap], math.MaxUint32)
+	method := methodNamed(trim(cseq[gap:]))
 	m.Sequence = uint32(sequence)
 	if !m.IsRequest() {
 		m.Method = method
@@ -27,7 +72,7 @@ func (m *Message) readIdentity() *Fault {
 		return badRequest("Missing or Malformed To")
 	case m.CallID == "":
 		return badRequest("Missing Call-ID")
-	case err != nil:
+	case !isNumber:
 		return badRequest("Missing or Malformed CSeq")
 	case method != m.Method:
 		return badRequest("CSeq Names Another Method")
@@ -35,19 +80,11 @@ func (m *Message) readIdentity() *Fault {
 	return nil
 }
 
-var singleHeaders = [...]string{From, To, CallID, CSeq, MaxForwards, ContentLength}
-
-func (m *Message) validate() *Fault {
-	for _, name := range singleHeaders {
-		lines := 0
-		for range m.Lines(name) {
-			lines++
-		}
-		if lines > 1 {
-			return badRequest("Repeated " + name)
-		}
+func (m *Message) validate(vital *vitalHeaders) *Fault {
+	if name := vital.repeated(); name != "" {
+		return badRequest("Repeated " + name)
 	}
-	if !m.hasSoundTopVia() {
+	if !m.readTopVia(vital.via.first) {
 		return badRequest("Missing or Malformed Via")
 	}
 	if m.IsRequest() {
@@ -56,11 +93,14 @@ func (m *Message) validate() *Fault {
 	return nil
 }
 
-func (m *Message) hasSoundTopVia() bool {
-	first, _ := cutItem(m.Get(Via), ',')
+func (m *Message) readTopVia(line string) bool {
+	first, _ := cutItem(line, ',')
 	top, valid := ParseVia(first)
 	for name := range top.Params.All() {
 		valid = valid && tokenAlphabet.spells(name)
+	}
+	if valid {
+		m.room.viaLine, m.room.top = line, top
 	}
 	return valid
 }
@@ -76,7 +116,7 @@ func (m *Message) validateRequest() *Fault {
 		for rest, more := line, true; more; more = rest != "" {
 			var value string
 			value, rest = cutItem(rest, ',')
-			if route, valid := ParseAddress(value); !valid || route.URI.Host == "" {
+			if route := (Address{}); !route.read(value) || route.URI.Host == "" {
 				return badRequest("Malformed Route")
 			}
 		}
@@ -86,9 +126,10 @@ func (m *Message) validateRequest() *Fault {
 
 // HopsLeft returns Max-Forwards. Where that is absent, it returns what leaves the usual 70 after this hop.
 func (m *Message) HopsLeft() (hops int, valid bool) {
-	if !m.Has(MaxForwards) {
+	i := m.index(MaxForwards)
+	if i < 0 {
 		return 71, true
 	}
-	value, err := strconv.ParseUint(m.Get(MaxForwards), 10, 8)
-	return int(value), err == nil
+	value, valid := readDecimal(m.fields[i].value, math.MaxUint8)
+	return int(value), valid
 }

@@ -3,7 +3,6 @@ package message
 import (
 	"net/netip"
 	"strconv"
-	"strings"
 )
 
 // Hop is a view of one Via value.
@@ -17,11 +16,13 @@ type Hop struct {
 // ParseVia reads one Via value.
 func ParseVia(value string) (Hop, bool) {
 	head, params := SplitParams(value)
-	if strings.Count(head, "/") != 2 {
+	_, afterName, _ := cut(head, '/')
+	_, afterVersion, found := cut(afterName, '/')
+	if !found || contains(afterVersion, '/') {
 		return Hop{}, false
 	}
-	afterVersion := trim(head[strings.LastIndexByte(head, '/')+1:])
-	gap := strings.IndexAny(afterVersion, " \t")
+	afterVersion = trim(afterVersion)
+	gap := indexSpace(afterVersion)
 	if gap < 0 {
 		return Hop{}, false
 	}
@@ -30,17 +31,36 @@ func ParseVia(value string) (Hop, bool) {
 }
 
 // TopVia returns the first Via, if it can be read.
-func (m *Message) TopVia() (Hop, bool) { return ParseVia(m.First(Via)) }
+func (m *Message) TopVia() (Hop, bool) {
+	if r := m.room; r != nil && r.viaLine != "" && r.viaLine == m.Get(Via) {
+		return r.top, true
+	}
+	return ParseVia(m.First(Via))
+}
 
 // StampSource records in the top Via where a request really came from (RFC 3261 §18.2.1, RFC 3581). What
 // the sender wrote in those parameters is replaced.
 func (m *Message) StampSource(top Hop, source netip.AddrPort) {
-	wantsPort := top.Params.Has("rport")
-	if claimed, _ := IP(top.Host); claimed == source.Addr() && !wantsPort && !top.Params.Has("received") {
-		return
-	}
 	head, _ := SplitParams(m.First(Via))
-	stamped := appendAll(make([]byte, 0, 192), head, top.Params.Without("received", "rport").Suffix(), ";received=")
+	stamped := append(make([]byte, 0, 192), head...)
+	var wantsPort, hasReceived bool
+	for rest := string(top.Params); rest != ""; {
+		var item string
+		switch item, rest = cutItem(rest, ';'); {
+		case names(item, "rport"):
+			wantsPort = true
+		case names(item, "received"):
+			hasReceived = true
+		default:
+			stamped = append(append(stamped, ';'), item...)
+		}
+	}
+	if !wantsPort && !hasReceived {
+		if claimed, _ := IP(top.Host); claimed == source.Addr() {
+			return
+		}
+	}
+	stamped = append(stamped, ";received="...)
 	stamped = source.Addr().WithZone("").AppendTo(stamped)
 	if wantsPort {
 		stamped = strconv.AppendUint(append(stamped, ";rport="...), uint64(source.Port()), 10)
