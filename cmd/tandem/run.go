@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"net/netip"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
@@ -71,6 +72,7 @@ func (f *runFlags) run(command *cobra.Command) error {
 		return err
 	}
 	f.Dataplane.Log = f.logging.logger(command.ErrOrStderr())
+	runtime.MemProfileRate = 0 // a library turns sampling on, and nothing here reads it
 	f.Vitals = &feed.Vitals{}
 	chooseFeeds := f.feedFromCluster
 	if len(f.source.files) > 0 {

@@ -24,12 +24,12 @@ type backlog struct {
 func (b *backlog) emptied() { b.run = 0 }
 
 // take counts a message, and reports whether it came under overload. Short runs never read the clock.
-func (b *backlog) take(clock func() time.Time) bool {
-	if b.run++; b.run < tolerated {
+func (b *backlog) take(weight int, clock func() time.Time) bool {
+	if b.run += weight; b.run < tolerated {
 		return false
 	}
 	now := clock()
-	if b.run == tolerated {
+	if b.run-weight < tolerated {
 		b.began = now
 	}
 	wary := now.Before(b.waryUntil)

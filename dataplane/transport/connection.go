@@ -2,7 +2,6 @@ package transport
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"net"
 	"time"
@@ -21,17 +20,19 @@ type connection struct {
 	sockets *Sockets
 	flow    Flow
 	wake    chan struct{}
+	// undeciphered is what TLS has read since it last gave something back. It belongs to whoever is reading.
+	undeciphered int
 	// The sockets' mutex guards these.
 	queued  []byte
 	tickets []uint64
 	// writing is how much has left the queue and is not yet written.
 	writing  int
 	stranger bool
-	// borrowed is what a stranger has taken from their share, for reading and for writing.
-	borrowed [2]int
+	// borrowed is what a stranger has taken from their share, for each buffer.
+	borrowed [3]int
 }
 
-const forReading, forWriting = 0, 1
+const forReading, forWriting, forTLS = 0, 1, 2
 
 // resize reports whether a buffer may have a new size. It needs the sockets' mutex.
 func (c *connection) resize(buffer, size int) bool {
@@ -47,8 +48,9 @@ func (c *connection) resize(buffer, size int) bool {
 // ceaseToBeStranger needs the sockets' mutex.
 func (c *connection) ceaseToBeStranger() {
 	if c.stranger {
-		c.resize(forReading, 0)
-		c.resize(forWriting, 0)
+		for buffer := range c.borrowed {
+			c.resize(buffer, 0)
+		}
 		c.stranger = false
 		c.sockets.strangers--
 	}
@@ -108,12 +110,12 @@ func (c *connection) serve(connect func(context.Context) (stream, error)) (unwri
 	defer func() { _ = conn.Close() }()
 	defer context.AfterFunc(s.open, func() { _ = conn.Close() })()
 	source := Source{Flow: c.flow}
-	if source.Certified, err = handshake(s.open, conn.Conn); err != nil {
+	if source.Certified, err = c.handshake(conn.Conn); err != nil {
 		return nil, err
 	}
 	if len(source.Certified) > 0 {
 		c.locked(c.ceaseToBeStranger)
-		conn.socket.lineUp = nil
+		conn.socket.afterRead = nil
 	}
 	readEnded := make(chan error, 1)
 	s.running.Go(func() {
@@ -134,19 +136,6 @@ func (c *connection) serve(connect func(context.Context) (stream, error)) (unwri
 			return unwritten, err
 		}
 	}
-}
-
-func handshake(ctx context.Context, conn net.Conn) (certified []string, err error) {
-	secure, isTLS := conn.(*tls.Conn)
-	if !isTLS {
-		return nil, nil
-	}
-	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
-	defer cancel()
-	if err := secure.HandshakeContext(ctx); err != nil {
-		return nil, err
-	}
-	return certifiedNames(secure.ConnectionState()), nil
 }
 
 // flush writes the queue, and returns the tickets that were in it.

@@ -79,7 +79,8 @@ func (c *Credentials) clientConfig(serverName string) *tls.Config {
 	}
 }
 
-func (c *Credentials) serverConfig() *tls.Config {
+// serverConfig calls awaitTurn just before the costly part of a handshake.
+func (c *Credentials) serverConfig(awaitTurn func()) *tls.Config {
 	return &tls.Config{
 		MinVersion: tls.VersionTLS12,
 		// This runs in the handshake, so that reading files does not hold up other connections.
@@ -90,6 +91,7 @@ func (c *Credentials) serverConfig() *tls.Config {
 			if config.RootCAs != nil {
 				config.ClientAuth, config.ClientCAs = tls.VerifyClientCertIfGiven, config.RootCAs
 			}
+			awaitTurn()
 			return config, nil
 		},
 	}

@@ -26,7 +26,7 @@ func newCrowd(line *turnstile) *crowd { return &crowd{line: line, wanted: make(c
 func (c *crowd) take(clock func() time.Time) bool {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	overloaded := c.queue.take(clock)
+	overloaded := c.queue.take(1, clock)
 	if c.queue.run == overtakers {
 		c.wanted <- struct{}{} // the last was taken before this run began
 	}

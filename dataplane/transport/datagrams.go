@@ -3,6 +3,8 @@ package transport
 import (
 	"bytes"
 	"net/netip"
+
+	"github.com/tandem-ims/tandem/internal/message"
 )
 
 // Screen is asked about the datagrams of a socket that is swamped.
@@ -38,13 +40,13 @@ func (r *datagramReader) deliver(data []byte, remote netip.AddrPort) {
 	if len(bytes.TrimLeft(data, "\r\n\x00")) == 0 {
 		return
 	}
-	s := r.sockets
-	overloaded := r.queue.take(s.now)
-	if r.queue.run == swamped {
+	s, weight, wasSwamped := r.sockets, message.Weight(len(data)), r.queue.run >= swamped
+	overloaded := r.queue.take(weight, s.now)
+	if !wasSwamped && r.queue.run >= swamped {
 		r.ration, r.filling = ration{}, false
 	}
 	overloaded = overloaded || r.filling && r.queue.run >= swamped
-	if overloaded && r.queue.run >= swamped && s.Screen != nil && !r.ration.admits(remote.Addr(), s.Screen.IsNeighbour(remote)) {
+	if overloaded && r.queue.run >= swamped && s.Screen != nil && !r.ration.admits(remote.Addr(), weight, s.Screen.IsNeighbour(remote)) {
 		s.Screen.Unread()
 		return
 	}

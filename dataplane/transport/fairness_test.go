@@ -1,6 +1,7 @@
 package transport
 
 import (
+	"bytes"
 	"net"
 	"net/netip"
 	"runtime"
@@ -63,6 +64,21 @@ func TestASwampedSocketDropsOnlyTheFlood(t *testing.T) {
 	}
 	if counts.unread != 0 {
 		t.Errorf("%d were dropped after the socket had been empty", counts.unread)
+	}
+}
+
+func TestAFewHugeDatagramsSwampASocket(t *testing.T) {
+	counts := &tally{read: map[netip.Addr]int{}}
+	now := time.Unix(0, 0)
+	reader := &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return now }}}
+	const flood = 200
+	for n := range byte(flood) {
+		now = now.Add(2 * time.Millisecond)
+		reader.deliver(bytes.Repeat([]byte("x"), 60000), netip.AddrPortFrom(netip.AddrFrom4([4]byte{198, 51, 100, n}), 5060))
+	}
+	reader.deliver([]byte(request), netip.AddrPortFrom(floodIP, 5060))
+	if counts.unread < flood/2 || counts.read[floodIP] != 1 {
+		t.Errorf("%d huge datagrams were dropped, and %d small one was read", counts.unread, counts.read[floodIP])
 	}
 }
 

@@ -12,8 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/go-logr/logr"
-
 	"github.com/tandem-ims/tandem/internal/certtest"
 )
 
@@ -23,7 +21,7 @@ func TestOnlyALastingBacklogIsOverload(t *testing.T) {
 	// run takes messages with no break, and returns how many came under overload.
 	run := func(messages int, each time.Duration) (overloaded int) {
 		for range messages {
-			if now = now.Add(each); queue.take(func() time.Time { return now }) {
+			if now = now.Add(each); queue.take(1, func() time.Time { return now }) {
 				overloaded++
 			}
 		}
@@ -53,12 +51,11 @@ func TestOnlyALastingBacklogIsOverload(t *testing.T) {
 // slowHost has a clock on which each message takes a millisecond.
 func slowHost(t *testing.T, address string, credentials *Credentials, awaitTurn func()) *host {
 	t.Helper()
-	h := &host{must(Listen(must(ParseListeners(address)), credentials, logr.Discard())), t, make(chan delivery), make(chan uint64, 16)}
 	var readings atomic.Int64
-	h.AwaitTurn, h.now = awaitTurn, func() time.Time { return time.UnixMilli(readings.Add(1)) }
-	h.Serve(h)
-	t.Cleanup(h.Close)
-	return h
+	return listen(t, address, credentials, func(h *host) {
+		h.received = make(chan delivery)
+		h.AwaitTurn, h.now = awaitTurn, func() time.Time { return time.UnixMilli(readings.Add(1)) }
+	})
 }
 
 func TestABacklogIsSeenUnderTLS(t *testing.T) {
@@ -70,17 +67,19 @@ func TestABacklogIsSeenUnderTLS(t *testing.T) {
 		must(0, syscall.SetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF, 200<<10))
 	}))
 	conn := tls.Client(h.dial(), secrets.clientConfig("127.0.0.1"))
-	const count, short = overloadMessages + 300, "A\r\nl: 0\r\n\r\n"
-	for range count / 10 {
-		must(conn.Write([]byte(strings.Repeat(short, 10))))
-	}
-	overloaded := 0
-	for range count {
-		if h.expect(short).Overloaded {
-			overloaded++
+	// The first read and the last may each be short of a buffer, and what they bring is no part of the run.
+	const count, short = 2 * overloadMessages, "A\r\nl: 0\r\n\r\n"
+	overloaded := false
+	// TCP's slow start can let the socket run empty too.
+	for round := 0; round < 5 && !overloaded; round++ {
+		for range count / 20 {
+			must(conn.Write([]byte(strings.Repeat(short, 20))))
+		}
+		for range count {
+			overloaded = h.expect(short).Overloaded || overloaded
 		}
 	}
-	if overloaded == 0 {
+	if !overloaded {
 		t.Error("no message came under overload")
 	}
 	must(conn.Write([]byte(request)))
@@ -140,15 +139,14 @@ func TestDatagramsThatQueueUpAllComeInOrder(t *testing.T) {
 
 var peerIP = netip.MustParseAddr("127.0.0.1")
 
+func knowPeer(h *host) {
+	h.IsPeer = func(remote netip.AddrPort) bool { return remote.Addr() == peerIP }
+}
+
 // besetHost takes 127.0.0.1 for a peer, and has strangers who have used up this much.
 func besetHost(t *testing.T, strangers, bytes int) *host {
 	t.Helper()
-	h := &host{must(Listen(must(ParseListeners("tcp://127.0.0.1:0")), nil, logr.Discard())), t, make(chan delivery, 16), make(chan uint64, 16)}
-	h.IsPeer = func(remote netip.AddrPort) bool { return remote.Addr() == peerIP }
-	h.strangers, h.strangersBytes = strangers, bytes
-	h.Serve(h)
-	t.Cleanup(h.Close)
-	return h
+	return listen(t, "tcp://127.0.0.1:0", nil, knowPeer, func(h *host) { h.strangers, h.strangersBytes = strangers, bytes })
 }
 
 func (h *host) dialAsStranger() *net.TCPConn {
@@ -173,6 +171,29 @@ func TestStrangersConnectionsLeaveRoomForPeers(t *testing.T) {
 	expectClosed(t, h.dialAsStranger())
 	must(h.dial().Write([]byte(request)))
 	h.expect(request)
+}
+
+func TestOneAddressHasOnlySoManyConnections(t *testing.T) {
+	h := listen(t, "tcp://127.0.0.1:0", nil, func(h *host) { h.accepted[peerIP] = maxConnectionsPerSource - 1 })
+	must(h.dial().Write([]byte(request)))
+	h.expect(request)
+	expectClosed(t, h.dial())
+	must(h.dialAsStranger().Write([]byte(request)))
+	h.expect(request)
+}
+
+func TestAFullPoolNeitherAcceptsNorDials(t *testing.T) {
+	h := listen(t, "tcp://127.0.0.1:0", nil, func(h *host) {
+		for n := range maxConnections - 1 {
+			h.add(Flow{Listener: n + 1})
+		}
+	})
+	must(h.dial().Write([]byte(request)))
+	h.expect(request)
+	expectClosed(t, h.dial())
+	if err := h.Send(Packet{Flow: Flow{Remote: h.address()}, Data: []byte(request)}); !errors.Is(err, errTooManyConnections) {
+		t.Errorf("dialling gave %v", err)
+	}
 }
 
 func TestStrangersShareTheMemoryBeyondTheirAllowance(t *testing.T) {

@@ -50,13 +50,24 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	}
 	s.accepted[source]++
 	accepted := newStream(conn)
-	if s.listeners[flow.Listener].Protocol == snapshot.TLS {
-		accepted = accepted.secured(tls.Server, s.credentials.serverConfig())
+	secure := s.listeners[flow.Listener].Protocol == snapshot.TLS
+	if secure {
+		accepted = accepted.secured(tls.Server, s.credentials.serverConfig(func() {
+			// Handshakes bunch up behind the reading of our files, and would then all go ahead of peers.
+			if stranger {
+				s.line.pass(s.now)
+			}
+		}))
 	}
 	c := s.add(flow)
 	if c.stranger = stranger; stranger {
 		s.strangers++
-		accepted.socket.lineUp = func() { s.line.pass(s.now) }
+		accepted.socket.afterRead = func(length int) error {
+			if s.line.pass(s.now); secure {
+				return c.feedTLS(length)
+			}
+			return nil
+		}
 	}
 	s.running.Go(func() {
 		c.run(func(context.Context) (stream, error) { return accepted, nil })

@@ -11,7 +11,7 @@ const sourceGroups, perGroup = 64, 8
 // ration picks the strangers' datagrams that are still read when even refusing them is too slow. Left to the
 // kernel, the loss would fall on peers too.
 type ration struct {
-	taken                    [sourceGroups]uint8
+	taken                    [sourceGroups]int
 	fromPeers, fromStrangers int
 }
 
@@ -19,16 +19,16 @@ var groupSeed = maphash.MakeSeed()
 
 // admits favours the addresses that send little. Strangers always get as many as peers, so that an overload
 // which peers cause does not shut handsets out.
-func (r *ration) admits(source netip.Addr, isPeer bool) bool {
+func (r *ration) admits(source netip.Addr, weight int, isPeer bool) bool {
 	if isPeer {
-		r.fromPeers++
+		r.fromPeers += weight
 		return true
 	}
-	if taken := &r.taken[maphash.Comparable(groupSeed, source)%sourceGroups]; *taken < perGroup {
-		*taken++
+	if taken := &r.taken[maphash.Comparable(groupSeed, source)%sourceGroups]; *taken+weight <= perGroup {
+		*taken += weight
 	} else if r.fromStrangers >= r.fromPeers {
 		return false
 	}
-	r.fromStrangers++
+	r.fromStrangers += weight
 	return true
 }

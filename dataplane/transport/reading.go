@@ -33,10 +33,10 @@ func (c *connection) read(conn stream, source Source) error {
 		}
 		midMessage := len(pending) > len(pong)
 		if pending = c.makeRoom(pending); pending == nil {
-			return errors.New("strangers' unfinished messages hold too much memory")
+			return errStrangersMemory
 		}
 		length, err := conn.Read(pending[len(pending):cap(pending)])
-		pending = pending[:len(pending)+length]
+		pending, c.undeciphered = pending[:len(pending)+length], 0
 		rest, intact := reader.consume(pending)
 		if conn.socket.drained {
 			reader.queue.emptied()
@@ -108,7 +108,7 @@ func (r *streamReader) consume(data []byte) (rest []byte, intact bool) {
 		}
 		s := r.sockets
 		crowded := s.AwaitTurn != nil && s.crowd.take(s.now)
-		r.source.Overloaded = r.queue.take(s.now) || crowded
+		r.source.Overloaded = r.queue.take(1, s.now) || crowded
 		s.receiver.Receive(r.source, data[:length])
 		if data = data[length:]; r.source.Fault != nil {
 			return nil, false

@@ -44,9 +44,12 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func listen(t *testing.T, address string, credentials *Credentials) *host {
+func listen(t *testing.T, address string, credentials *Credentials, prepare ...func(*host)) *host {
 	t.Helper()
 	h := &host{must(Listen(must(ParseListeners(address)), credentials, logr.Discard())), t, make(chan delivery, 16), make(chan uint64, 1024)}
+	for _, step := range prepare {
+		step(h)
+	}
 	h.Serve(h)
 	t.Cleanup(h.Close)
 	return h

@@ -17,8 +17,8 @@ type streamSocket struct {
 	raw              syscall.RawConn
 	reading, writing transfer
 	drained          bool
-	// lineUp, if it is set, comes between reading and handling what was read.
-	lineUp func()
+	// afterRead, if it is set, comes between reading and handling what was read.
+	afterRead func(length int) error
 }
 
 // transfer is a read or a write in progress. It is kept, so that making one allocates nothing.

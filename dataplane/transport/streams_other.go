@@ -7,8 +7,8 @@ import "net"
 type streamSocket struct {
 	net.Conn
 	drained bool
-	// lineUp, if it is set, comes between reading and handling what was read.
-	lineUp func()
+	// afterRead, if it is set, comes between reading and handling what was read.
+	afterRead func(length int) error
 }
 
 func newStreamSocket(conn *net.TCPConn) *streamSocket { return &streamSocket{Conn: conn} }

@@ -63,10 +63,10 @@ func flood(network, method string, sources, perSecond int, headers string) func(
 }
 
 // hold opens more connections than are allowed, and sends the same on each.
-func hold(text string) func(*testing.B) {
+func hold(network, text string) func(*testing.B) {
 	return func(b *testing.B) {
 		for n := range 12000 {
-			_, _ = stranger(b, "tcp", n%100).Write([]byte(text)) // the router may hang up
+			_, _ = stranger(b, network, n%100).Write([]byte(text)) // the router may hang up
 		}
 	}
 }
@@ -84,17 +84,37 @@ func handshakes(b *testing.B) {
 	}
 }
 
+// endlessHandshakes sends most of the longest greeting that TLS allows.
+func endlessHandshakes(b *testing.B) {
+	const record, greeting = "\x16\x03\x01\x40\x00", "\x01\x00\xff\xff"
+	filler := strings.Repeat("x", 16<<10)
+	hold("tls", record+greeting+filler[len(greeting):]+strings.Repeat(record+filler, 3))(b)
+}
+
+// secureConnections finishes its handshakes, and then begins a message on each connection.
+func secureConnections(b *testing.B) {
+	config := &tls.Config{InsecureSkipVerify: true, CurvePreferences: []tls.CurveID{tls.X25519}}
+	for n := range 12000 {
+		_, _ = tls.Client(stranger(b, "tls", n%100), config).Write([]byte("INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", 6000)))
+	}
+}
+
 // BenchmarkAbuse has a peer's calls go on, with none failing, while strangers try each limit.
 func BenchmarkAbuse(b *testing.B) {
 	echoed := "Via: SIP/2.0/UDP " + strings.Repeat("x", 60000) + "\r\n"
 	for name, abuse := range map[string]func(*testing.B){
 		"huge_messages":             flood("udp", "REGISTER", 100, 500, echoed),
 		"too_many_headers":          flood("udp", "INVITE", 100, 500, strings.Repeat("X: y\r\n", 10000)),
-		"endless_messages":          hold("INVITE sip:x SIP/2.0\r\n" + strings.Repeat("X: y\r\n", 20000)),
-		"slow_connections":          hold("INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", 60000)),
-		"idle_connections":          hold(""),
+		"folded_headers":            flood("udp", "INVITE", 100, 1000, "X: y\r\n"+strings.Repeat(" y\r\n", 15000)),
+		"too_many_routes":           flood("udp", "INVITE", 100, 1000, "Route: "+strings.Repeat("<sip:x>,", 7500)+"<sip:x>\r\n"),
+		"flood_of_malformed":        flood("udp", "INVITE", 10000, 30000, "no colon\r\n"),
+		"endless_messages":          hold("tcp", "INVITE sip:x SIP/2.0\r\n"+strings.Repeat("X: y\r\n", 20000)),
+		"slow_connections":          hold("tcp", "INVITE sip:x SIP/2.0\r\nX: "+strings.Repeat("y", 60000)),
+		"idle_connections":          hold("tcp", ""),
 		"deaf_connections":          flood("tcp", "INVITE", 200, 1000, echoed),
 		"tls_handshakes":            handshakes,
+		"endless_handshakes":        endlessHandshakes,
+		"slow_tls_connections":      secureConnections,
 		"flood_on_many_connections": flood("tcp", "REGISTER", 5000, 60000, ""),
 		"flood_from_many":           flood("udp", "INVITE", 10000, 30000, ""),
 		"flood_of_registers":        flood("udp", "REGISTER", 10000, 30000, ""),

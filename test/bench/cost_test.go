@@ -73,8 +73,8 @@ func BenchmarkVariations(b *testing.B) {
 		{"neds_tcp", setup{role: "neds", tcp: true}, usual},
 		{"neds_redis", setup{role: "neds", redis: true}, usual},
 		{"ibas_redis", setup{role: "ibas", redis: true}, usual},
-		{"neds_200_a_second", setup{role: "neds"}, calls{rate: 200, seconds: 10}},
-		{"neds_2000_a_second", setup{role: "neds"}, calls{rate: 2000, seconds: 10}},
+		{"neds_100_a_second", setup{role: "neds"}, calls{rate: 100, seconds: 10}},
+		{"neds_1000_a_second", setup{role: "neds"}, usual},
 		{"neds_100_policies", setup{role: "neds", more: policies(100)}, usual},
 		{"neds_1000_policies", setup{role: "neds", more: policies(1000)}, usual},
 	} {
