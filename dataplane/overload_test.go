@@ -124,6 +124,37 @@ func TestAFloodOfOneKindDoesNotGetTheOthersShed(t *testing.T) {
 	c.ipx.Connect("tel:"+subscriber, c.phone.Party)
 }
 
+func TestWhatStrangersWasteDoesNotGetCallsShed(t *testing.T) {
+	huge := "Subject: " + strings.Repeat("x", 60000)
+	for name, flood := range map[string]struct {
+		count int
+		lines []string
+	}{
+		"malformed":          {900, []string{"Call-ID:"}},
+		"in no dialog":       {900, []string{"To: <tel:1>;tag=forged"}},
+		"few, and huge":      {10, []string{huge}},
+		"huge, in no dialog": {10, []string{huge, "To: <tel:1>;tag=forged"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			c := newCrowd(t, 0)
+			c.overloaded = true
+			flooder := c.Party("198.51.100.9:5060")
+			for range flood.count {
+				flooder.Request(message.Register, "sip:ims.home.example", flood.lines...)
+			}
+			c.phone.Connect(elsewhere, c.gateway)
+		})
+	}
+}
+
+func TestHugeCallsAreShedWhenTheyAreTheLoad(t *testing.T) {
+	c := newCrowd(t, 0)
+	c.overloaded = true
+	for range 100 {
+		c.expectShed(c.ipx, c.ipx.Invite("tel:"+subscriber, "Subject: "+strings.Repeat("x", 60000)))
+	}
+}
+
 // fill sends requests until one is shed.
 func (c *crowd) fill(party *siptest.Party, send func()) {
 	c.T.Helper()

@@ -67,7 +67,7 @@ func chooseRole(call *proxy.Call, asked string) string {
 	case (routing.Plays(snapshot.HLR) || routing.Plays(snapshot.RoleSCSCF)) && hlr.Claims(call):
 		return "hlr"
 	case named && routing.Plays(role):
-		return asked
+		return strings.Clone(asked) // a slice would keep the whole request alive
 	case named:
 		return ""
 	case routing.Plays(snapshot.RolePCSCF) && pcscf.Claims(call):

@@ -42,17 +42,30 @@ func ReadNumber(uri message.URI) Number {
 
 // dialledDigits drops visual separators (RFC 3966 §5.1.1), and returns "" for what is not a number.
 func dialledDigits(written string) string {
+	if isDialled(written) {
+		return written
+	}
 	digits := strings.Map(func(r rune) rune {
 		if r == '-' || r == '.' || r == '(' || r == ')' || r == ' ' {
 			return -1
 		}
 		return r
 	}, written)
-	keys := strings.TrimPrefix(digits, "+")
-	if keys == "" || strings.Trim(keys, "0123456789*#") != "" {
+	if !isDialled(digits) {
 		return ""
 	}
 	return digits
+}
+
+// isDialled reports whether a text has only a telephone's keys, after any plus.
+func isDialled(text string) bool {
+	keys := strings.TrimPrefix(text, "+")
+	for _, key := range []byte(keys) {
+		if (key < '0' || key > '9') && key != '*' && key != '#' {
+			return false
+		}
+	}
+	return keys != ""
 }
 
 // IsGlobal reports whether the number means the same in every network.
@@ -87,7 +100,7 @@ func (n Number) E164(routing *snapshot.Snapshot) string {
 	if number != "" && !n.IsGlobal() {
 		number = n.globalise(routing)
 	}
-	if len(number) < 2 || len(number) > 1+maxE164Digits || number[1] == '0' || strings.ContainsAny(number, "*#") {
+	if len(number) < 2 || len(number) > 1+maxE164Digits || number[1] == '0' || strings.Contains(number, "*") || strings.Contains(number, "#") {
 		return ""
 	}
 	return number
@@ -144,7 +157,10 @@ func IsEmergency(uri message.URI, plan *snapshot.DialPlan) bool {
 		service := strings.ToLower(uri.User)
 		return service == "service:sos" || strings.HasPrefix(service, "service:sos.")
 	}
-	dialled, _ := strings.CutPrefix(ReadNumber(uri).Dialled, "+"+plan.CountryCode)
+	dialled := ReadNumber(uri).Dialled
+	if global, is := strings.CutPrefix(dialled, "+"); is && strings.HasPrefix(global, plan.CountryCode) {
+		dialled = global[len(plan.CountryCode):]
+	}
 	return dialled == "112" || dialled == "911" || slices.Contains(plan.EmergencyNumbers, dialled)
 }
 

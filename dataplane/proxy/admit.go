@@ -11,12 +11,11 @@ import (
 
 // begin takes a new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
 func (c *Core) begin(in arrival, key serverKey, priority Priority) {
-	peers := c.directory()
-	call := &Call{Request: in.Message, Routing: peers.routing, Senders: in.senders, core: c, peers: peers, link: in.link}
-	call.near, c.current = in.link.Listener, call
+	call := c.newCall(in.Message)
+	call.Senders, call.link, call.near, call.size, c.current = in.senders, in.link, in.link.Listener, in.size, call
 	if in.Method != message.Ack {
 		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call, emergency: priority == Emergency}
-		call.server.hold(transactionOverhead + copiesUntilAnswered*in.size)
+		call.server.hold(transactionOverhead + copiesUntilAnswered*max(in.size, smallestRequest))
 		c.servers[key] = call.server
 		if c.unanswered++; !c.reliable(in.link) {
 			c.replicas.announce(key)
@@ -61,7 +60,7 @@ func (c *Core) loopMark(request *message.Message) string {
 		}
 	}
 	c.buffer = sum
-	return string(strconv.AppendUint(append(make([]byte, 0, 16), '.'), maphash.Bytes(c.seed, sum)|1<<63, 36))
+	return string(strconv.AppendUint(append(make([]byte, 0, 16), '.'), maphash.Bytes(c.seed, sum)|1<<63, 32))
 }
 
 func (call *Call) hasLooped() bool {
@@ -78,12 +77,12 @@ var knownSchemes = []string{message.SIP, message.SIPS, message.Tel, message.URN}
 // passesChecks answers the requests that must go no further.
 func (call *Call) passesChecks() bool {
 	request := call.Request
-	target, _ := message.ParseURI(request.URI)
+	scheme, _ := message.CutScheme(request.URI)
 	hops, _ := request.HopsLeft()
 	switch {
-	case !slices.Contains(knownSchemes, target.Scheme):
+	case !slices.Contains(knownSchemes, scheme):
 		call.refuse(Unsupported, 416, "Unsupported URI Scheme")
-	case call.isPing(target):
+	case request.Method == message.Options && call.isPing():
 		call.Reject(200, "OK")
 	case hops == 0:
 		call.refuse(TooManyHops, 483, "Too Many Hops")
@@ -101,10 +100,11 @@ func (call *Call) passesChecks() bool {
 	return false
 }
 
-// isPing reports whether a request only asks if the router is there, and not after a number.
-func (call *Call) isPing(target message.URI) bool {
+// isPing reports whether an OPTIONS only asks if the router is there, and not after a number.
+func (call *Call) isPing() bool {
 	c, request := call.core, call.Request
-	return request.Method == message.Options && !call.link.handset && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
+	target, _ := message.ParseURI(request.URI)
+	return !call.link.handset && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
 		!strings.ContainsAny(target.User, "0123456789")
 }
 
@@ -112,6 +112,9 @@ func (call *Call) routeByRole() {
 	c := call.core
 	call.role = c.policy.ChooseRole(call, strings.ToLower(call.Entry.User))
 	if role := c.policy.Roles[call.role]; role != nil {
+		if _, forgets := role.(forgetful); forgets {
+			call.reuse = reuseRequests
+		}
 		call.offerToMonitor()
 		role.Route(call)
 	} else {
@@ -120,6 +123,6 @@ func (call *Call) routeByRole() {
 }
 
 func (call *Call) refuse(refusal Refusal, status int, reason string) {
-	call.core.refuse(arrival{Message: call.Request, link: call.link}, refusal)
+	call.core.refuse(arrival{Message: call.Request, link: call.link, size: call.size}, refusal)
 	call.Reject(status, reason)
 }

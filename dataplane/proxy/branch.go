@@ -58,14 +58,14 @@ func (b *Branch) locate() {
 	switch {
 	case b.target.Flow.Protocol != "":
 		if l, reachable := c.linkTo(b.target.Flow); reachable {
-			b.hops = []hop{{link: l, pinned: true}}
+			b.hops = append(b.hops[:0], hop{link: l, pinned: true})
 		}
 	case len(b.target.Peers) > 0:
-		b.hops, wait = c.hopsOfPeers(b.target.Peers, call.near)
+		b.hops, wait = c.hopsOfPeers(b.hops[:0], b.target.Peers, call.near)
 	default:
 		wait, permitted = b.followRoute()
 	}
-	if target, _ := message.ParseURI(b.request.URI); target.Scheme == message.SIPS {
+	if scheme, _ := message.CutScheme(b.request.URI); scheme == message.SIPS {
 		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && c.protocol(h.link) != snapshot.TLS }) // RFC 5630 §5.3
 	}
 	switch {
@@ -93,7 +93,7 @@ func (b *Branch) followRoute() (wait *name, permitted bool) {
 	call, c := b.call, b.call.core
 	next, strict := nextHop(b.request)
 	if c.self.owns(next) {
-		b.hops = []hop{{link: link{Flow: transport.Flow{Listener: call.link.Listener}, internal: true}}}
+		b.hops = append(b.hops[:0], hop{link: link{Flow: transport.Flow{Listener: call.link.Listener}, internal: true}})
 		return nil, !b.target.External
 	}
 	b.strict = strict
@@ -104,7 +104,10 @@ func (b *Branch) followRoute() (wait *name, permitted bool) {
 	if wait = c.pending(query); wait != nil {
 		return wait, true
 	}
-	hops := c.appendHops(nil, query, nil, call.near)
+	if latest := c.directory(); latest.routing == call.Routing {
+		call.peers = latest // the answer that was waited for may be what makes the address a peer's
+	}
+	hops := c.appendHops(b.hops[:0], query, nil, call.near)
 	b.hops = call.peers.keepPeers(hops, b.target.Accept)
 	return nil, len(b.hops) > 0 || len(hops) == 0
 }
@@ -127,7 +130,7 @@ func (b *Branch) tryNext() {
 		c.policy.Leaving(call.Routing, request)
 	}
 	call.noteForward(request, to)
-	b.attempt = c.newClient(b, request.Method, to)
+	b.attempt = call.newClient().open(c, b, request.Method, to)
 	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
 		b.attempt.senders = call.Senders
 	}

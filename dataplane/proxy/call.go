@@ -46,6 +46,8 @@ type Call struct {
 	// near is the listener that requests leave by where they can.
 	near                        int
 	role, token, flow, loopMark string
+	// size is that of the request as it arrived.
+	size int
 	// awaiting counts the role's lookups in progress.
 	awaiting int
 	// onAnswer takes the place of the server transaction in a request of our own.
@@ -59,6 +61,11 @@ type Call struct {
 	cancelled, answered bool
 	// fromCaller says which end of its dialog a later request is from.
 	fromCaller bool
+	// triedAgain means that there has been more than the first attempt.
+	triedAgain bool
+	reuse      reuse
+
+	first firstAttempt
 }
 
 // Target says where a branch goes.
@@ -80,8 +87,8 @@ type Target struct {
 // Forward starts a branch. Several at once fork in parallel, and one from a Watcher forks in series. The
 // request must not be changed afterwards.
 func (call *Call) Forward(request *message.Message, to Target) *Branch {
-	b := &Branch{call: call, request: request, target: to, ended: call.closed}
-	if !call.closed {
+	b := call.newBranch()
+	if b.request, b.target, b.ended = request, to, call.closed; !call.closed {
 		call.branches = append(call.branches, b)
 		b.locate()
 		call.sayTrying()

@@ -18,16 +18,22 @@ const (
 	udpLimit = 1300
 )
 
-// clientKey identifies a client transaction. A CANCEL has its INVITE's id.
-type clientKey struct {
-	id     uint64
-	cancel bool
-}
+// clientKey identifies a client transaction. It is the number in its branch, whose top bit is set, which keeps them
+// all the same length and none zero. A CANCEL has its INVITE's without that bit.
+type clientKey uint64
 
+const topBit clientKey = 1 << 63
+
+func (k clientKey) ofCancel() clientKey { return k &^ topBit }
+
+// clientKeyOf returns a key that no transaction has for a branch that is not ours.
 func clientKeyOf(top message.Hop, method string) clientKey {
 	digits, _, _ := strings.Cut(strings.TrimPrefix(top.Params.Get("branch"), magicCookie), ".")
-	id, _ := strconv.ParseUint(digits, 16, 64) // no transaction has the id of a branch that is not ours
-	return clientKey{id, method == message.Cancel}
+	id, _ := strconv.ParseUint(digits, 16, 64)
+	if method == message.Cancel {
+		return clientKey(id).ofCancel()
+	}
+	return clientKey(id)
 }
 
 // clientOwner is told how a client transaction fares.
@@ -75,16 +81,16 @@ type client struct {
 	repeatAt, stallAt, deadline clock.Time // zero where they do not apply
 }
 
-func (c *Core) newClient(owner clientOwner, method string, to hop) *client {
-	// The top bit keeps every id the same length, and none zero.
-	key := clientKey{id: c.env.Random.Uint64() | 1<<63}
-	return &client{core: c, key: key, owner: owner, hop: to, link: to.link, method: method}
+// open readies a zero client.
+func (t *client) open(c *Core, owner clientOwner, method string, to hop) *client {
+	t.core, t.key, t.owner, t.hop, t.link, t.method = c, clientKey(c.env.Random.Uint64())|topBit, owner, to, to.link, method
+	return t
 }
 
 // start adds our Via and sends. The mark follows the id in the branch. The request may be a draft.
 func (t *client) start(request *message.Message, mark string, patience time.Duration) {
 	c := t.core
-	request.Prepend(message.Via, c.self.faces[t.link.Listener].via(t.key.id, mark))
+	request.Prepend(message.Via, c.self.faces[t.link.Listener].via(uint64(t.key), mark))
 	data := c.encode(request)
 	if len(data) > udpLimit {
 		if stream, available := c.streamFor(t.hop); available {
@@ -116,8 +122,8 @@ func (t *client) transmit(data []byte) {
 		c.passInternally(t.link, data, t.senders)
 	} else {
 		packet := transport.Packet{Tentative: t.link != t.hop.link}
-		if !t.key.cancel {
-			packet.Ticket = t.key.id
+		if t.method != message.Cancel {
+			packet.Ticket = uint64(t.key)
 		}
 		if err := c.transmit(t.link, data, packet); err != nil {
 			c.later(func() { t.undelivered(err) })
@@ -261,8 +267,8 @@ func (t *client) cancel(reason string) {
 	if reason != "" {
 		request.Append(message.Reason, reason)
 	}
-	cancel := c.newClient(nil, message.Cancel, hop{link: t.link})
-	cancel.key = clientKey{id: t.key.id, cancel: true}
+	cancel := new(client).open(c, nil, message.Cancel, hop{link: t.link})
+	cancel.key = t.key.ofCancel()
 	cancel.transmit(c.encode(request))
 }
 

@@ -77,8 +77,9 @@ type Core struct {
 	current *Call
 	buffer  []byte
 	// draft is a message that is being sent, and is not kept.
-	draft  message.Message
-	spares spares
+	draft     message.Message
+	spares    spares
+	leftovers leftovers
 
 	// unanswered counts the server transactions that have sent no final response.
 	unanswered int

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"runtime/debug"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/tandem-ims/tandem/internal/clock"
@@ -32,6 +33,7 @@ func (c *Core) run(work func()) {
 		clear(c.deferred)
 		c.deferred = c.posted.take(c.deferred[:0])
 	}
+	c.leftovers.release()
 	c.replicas.flushUrgent()
 	// An alarm that turns out to be early is cheaper than moving it for every timer that stops.
 	if next, running := c.timers.Next(); running && (c.alarmAt == 0 || next < c.alarmAt) {
@@ -58,24 +60,27 @@ func (c *Core) runPosted() {
 type mailbox struct {
 	mutex sync.Mutex
 	work  []func()
+	// waiting spares most events the mutex.
+	waiting atomic.Bool
 }
 
 func (m *mailbox) add(work func()) {
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
 	m.work = append(m.work, work)
+	m.waiting.Store(true)
 }
 
-func (m *mailbox) isEmpty() bool {
-	m.mutex.Lock()
-	defer m.mutex.Unlock()
-	return len(m.work) == 0
-}
+func (m *mailbox) isEmpty() bool { return !m.waiting.Load() }
 
 // take swaps the waiting work for an empty list.
 func (m *mailbox) take(empty []func()) (work []func()) {
+	if m.isEmpty() {
+		return empty
+	}
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
+	m.waiting.Store(false)
 	work, m.work = m.work, empty
 	return work
 }

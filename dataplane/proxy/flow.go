@@ -72,7 +72,7 @@ func (c *Core) linkTo(f Flow) (link, bool) {
 	listener, reachable := c.self.listenerFor(f.Protocol, f.Remote.Addr(), min(f.listener, len(c.self.faces)-1))
 	l := link{Flow: transport.Flow{Listener: listener, Remote: f.Remote}, untrusted: true, handset: true}
 	if c.replicas.isAlive(f.replica) {
-		l.through = f.replica
+		l.through = new(f.replica)
 	}
 	return l, reachable
 }

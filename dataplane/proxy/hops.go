@@ -52,8 +52,8 @@ func (c *Core) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer
 	return hops
 }
 
-// hopsOfPeers returns the peers' addresses. With none yet, it may return a name to wait for.
-func (c *Core) hopsOfPeers(peers []*snapshot.Peer, near int) (hops []hop, wait *name) {
+// hopsOfPeers puts the peers' addresses in an empty list. With none yet, it may return a name to wait for.
+func (c *Core) hopsOfPeers(hops []hop, peers []*snapshot.Peer, near int) (_ []hop, wait *name) {
 	rank := func(e snapshot.Endpoint) (int, int) { return e.Priority, e.Weight }
 	for _, peer := range peers {
 		for _, endpoint := range inSRVOrder(peer.Endpoints, rank, c.env.Random) {

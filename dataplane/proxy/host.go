@@ -56,9 +56,8 @@ func (h Host) StopTimer(timer *clock.Timer) { h.core.timers.Stop(timer) }
 
 // Originate sends a request of a role's own, which must not be an INVITE, and passes on its final response.
 func (h Host) Originate(role string, request *message.Message, to Target, done func(*message.Message)) {
-	c := h.core
-	peers := c.directory()
-	call := &Call{Request: request, Routing: peers.routing, core: c, peers: peers, role: role, onAnswer: done}
+	call := h.core.newCall(request)
+	call.role, call.onAnswer = role, done
 	to.LeaveDialog = true
 	call.Forward(request, to)
 }

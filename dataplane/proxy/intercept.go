@@ -30,7 +30,7 @@ func (i *interception) take(answer *message.Message) {
 	if i.answer != nil {
 		return
 	}
-	if i.answer = answer; b.cancelled {
+	if i.answer = answer.Clone(); b.cancelled {
 		i.hangUp()
 		call.conclude()
 		return

@@ -12,10 +12,10 @@ import (
 // link is the way to a neighbour, or to another role of this router.
 type link struct {
 	transport.Flow
+	// through is the replica that holds a handset's flow, where that is not this one.
+	through *netip.AddrPort
 	// reconnectPort is where responses go if the request's connection closes (RFC 3261 §18.2.2).
 	reconnectPort uint16
-	// through is the replica that holds a handset's flow, where that is not this one.
-	through netip.AddrPort
 	// handset allows no way but this very flow.
 	handset bool
 	// internal passes messages in memory.
@@ -55,7 +55,7 @@ func (c *Core) send(l link, data []byte) {
 
 // transmit completes a packet from its link, and sends it.
 func (c *Core) transmit(l link, data []byte, packet transport.Packet) error {
-	if l.through.IsValid() {
+	if l.through != nil {
 		c.replicas.sendThrough(l, data, packet.Ticket)
 		return nil
 	}

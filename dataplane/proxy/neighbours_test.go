@@ -201,6 +201,14 @@ func TestANameInARouteIsResolvedAndMustBeAPeers(t *testing.T) {
 	}
 }
 
+func TestARouteToAPeerWhoseNameIsStillBeingResolvedIsFollowed(t *testing.T) {
+	f := setUpWith(t, justAlice+siptest.Peer("bob", "IBCF", "bob.example"), relay)
+	f.Name(bobsName, time.Minute, bobAddress)
+	f.alice.Invite("tel:+15550100", "Route: <sip:bob.example;lr>")
+	f.Wait(time.Millisecond)
+	f.bob.Expect("INVITE")
+}
+
 func TestACallCancelledWhileDNSIsAskedIsNeverSent(t *testing.T) {
 	f := setUp(t)
 	f.Name(bobsName, time.Minute, bobAddress)

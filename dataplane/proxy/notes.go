@@ -57,7 +57,7 @@ func (r *replicas) read(from *replica, kind byte, content []byte) {
 			r.tell(from, noteUndelivered, content[:ticketLength])
 		}
 	case kind == noteUndelivered && len(content) == ticketLength:
-		if t := c.clients[clientKey{id: binary.BigEndian.Uint64(content)}]; t != nil {
+		if t := c.clients[clientKey(binary.BigEndian.Uint64(content))]; t != nil {
 			t.undelivered(errFlowGone)
 		}
 	}

@@ -37,6 +37,8 @@ const (
 	transactionOverhead = 600
 	// Until it is answered, a request is kept as text, as two lists of headers, and as the bytes that were sent.
 	copiesUntilAnswered = 5
+	// smallestRequest is what a shorter one counts as, since its lists take as much room.
+	smallestRequest = 600
 )
 
 // memory is what the server transactions are reckoned to hold, in bytes.
@@ -77,7 +79,7 @@ func (c *Core) shortage(in arrival, priority Priority) Refusal {
 	if in.link.internal {
 		return ""
 	}
-	weighs := priority < InProgress && c.mix.add(priority, in.link.handset)
+	weighs := priority < InProgress && c.mix.add(priority, in.link.handset, in.size)
 	switch {
 	case in.link.handset && !c.withinRate(in.link.Remote, priority):
 		return RateLimited
@@ -88,7 +90,8 @@ func (c *Core) shortage(in arrival, priority Priority) Refusal {
 	}
 }
 
-// mix counts the recent new requests of each kind, so that a flood of one kind does not get the others shed.
+// mix weighs the recent new requests of each kind against all of them and all that was refused, so that no flood gets
+// another kind shed.
 type mix struct {
 	fromPeers, fromHandsets [InProgress]int
 	total                   int
@@ -97,19 +100,23 @@ type mix struct {
 const mixMemory, negligibleShare = 1024, 16
 
 // add counts a request, and reports whether its kind is common enough to be a cause of overload.
-func (m *mix) add(priority Priority, handset bool) bool {
-	if m.total++; m.total == mixMemory {
+func (m *mix) add(priority Priority, handset bool, size int) bool {
+	m.addOther(size)
+	count := &m.fromPeers[priority]
+	if handset {
+		count = &m.fromHandsets[priority]
+	}
+	*count += message.Weight(size)
+	return *count*negligibleShare >= m.total
+}
+
+func (m *mix) addOther(size int) {
+	if m.total += message.Weight(size); m.total >= mixMemory {
 		m.total /= 2
 		for i := range InProgress {
 			m.fromPeers[i], m.fromHandsets[i] = m.fromPeers[i]/2, m.fromHandsets[i]/2
 		}
 	}
-	count := &m.fromPeers[priority]
-	if handset {
-		count = &m.fromHandsets[priority]
-	}
-	*count++
-	return *count*negligibleShare >= m.total
 }
 
 // The requests a second that a sender which is no peer may make, with two seconds' worth at once. Many handsets

@@ -40,7 +40,7 @@ func (c *Core) scheduleProbes(routing *snapshot.Snapshot) {
 func (p *prober) Expire() {
 	c := p.core
 	c.timers.Set(&p.timer, c.now+p.peer.ProbeInterval, p)
-	hops, _ := c.hopsOfPeers([]*snapshot.Peer{p.peer}, 0)
+	hops, _ := c.hopsOfPeers(nil, []*snapshot.Peer{p.peer}, 0)
 	for _, to := range hops {
 		id := c.newID()
 		uri := c.uriOf(to)
@@ -50,7 +50,7 @@ func (p *prober) Expire() {
 		probe.Append(message.To, "<"+uri+">")
 		probe.Append(message.CallID, id)
 		probe.Append(message.CSeq, "1 OPTIONS")
-		c.newClient(p, probe.Method, to).start(probe, "", p.peer.FailoverTimeout)
+		new(client).open(c, p, probe.Method, to).start(probe, "", p.peer.FailoverTimeout)
 	}
 }
 

@@ -23,6 +23,7 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 	}
 	m, fault := message.Parse(data)
 	fault = cmp.Or(source.Fault, fault)
+	passing := !m.IsRequest() && m.Status < 300
 	c.event(func() {
 		in := arrival{Message: m, link: link{Flow: source.Flow}, size: len(data), overloaded: source.Overloaded}
 		if m.IsRequest() {
@@ -32,12 +33,16 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 		}
 		c.handle(in, fault)
 	})
+	// A failure may wait for other branches. Whoever keeps any other response has cloned it.
+	if passing {
+		m.Release()
+	}
 }
 
 // Undelivered implements transport.Receiver.
 func (c *Core) Undelivered(ticket uint64, cause error) {
 	c.event(func() {
-		if t := c.clients[clientKey{id: ticket}]; t != nil {
+		if t := c.clients[clientKey(ticket)]; t != nil {
 			t.undelivered(cause)
 		}
 	})
@@ -114,6 +119,9 @@ func (c *Core) returnLink(l link, top message.Hop) link {
 }
 
 func (c *Core) refuse(in arrival, refusal Refusal) {
+	if refusal != Overload { // a new request that is shed has been weighed already
+		c.mix.addOther(in.size)
+	}
 	c.env.Observer.Refused(refusal)
 	c.noteRefusal(in, refusal)
 	if log := c.env.Log.V(1); log.Enabled() {

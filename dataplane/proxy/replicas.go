@@ -180,7 +180,7 @@ func (r *replicas) passResponse(response *message.Message, top message.Hop) (pas
 
 // sendThrough has the replica that holds a handset's flow send on it.
 func (r *replicas) sendThrough(l link, data []byte, ticket uint64) {
-	if holder := r.others[l.through]; holder != nil {
+	if holder := r.others[*l.through]; holder != nil {
 		flow := Flow{Protocol: r.core.protocol(l), Remote: l.Remote, listener: l.Listener}
 		r.tell(holder, noteSend, append(flow.Append(binary.BigEndian.AppendUint64(nil, ticket)), data...))
 	}

@@ -106,7 +106,8 @@ func (call *Call) relay(response *message.Message) {
 func (call *Call) answer(response *message.Message) {
 	switch s := call.server; {
 	case s == nil && call.onAnswer != nil:
-		call.core.later(func() { call.onAnswer(response) })
+		kept := response.Clone()
+		call.core.later(func() { call.onAnswer(kept) })
 	case s == nil:
 	case !s.invite && response.Status == 408 && !call.answered:
 		s.ignore() // RFC 4320 §4.2: it would arrive too late to be of use
@@ -127,7 +128,8 @@ func (call *Call) answer(response *message.Message) {
 		reason = answeredReason
 	}
 	call.close(reason)
-	// The call outlives this by half a minute, for the sake of repeated 2xx responses.
+	call.leaveOver()
+	// An INVITE's call outlives this by half a minute, for the sake of repeated 2xx responses.
 	for _, b := range call.branches {
 		b.request, b.final, b.hops = nil, nil, nil
 	}

@@ -36,6 +36,7 @@ type DialogEditor interface {
 type Watcher interface {
 	// Responded sees each response but 100 on a branch that the role has not abandoned, before the core
 	// acts on it. A branch that cannot be sent, or is never answered, gets a 503 or a 408 of our own.
+	// A role that keeps the response must clone it.
 	Responded(*Branch, *message.Message)
 	// TimedOut is called when the timer from Call.SetTimer runs out.
 	TimedOut()

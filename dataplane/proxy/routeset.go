@@ -83,8 +83,12 @@ func (call *Call) routeInDialog(path ownPath) {
 		call.offerToMonitor()
 		if path.editor != nil {
 			path.editor.EditInDialog(call, call.fromCaller)
+		} else {
+			call.reuse = reuseAll
 		}
-		call.Forward(request, to)
+		if b := call.Forward(request, to); call.server == nil && b.attempt != nil {
+			call.leaveOver() // an ACK is over once it has been sent
+		}
 	default:
 		target, _ := message.ParseURI(request.URI)
 		notifier, is := c.policy.Roles[target.User].(Notifier)

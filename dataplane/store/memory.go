@@ -40,10 +40,7 @@ type heldEntry struct {
 
 func (e heldEntry) name() string { return e.text[:e.nameLength] }
 
-func (e heldEntry) value() []byte {
-	own := e.text[e.nameLength:]
-	return append(append(make([]byte, 0, len(own)+len(e.ending)), own...), e.ending...)
-}
+func (e heldEntry) valueLength() int { return len(e.text) - e.nameLength + len(e.ending) }
 
 // NewMemory returns an empty store.
 func NewMemory(c clock.Clock) *Memory {
@@ -115,10 +112,16 @@ func (m *Memory) sweep() {
 }
 
 func (r *record) read(now clock.Time) []Entry {
-	entries := make([]Entry, 0, len(r.entries))
+	length := 0
+	for _, entry := range r.entries {
+		length += entry.valueLength()
+	}
+	entries, values := make([]Entry, 0, len(r.entries)), make([]byte, 0, length)
 	for _, entry := range r.entries {
 		if entry.expires > now {
-			entries = append(entries, Entry{entry.name(), entry.value(), entry.expires - now})
+			values = append(append(values, entry.text[entry.nameLength:]...), entry.ending...)
+			entries = append(entries, Entry{entry.name(), slices.Clip(values), entry.expires - now})
+			values = values[len(values):]
 		}
 	}
 	return entries
@@ -133,6 +136,9 @@ func (r *record) edit(change Change, now clock.Time, known *endings) {
 		if i, found := r.find(name); found {
 			r.entries = slices.Delete(r.entries, i, i+1)
 		}
+	}
+	if r.entries == nil {
+		r.entries = make([]heldEntry, 0, len(change.Put))
 	}
 	for _, entry := range change.Put {
 		i, found := r.find(entry.Name)

@@ -77,6 +77,17 @@ func TestValuesThatEndAlikeShareTheirEndingAndReadBackWhole(t *testing.T) {
 	}
 }
 
+func TestGrowingOneValueThatWasReadLeavesTheNext(t *testing.T) {
+	memory := store.NewMemory(&clock.Fake{})
+	memory.Apply(put("k", "a", "first", time.Hour), nil)
+	memory.Apply(put("k", "b", "second", time.Hour), nil)
+	var read []store.Entry
+	memory.Apply(store.Change{Key: "k"}, func(entries []store.Entry, _ error) { read = entries })
+	if read[0].Value = append(read[0].Value, '!'); string(read[0].Value) != "first!" || string(read[1].Value) != "second" {
+		t.Errorf("the entries are %q", read)
+	}
+}
+
 func BenchmarkMemoryPutAndDelete(b *testing.B) {
 	memory := store.NewMemory(clock.System())
 	defer memory.Close()

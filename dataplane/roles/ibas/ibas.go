@@ -14,6 +14,9 @@ func New(systems *outside.Systems) proxy.Role { return role{systems} }
 
 type role struct{ systems *outside.Systems }
 
+// ForgetsRequests lets the core use their memory again.
+func (role) ForgetsRequests() {}
+
 func (r role) Route(call *proxy.Call) {
 	if Claims(call) {
 		r.breakIn(call)

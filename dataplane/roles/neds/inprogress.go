@@ -1,6 +1,7 @@
 package neds
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/hex"
 	"hash/fnv"
@@ -41,6 +42,20 @@ type callInProgress struct {
 	Entry  string `json:"entry"`
 }
 
+// encode is outside.Encode at a tenth of the cost. A number and an entry's name have nothing to escape.
+func (c callInProgress) encode() []byte {
+	return []byte(`1{"number":"` + c.Number + `","entry":"` + c.Entry + `"}`)
+}
+
+// notedIn reads an entry of a dialog's record, from its name if that says it all.
+func notedIn(entry store.Entry) (callInProgress, bool) {
+	both := entry.Name[len(calledEntry):]
+	if at := strings.Index(both, callEntry); at > 0 {
+		return callInProgress{both[:at], both[at:]}, true
+	}
+	return outside.Decode[callInProgress](entry.Value)
+}
+
 func (c callInProgress) removal() store.Change {
 	return store.Change{Key: reach.Key(c.Number), Delete: []string{c.Entry}}
 }
@@ -69,7 +84,7 @@ func (r *role) callBegan(number string, domain snapshot.Domain, answer *message.
 			r.backlog.add(noted.removal())
 			return
 		}
-		own, value := calledEntry+noted.Number+noted.Entry, outside.Encode(noted)
+		own, value := calledEntry+noted.Number+noted.Entry, noted.encode()
 		entries := []store.Entry{{Name: calledEntry, Value: value, TTL: longestCall}, {Name: own, Value: value, TTL: longestCall}}
 		records.Apply(store.Change{Key: key, Put: entries}, func(before []store.Entry, err error) {
 			if err != nil || slices.ContainsFunc(before, func(entry store.Entry) bool { return entry.Name == endedEntry }) {
@@ -105,11 +120,15 @@ func removalsFor(key string, dialog []store.Entry) (removals []store.Change) {
 		if !strings.HasPrefix(entry.Name, calledEntry) {
 			continue
 		}
+		if names == nil {
+			names, removals = make([]string, 0, len(dialog)+1), make([]store.Change, 0, len(dialog))
+		}
 		names = append(names, entry.Name)
-		if i > 0 && dialog[0].Name == calledEntry && slices.Equal(entry.Value, dialog[0].Value) {
+		repeats := func(other store.Entry) bool { return bytes.Equal(entry.Value, other.Value) }
+		if entry.Name == calledEntry && slices.ContainsFunc(dialog[i+1:], repeats) {
 			continue
 		}
-		if noted, known := outside.Decode[callInProgress](entry.Value); known {
+		if noted, known := notedIn(entry); known {
 			removals = append(removals, noted.removal())
 		}
 	}

@@ -1,11 +1,13 @@
 package neds_test
 
 import (
+	"bytes"
 	"errors"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/siptest"
@@ -133,6 +135,24 @@ func TestALongCallIDDoesNotMakeALongKey(t *testing.T) {
 	_, dialog := f.answer("Call-ID: " + strings.Repeat("x", 300))
 	f.caller.Exchange(dialog, "BYE", f.scscf)
 	f.expectEmptyStore()
+}
+
+func TestACallIsNotedAsTheFirstReleaseReadsIt(t *testing.T) {
+	f := setUp(t, policy("p", "IMSThenCS"))
+	f.answer("Call-ID: c", "From: <tel:+15550100>;tag=a")
+	var dialog, subscribers []store.Entry
+	f.Store.Memory.Apply(store.Change{Key: "neds-call:c a " + f.scscf.Tag}, func(entries []store.Entry, _ error) { dialog = entries })
+	f.Store.Memory.Apply(store.Change{Key: "neds:" + subscriber}, func(entries []store.Entry, _ error) { subscribers = entries })
+	if len(dialog) == 0 || len(subscribers) != 1 {
+		t.Fatalf("the records are %q and %q", dialog, subscribers)
+	}
+	want := outside.Encode(struct {
+		Number string `json:"number"`
+		Entry  string `json:"entry"`
+	}{subscriber, subscribers[0].Name})
+	if dialog[0].Name != "called" || !bytes.Equal(dialog[0].Value, want) {
+		t.Errorf("the dialog's record is %q, want %s", dialog, want)
+	}
 }
 
 func TestACallThatTheFirstReleaseNotedIsForgotten(t *testing.T) {

@@ -22,6 +22,9 @@ type role struct {
 // Start implements proxy.Resident.
 func (r *role) Start(host proxy.Host) { r.backlog = backlog{role: r, host: host} }
 
+// ForgetsRequests lets the core use their memory again.
+func (*role) ForgetsRequests() {}
+
 func (r *role) Route(call *proxy.Call) {
 	if Claims(call) && !call.IsFrom(snapshot.SCSCF) {
 		takeFromGateway(call)

@@ -65,6 +65,18 @@ func TestRegisterGoesHomeWithWhatTheNetworkAddsAndWithoutWhatTheHandsetForged(t 
 	f.phone.ExpectFailure(f.phone.Invite(landline), "403")
 }
 
+func TestASuccessThatWaitsForASlowStoreReachesTheHandsetWhole(t *testing.T) {
+	f := setUp(t, network)
+	f.Store.Delay = 10 * time.Millisecond
+	f.phone.Challenge()
+	f.Wait(f.Store.Delay)
+	request := f.scscf.Expect("REGISTER")
+	f.scscf.Reply(request, 200, "Contact: "+request.Get("Contact")+";expires=600", "Service-Route: "+serviceRoute)
+	f.phone.ExpectNothing()
+	f.Wait(f.Store.Delay)
+	f.phone.Expect("200").With("Service-Route", serviceRoute)
+}
+
 func TestARoamerRegistersWithThePartnerAndCallsOnlyThroughIt(t *testing.T) {
 	f := setUp(t, network)
 	f.phone.Domain = "ims.unknown.example"

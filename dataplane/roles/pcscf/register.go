@@ -95,7 +95,7 @@ func (g *registering) Ended()    {}
 func (g *registering) Responded(branch *proxy.Branch, response *message.Message) {
 	if response.Status/100 == 2 && g.call.Request.Has(message.Contact) {
 		branch.Abandon()
-		g.keep(response)
+		g.keep(response.Clone())
 	}
 }
 

@@ -3,6 +3,7 @@
 package vcscf
 
 import (
+	"strings"
 	"time"
 
 	"golang.org/x/time/rate"
@@ -50,6 +51,9 @@ type looped struct {
 	services []string
 }
 
+// ForgetsRequests lets the core use their memory again.
+func (*role) ForgetsRequests() {}
+
 func (r *role) Route(call *proxy.Call) {
 	if call.Entry.Params.Has(resumeParameter) {
 		r.resume(call)
@@ -84,7 +88,7 @@ func (l *looped) unmark(called string) {
 		header, value = l.agreement.SwapHeader, "<"+request.URI+">"
 		request.Remove(ims.CalledPartyID)
 	}
-	vector, domain := request.Get(ims.ChargingVector), call.Routing.Network.Domain
+	vector, domain := strings.Clone(request.Get(ims.ChargingVector)), call.Routing.Network.Domain
 	call.EditResponse = func(response *message.Message) {
 		if ims.ChargeBack(response, vector, domain); response.Status < 300 {
 			response.Prepend(header, value)
