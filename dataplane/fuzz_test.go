@@ -36,7 +36,14 @@ var everyRole = siptest.Home("PCSCF, SCSCF, VCSCF, IBAS, NeDS") + siptest.Peer("
 		rules: [{name: a, match: {calledPrefixes: ["+441"]}, method: Direct}, {name: b, match: {calledPrefixes: ["+442"]}, method: AllowReturn}]`) +
 	siptest.Resource("DomainSelectionPolicy", "p", `order: IMSThenCS, timeout: 2s, csRouting: {prefix: "996"}, returnPrefix: "997"`)
 
-func addSeeds(f *testing.F) {
+// opening is a request that one of the parties sends.
+type opening struct {
+	from    uint8
+	request string
+}
+
+// openings returns a request for each way into a role.
+func openings() (all []opening) {
 	const served = "Route: <sip:back@10.0.0.10;lr>\r\nP-Served-User: <sip:+447700900101@ims.home.example>;sescase=term;regstate=reg\r\n"
 	const roamer = "P-Asserted-Identity: <sip:+33612345678@ims.partner.example>\r\nFeature-Caps: *;+g.3gpp.loopback\r\n"
 	for _, seed := range []struct {
@@ -61,10 +68,9 @@ func addSeeds(f *testing.F) {
 		request := seed.method + " " + seed.uri + " SIP/2.0\r\nVia: SIP/2.0/UDP a.example;rport;branch=z9hG4bK1\r\n" + seed.headers +
 			"From: <sip:+447700900101@ims.home.example>;tag=1\r\nTo: <sip:+447700900101@ims.home.example>\r\nCall-ID: c\r\nCSeq: 1 " + seed.method +
 			"\r\nContact: <sip:198.51.100.1>;expires=60\r\nContent-Type: application/sdp\r\n\r\n" + string(sim.AudioOffer(netip.MustParseAddr("192.0.2.1")))
-		for _, steps := range []string{"\x01\x03\x0b", "\x05\x09\x03", "\x00\x0a\x06", "\x08\x02\x07\x03"} {
-			f.Add(seed.from, request, "Require: 100rel\r\nRSeq: 1\r\nRetry-After: 1\r\n", []byte(steps))
-		}
+		all = append(all, opening{seed.from, request})
 	}
+	return all
 }
 
 // fuzzed is a router with every role, and parties that do what an input says.
@@ -84,7 +90,21 @@ type received struct {
 	*siptest.Message
 }
 
+func newFuzzed(w *siptest.World, from uint8, headers string) *fuzzed {
+	phone := w.Phone(subscriber, partiesAt[fromPhone])
+	phone.Register()
+	z := &fuzzed{World: w, parties: []*siptest.Party{phone.Party}, headers: headers}
+	for _, address := range partiesAt[1:] {
+		z.parties = append(z.parties, w.Party(address))
+	}
+	z.sender = z.parties[int(from)%len(z.parties)]
+	return z
+}
+
 var fuzzedStatuses = []int{100, 180, 183, 200, 302, 480, 487, 503}
+
+// hangUp is the last choice of a step.
+const hangUp = 11
 
 // step has the latest request answered or handed back, or lets time pass, or has the sender hang up.
 func (f *fuzzed) step(choice int) {
@@ -117,17 +137,15 @@ func (f *fuzzed) step(choice int) {
 // FuzzRouter checks that no exchange makes a router panic, keep a transaction, write a message that it would
 // itself refuse, or send to an address that is neither a peer's nor the sender's.
 func FuzzRouter(f *testing.F) {
-	addSeeds(f)
+	for _, seed := range openings() {
+		for _, steps := range []string{"\x01\x03\x0b", "\x05\x09\x03", "\x00\x0a\x06", "\x08\x02\x07\x03"} {
+			f.Add(seed.from, seed.request, "Require: 100rel\r\nRSeq: 1\r\nRetry-After: 1\r\n", []byte(steps))
+		}
+	}
 	f.Fuzz(func(t *testing.T, from uint8, request, headers string, steps []byte) {
 		w := siptest.Empty(t)
 		w.Run(everyRole, "udp://"+siptest.RouterAddress)
-		phone := w.Phone(subscriber, partiesAt[fromPhone])
-		phone.Register()
-		z := &fuzzed{World: w, parties: []*siptest.Party{phone.Party}, headers: headers}
-		for _, address := range partiesAt[1:] {
-			z.parties = append(z.parties, w.Party(address))
-		}
-		z.sender = z.parties[int(from)%len(z.parties)]
+		z := newFuzzed(w, from, headers)
 		var fault *message.Fault
 		z.request, fault = message.Parse([]byte(request))
 		w.Fate = func(from, to netip.AddrPort, data []byte) (time.Duration, bool) {
@@ -137,15 +155,15 @@ func FuzzRouter(f *testing.F) {
 			if !slices.ContainsFunc(partiesAt, func(at string) bool { return netip.MustParseAddrPort(at).Addr() == to.Addr() }) {
 				t.Errorf("the router sent to %s:\n%s", to, data)
 			}
-			// A refusal echoes what was wrong, and a message at the limit of headers gains some of ours.
-			if m, wrong := message.Parse(data); wrong != nil && wrong.Status != 513 && (fault == nil && w.Refusals["malformed"] == 0 || m.IsRequest()) {
+			// A refusal echoes what was wrong, and a message at a limit gains some of ours.
+			if m, wrong := message.Parse(data); wrong != nil && wrong.Status != 513 && wrong.Status != 414 && (fault == nil && w.Refusals["malformed"] == 0 || m.IsRequest()) {
 				t.Errorf("the router wrote a message with the fault %q:\n%s", wrong.Reason, data)
 			}
 			return 0, false
 		}
 		z.sender.SendText(request)
 		for _, choice := range steps[:min(len(steps), 16)] {
-			z.step(int(choice % 12))
+			z.step(int(choice % (hangUp + 1)))
 		}
 	})
 }

@@ -33,6 +33,31 @@ func TestHeadersAreReadInTheirPlainForm(t *testing.T) {
 	}
 }
 
+func TestABracketThatIsNotClosedHidesNothing(t *testing.T) {
+	m := mustParse(t, strings.Replace(sample, "<e,f>", "<e, <f,g>, <, h", 1))
+	if got := slices.Collect(m.Values("Supported"))[3:]; !slices.Equal(got, []string{"<e", "<f,g>", "<", "h"}) {
+		t.Errorf("Supported ends with %q", got)
+	}
+}
+
+func TestAsManyLinesAsAllowedAreRead(t *testing.T) {
+	folds := strings.Repeat("\r\n c", MaxHeaders-strings.Count(sample, "\n")+2) // the start line and the blank one are free
+	mustParse(t, strings.Replace(sample, "k: a", "k: a"+folds, 1))
+	if _, fault := Parse([]byte(strings.Replace(sample, "k: a", "k: a\r\n c"+folds, 1))); fault != tooManyHeaders {
+		t.Errorf("one more gave %+v", fault)
+	}
+}
+
+func TestOnlyTheHeadersMarksAreLimited(t *testing.T) {
+	for _, mark := range []string{",", ";", "<", `"`} {
+		most := strings.Repeat(mark, maxMarks-20)
+		mustParse(t, strings.Replace(sample, "k: a", "k: a"+most, 1)+most+"\r\n\r\n")
+		if _, fault := Parse([]byte(strings.Replace(sample, "k: a", "k: a"+strings.Repeat(mark, maxMarks), 1))); fault == nil || fault.Status != 513 {
+			t.Errorf("too many of %s gave %+v", mark, fault)
+		}
+	}
+}
+
 func TestEditingACloneLeavesTheOriginalAndOtherLines(t *testing.T) {
 	m := mustParse(t, sample)
 	clone := m.Clone()
@@ -55,6 +80,9 @@ func TestFaults(t *testing.T) {
 		{"Call-ID: c", "Call-ID: c\r\ni: d", "Repeated Call-ID"},
 		{"Call-ID: c", "Call-ID: c" + strings.Repeat("\r\nX: y", MaxHeaders), "Too Many Headers"},
 		{"Call-ID: c", "Call-ID: c" + strings.Repeat("\r\nno colon", MaxHeaders), "Too Many Headers"},
+		{"INVITE sip:", "INVITE sip:" + strings.Repeat("x", maxAddress), "Request-URI Too Long"},
+		{"From: <sip:", "From: <sip:" + strings.Repeat("x", maxAddress), "From or To Is Too Long"},
+		{"To: sip:", "To: sip:" + strings.Repeat("x", maxAddress), "From or To Is Too Long"},
 		{"Call-ID: c", "Call-ID: c\r\nRoute:", "Malformed Route"},
 		{"Call-ID: c", "X: c", "Missing Call-ID"},
 		{"7 INVITE", "4294967296 INVITE", "Missing or Malformed CSeq"},
@@ -97,6 +125,13 @@ func TestAStreamMayBeSplitAnywhere(t *testing.T) {
 			t.Fatalf("framed %d messages of 3", found)
 		}
 	})
+}
+
+func TestAStreamOutlivesAMessageWithTooManyLines(t *testing.T) {
+	long := strings.Replace(sample, "k: a", "k: a"+strings.Repeat("\r\n c", MaxHeaders), 1)
+	if length, fault := new(Framer).Next([]byte(long + sample)); length != len(long) || fault != nil {
+		t.Errorf("framed %d bytes of %d, with %+v", length, len(long), fault)
+	}
 }
 
 func TestAStreamThatCannotBeFramed(t *testing.T) {

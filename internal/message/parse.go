@@ -10,6 +10,8 @@ import (
 const (
 	MaxSize    = 65535
 	MaxHeaders = 256
+	// maxMarks bounds the values and parameters in the headers, which cost far more than their few bytes.
+	maxMarks = 4096
 )
 
 // Weight is how many ordinary messages one of this size can cost as much as.
@@ -41,6 +43,9 @@ func Parse(data []byte) (*Message, *Fault) {
 	} else {
 		fieldFault = cmp.Or(fieldFault, malformedHeader)
 	}
+	if hasTooManyMarks(lines[:len(lines)-len(rest)]) {
+		fieldFault = cmp.Or(fieldFault, &Fault{513, "Too Many Values and Parameters"})
+	}
 	vital := m.vitalHeaders()
 	if fault := cmp.Or(startFault, fieldFault, m.readIdentity(&vital), m.readBody(&vital, body)); fault != nil {
 		return m, fault
@@ -54,6 +59,11 @@ var (
 	malformedHeader = badRequest("Malformed Header")
 	tooManyHeaders  = &Fault{513, "Too Many Headers"}
 )
+
+func hasTooManyMarks(lines string) bool {
+	return len(lines) > maxMarks &&
+		strings.Count(lines, ",")+strings.Count(lines, ";")+strings.Count(lines, "<")+strings.Count(lines, `"`) > maxMarks
+}
 
 // headBound returns a length that covers the headers and their blank line. Most messages end there, and are spared
 // the search.
@@ -105,11 +115,11 @@ func methodNamed(name string) string {
 // readFields reads the header lines, and leaves out those that are malformed. The rest starts at the blank line,
 // unless there are too many to go on.
 func (m *Message) readFields(lines string) (rest string, fault *Fault) {
-	for count := 0; lines != "" && !strings.HasPrefix(lines, crlf); count++ {
-		if count == MaxHeaders {
+	for allowed := MaxHeaders; lines != "" && !strings.HasPrefix(lines, crlf); {
+		f, length, valid := readField(lines, &allowed)
+		if allowed < 0 {
 			return lines, tooManyHeaders
 		}
-		f, length, valid := readField(lines)
 		if lines = lines[length:]; valid {
 			m.fields = append(m.fields, f)
 		} else {
@@ -119,14 +129,14 @@ func (m *Message) readFields(lines string) (rest string, fault *Fault) {
 	return lines, fault
 }
 
-// readField reads one header with its continuation lines.
-func readField(lines string) (f field, length int, valid bool) {
+// readField reads one header with its continuation lines, and takes each from those allowed.
+func readField(lines string, allowed *int) (f field, length int, valid bool) {
 	folded := false
 	for valid = true; ; folded = true {
 		// A bare carriage return or line feed would start a new header in a more lenient neighbour.
 		rest := lines[length:]
 		end := strings.IndexByte(rest, '\n')
-		if end < 0 {
+		if *allowed--; end < 0 || *allowed < 0 {
 			return field{}, len(lines), false
 		}
 		valid = valid && end > 0 && strings.IndexByte(rest[:end], '\r') == end-1

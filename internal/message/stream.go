@@ -48,8 +48,9 @@ var tooLarge = &Fault{513, "Message Too Large"}
 func declaredLength(head []byte) (int, *Fault) {
 	var length uint64
 	found := 0
-	for lines := string(head); lines != ""; {
-		f, read, _ := readField(lines)
+	// Any number of lines is allowed here, so that the stream outlives a message that has too many.
+	for lines, allowed := string(head), len(head); lines != ""; {
+		f, read, _ := readField(lines, &allowed)
 		if lines = lines[read:]; !f.is(ContentLength) {
 			continue
 		}

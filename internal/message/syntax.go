@@ -39,7 +39,7 @@ func readDecimal(digits string, limit uint64) (value uint64, valid bool) {
 func cutItem(list string, separator byte) (item, rest string) {
 	from := 0
 	if list != "" && list[0] == '<' {
-		from = strings.IndexByte(list, '>') + 1
+		from = bracketedLength(list)
 	}
 	if from == len(list) || list[from] != separator && !contains(list[from:], separator) {
 		return trim(list), ""
@@ -54,7 +54,7 @@ func cutItem(list string, separator byte) (item, rest string) {
 		case '"':
 			i += quotedLength(list[i:]) - 1
 		case '<':
-			i += max(strings.IndexByte(list[i:], '>'), 0)
+			i += bracketedLength(list[i:]) - 1
 		}
 	}
 	return trim(list), ""
@@ -62,6 +62,13 @@ func cutItem(list string, separator byte) (item, rest string) {
 
 // punctuation has the separators of lists, and what hides them.
 var punctuation = alphabet{',': true, ';': true, '"': true, '<': true}
+
+// bracketedLength returns the length of the brackets that start the text, or 1 if they are not closed before the next
+// open. Looking further would search the rest of a list for each of its items.
+func bracketedLength(text string) int {
+	inside, _, _ := cut(text[1:], '<')
+	return 2 + strings.IndexByte(inside, '>')
+}
 
 // quotedLength returns the length of the quoted string that starts the text. When that is never closed,
 // the result is beyond the text's end.

@@ -88,7 +88,7 @@ func (m *Message) validate(vital *vitalHeaders) *Fault {
 		return badRequest("Missing or Malformed Via")
 	}
 	if m.IsRequest() {
-		return m.validateRequest()
+		return m.validateRequest(vital)
 	}
 	return nil
 }
@@ -105,7 +105,16 @@ func (m *Message) readTopVia(line string) bool {
 	return valid
 }
 
-func (m *Message) validateRequest() *Fault {
+// maxAddress bounds what each role reads many times over.
+const maxAddress = 4096
+
+func (m *Message) validateRequest(vital *vitalHeaders) *Fault {
+	if len(m.URI) > maxAddress {
+		return &Fault{414, "Request-URI Too Long"}
+	}
+	if max(len(vital.from.first), len(vital.to.first)) > maxAddress {
+		return &Fault{513, "From or To Is Too Long"}
+	}
 	if uri, valid := ParseURI(m.URI); !valid || uri.HasHeaders {
 		return badRequest("Malformed Request-URI")
 	}
