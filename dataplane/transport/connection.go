@@ -53,6 +53,7 @@ func (c *connection) ceaseToBeStranger() {
 		}
 		c.stranger = false
 		c.sockets.strangers--
+		c.sockets.strangersRoom += c.sockets.footprint(c.flow)
 	}
 }
 

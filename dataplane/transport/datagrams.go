@@ -35,6 +35,19 @@ func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
 	}
 }
 
+// gauge is told how many bytes wait in the socket's buffer. Enough of them swamp it however few have been read, since
+// datagrams that are slow to handle would overflow it first.
+func (r *datagramReader) gauge(held, room uint32) {
+	if held <= room/2 {
+		return
+	}
+	if r.queue.run < swamped && message.Weight(int(held)) >= swamped {
+		r.queue.take(swamped-r.queue.run, r.sockets.now)
+		r.ration = ration{}
+	}
+	r.filling = true
+}
+
 func (r *datagramReader) deliver(data []byte, remote netip.AddrPort) {
 	// Blank datagrams only keep a NAT binding open.
 	if len(bytes.TrimLeft(data, "\r\n\x00")) == 0 {

@@ -107,7 +107,7 @@ func (d *datagramSocket) receive(to *datagramReader) (failure error) {
 				to.queue.emptied()
 				return false
 			}
-			to.filling = to.filling || to.queue.run >= swamped && isHalfFull(fd)
+			to.gauge(bufferUse(fd))
 		}
 		failure = net.ErrClosed
 		return true
@@ -118,12 +118,12 @@ func (d *datagramSocket) receive(to *datagramReader) (failure error) {
 	return failure
 }
 
-func isHalfFull(fd uintptr) bool {
-	figures, err := unix.GetsockoptUint64(int(fd), unix.SOL_SOCKET, unix.SO_MEMINFO)
+// bufferUse returns zeros if the kernel will not say.
+func bufferUse(fd uintptr) (held, room uint32) {
+	figures, _ := unix.GetsockoptUint64(int(fd), unix.SOL_SOCKET, unix.SO_MEMINFO)
 	var first [8]byte
 	binary.NativeEndian.PutUint64(first[:], figures)
-	held, room := binary.NativeEndian.Uint32(first[:]), binary.NativeEndian.Uint32(first[4:])
-	return err == nil && held > room/2
+	return binary.NativeEndian.Uint32(first[:]), binary.NativeEndian.Uint32(first[4:])
 }
 
 // socketAddress is a sockaddr_in or a sockaddr_in6.

@@ -82,6 +82,29 @@ func TestAFewHugeDatagramsSwampASocket(t *testing.T) {
 	}
 }
 
+func TestWhatWaitsSwampsASocketBeforeMuchHasBeenRead(t *testing.T) {
+	for _, c := range []struct {
+		name       string
+		held, room uint32
+		wantRead   int
+	}{
+		{"a burst in a small buffer", 300 << 10, 400 << 10, 100},
+		{"a burst in a large one", 3 << 20, 8 << 20, 100},
+		{"a large one that is filling", 5 << 20, 8 << 20, perGroup},
+	} {
+		counts := &tally{read: map[netip.Addr]int{}}
+		reader := &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return time.Unix(0, 0) }}}
+		reader.ration.fromPeers = 1000 // from an earlier run
+		reader.gauge(c.held, c.room)
+		for range 100 {
+			reader.deliver([]byte(request), netip.AddrPortFrom(floodIP, 5060))
+		}
+		if got := counts.read[floodIP]; got != c.wantRead {
+			t.Errorf("with %s, %d datagrams were read, want %d", c.name, got, c.wantRead)
+		}
+	}
+}
+
 func TestPeersWhoSwampASocketDoNotShutHandsetsOut(t *testing.T) {
 	deliver, _, counts := swampedReader()
 	for range 10000 {

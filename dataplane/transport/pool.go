@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"runtime/debug"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
@@ -19,6 +20,8 @@ const (
 	// A stranger's connection may buffer its allowance each way. Whatever more it needs comes out of what they all share.
 	strangerAllowance = 8 << 10
 	strangersShare    = 64 << 20
+	// What a stranger's connection is reckoned to hold with its allowances full, stacks included.
+	plainFootprint, secureFootprint = 22 << 10, 48 << 10
 )
 
 const (
@@ -43,14 +46,15 @@ func (s *Sockets) accept(listener int, socket *net.TCPListener) {
 
 func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	source, stranger := flow.Remote.Addr(), s.IsPeer != nil && !s.IsPeer(flow.Remote)
+	secure := s.listeners[flow.Listener].Protocol == snapshot.TLS
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.open.Err() != nil || len(s.connections) >= maxConnections || s.accepted[source] >= maxConnectionsPerSource || stranger && s.strangers >= maxStrangers {
+	if s.open.Err() != nil || len(s.connections) >= maxConnections || s.accepted[source] >= maxConnectionsPerSource ||
+		stranger && (s.strangers >= maxStrangers || s.strangersRoom < s.footprint(flow)) {
 		return false
 	}
 	s.accepted[source]++
 	accepted := newStream(conn)
-	secure := s.listeners[flow.Listener].Protocol == snapshot.TLS
 	if secure {
 		accepted = accepted.secured(tls.Server, s.credentials.serverConfig(func() {
 			// Handshakes bunch up behind the reading of our files, and would then all go ahead of peers.
@@ -62,6 +66,7 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	c := s.add(flow)
 	if c.stranger = stranger; stranger {
 		s.strangers++
+		s.strangersRoom -= s.footprint(flow)
 		accepted.socket.afterRead = func(length int) error {
 			if s.line.pass(s.now); secure {
 				return c.feedTLS(length)
@@ -79,6 +84,16 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 		}
 	})
 	return true
+}
+
+// roomForStrangers is half of GOMEMLIMIT, which leaves enough for their share of buffers and for peers' calls.
+func roomForStrangers() int64 { return debug.SetMemoryLimit(-1) / 2 }
+
+func (s *Sockets) footprint(flow Flow) int64 {
+	if s.listeners[flow.Listener].Protocol == snapshot.TLS {
+		return secureFootprint
+	}
+	return plainFootprint
 }
 
 func (s *Sockets) add(flow Flow) *connection {

@@ -3,6 +3,7 @@ package transport
 import (
 	"crypto/tls"
 	"net"
+	"runtime/debug"
 	"strings"
 	"testing"
 
@@ -81,5 +82,24 @@ func TestWhatTLSHoldsForAStrangerComesOutOfTheirShare(t *testing.T) {
 	h.Close()
 	if h.strangersBytes != 0 {
 		t.Errorf("%d bytes were never given back", h.strangersBytes)
+	}
+}
+
+func TestStrangersConnectionsFitTheMemoryLimit(t *testing.T) {
+	const limit = 1 << 30
+	defer debug.SetMemoryLimit(debug.SetMemoryLimit(limit))
+	// Others have left room for one TLS connection, and a plain one besides.
+	h, config := secureHost(t, func(h *host) { h.strangersRoom -= limit/2 - secureFootprint - plainFootprint })
+	first := tls.Client(h.dialAsStranger(), config)
+	must(first.Write([]byte(request)))
+	h.expect(request)
+	if err := tls.Client(h.dialAsStranger(), config).Handshake(); err == nil {
+		t.Error("a stranger connected with no memory to spare")
+	}
+	must(tls.Client(h.dial(), config).Write([]byte(request)))
+	h.expect(request)
+	h.Close()
+	if h.strangersRoom != secureFootprint+plainFootprint {
+		t.Errorf("the room for strangers came back as %d bytes", h.strangersRoom)
 	}
 }

@@ -51,6 +51,8 @@ type Sockets struct {
 	// strangers counts the accepted connections that are no peer's, and strangersBytes what they hold beyond
 	// their allowance.
 	strangers, strangersBytes int
+	// strangersRoom is the memory that is left for more such connections.
+	strangersRoom int64
 	// handshakes has what cancels each of strangers' TLS handshakes in progress, oldest first.
 	handshakes    list.List
 	maxHandshakes int
@@ -64,7 +66,7 @@ type socket struct {
 // Listen binds the listeners. Credentials may be nil unless one of them is TLS.
 func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
 	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now}
-	s.maxHandshakes = maxStrangersHandshakes
+	s.maxHandshakes, s.strangersRoom = maxStrangersHandshakes, roomForStrangers()
 	var err error
 	if s.line, err = newTurnstile(); err != nil {
 		return nil, fmt.Errorf("cannot listen: %w", err)

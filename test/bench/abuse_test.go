@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -91,30 +92,59 @@ func endlessHandshakes(b *testing.B) {
 	hold("tls", record+greeting+filler[len(greeting):]+strings.Repeat(record+filler, 3))(b)
 }
 
-// secureConnections finishes its handshakes, and then begins a message on each connection.
-func secureConnections(b *testing.B) {
-	config := &tls.Config{InsecureSkipVerify: true, CurvePreferences: []tls.CurveID{tls.X25519}}
-	for n := range 12000 {
-		_, _ = tls.Client(stranger(b, "tls", n%100), config).Write([]byte("INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", 6000)))
+// secureConnections finishes its handshakes, and then sends each text in as few records as TLS allows.
+func secureConnections(texts ...string) func(*testing.B) {
+	config := &tls.Config{InsecureSkipVerify: true, CurvePreferences: []tls.CurveID{tls.X25519}, DynamicRecordSizingDisabled: true}
+	return func(b *testing.B) {
+		for n := range 12000 {
+			conn := tls.Client(stranger(b, "tls", n%100), config)
+			for _, text := range texts {
+				_, _ = conn.Write([]byte(text)) // the router may hang up
+			}
+		}
 	}
 }
 
+// together runs two abuses at once.
+func together(one, other func(*testing.B)) func(*testing.B) {
+	return func(b *testing.B) {
+		var running sync.WaitGroup
+		defer running.Wait()
+		running.Go(func() { one(b) })
+		other(b)
+	}
+}
+
+func unfinished(size int) string { return "INVITE sip:x SIP/2.0\r\nX: " + strings.Repeat("y", size) }
+
+// echoing returns a header that the answer must repeat.
+func echoing(size int) string { return "Via: SIP/2.0/UDP " + strings.Repeat("x", size) + "\r\n" }
+
 // BenchmarkAbuse has a peer's calls go on, with none failing, while strangers try each limit.
 func BenchmarkAbuse(b *testing.B) {
-	echoed := "Via: SIP/2.0/UDP " + strings.Repeat("x", 60000) + "\r\n"
+	echoed, folded := echoing(60000), "X: y\r\n"+strings.Repeat(" y\r\n", 15000)
+	fullestTLS := secureConnections(string(request("INVITE", 0, echoing(7500))), unfinished(6000))
 	for name, abuse := range map[string]func(*testing.B){
 		"huge_messages":             flood("udp", "REGISTER", 100, 500, echoed),
 		"too_many_headers":          flood("udp", "INVITE", 100, 500, strings.Repeat("X: y\r\n", 10000)),
-		"folded_headers":            flood("udp", "INVITE", 100, 1000, "X: y\r\n"+strings.Repeat(" y\r\n", 15000)),
+		"folded_headers":            flood("udp", "INVITE", 100, 1000, folded),
+		"folded_on_connections":     flood("tcp", "INVITE", 200, 5000, folded),
+		"unclosed_brackets":         flood("udp", "INVITE", 100, 1000, "Route: "+strings.Repeat("<", 60000)+",x\r\n"),
+		"too_many_parameters":       flood("udp", "REGISTER", 100, 1000, "Contact: <sip:x>"+strings.Repeat(";<", 30000)+"\r\n"),
+		"most_parameters":           flood("udp", "REGISTER", 100, 10000, "Contact: <sip:x>"+strings.Repeat(";a", 4000)+"\r\n"),
 		"too_many_routes":           flood("udp", "INVITE", 100, 1000, "Route: "+strings.Repeat("<sip:x>,", 7500)+"<sip:x>\r\n"),
 		"flood_of_malformed":        flood("udp", "INVITE", 10000, 30000, "no colon\r\n"),
 		"endless_messages":          hold("tcp", "INVITE sip:x SIP/2.0\r\n"+strings.Repeat("X: y\r\n", 20000)),
-		"slow_connections":          hold("tcp", "INVITE sip:x SIP/2.0\r\nX: "+strings.Repeat("y", 60000)),
+		"slow_connections":          hold("tcp", unfinished(60000)),
 		"idle_connections":          hold("tcp", ""),
 		"deaf_connections":          flood("tcp", "INVITE", 200, 1000, echoed),
 		"tls_handshakes":            handshakes,
 		"endless_handshakes":        endlessHandshakes,
-		"slow_tls_connections":      secureConnections,
+		"slow_tls_connections":      secureConnections(unfinished(6000)),
+		"largest_tls_records":       secureConnections(unfinished(16000)),
+		"fullest_tls_buffers":       fullestTLS,
+		"fullest_plain_buffers":     hold("tcp", string(request("INVITE", 0, echoing(7500)))+unfinished(6000)),
+		"connections_and_floods":    together(fullestTLS, flood("udp", "REGISTER", 100, 500, echoed)),
 		"flood_on_many_connections": flood("tcp", "REGISTER", 5000, 60000, ""),
 		"flood_from_many":           flood("udp", "INVITE", 10000, 30000, ""),
 		"flood_of_registers":        flood("udp", "REGISTER", 10000, 30000, ""),
