@@ -23,11 +23,15 @@ func (*tally) IsNeighbour(remote netip.AddrPort) bool { return remote.Addr() == 
 func (c *tally) Unread()                              { c.unread++ }
 func (c *tally) Receive(source Source, _ []byte)      { c.read[source.Remote.Addr()]++ }
 
+func talliedReader(now *time.Time) (*datagramReader, *tally) {
+	counts := &tally{read: map[netip.Addr]int{}}
+	return &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return *now }}}, counts
+}
+
 // swampedReader has been busy for so long that it rations, on a clock where each message takes a millisecond.
 func swampedReader() (deliver func(from netip.Addr), reader *datagramReader, counts *tally) {
-	counts = &tally{read: map[netip.Addr]int{}}
 	now := time.Unix(0, 0)
-	reader = &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return now }}}
+	reader, counts = talliedReader(&now)
 	deliver = func(from netip.Addr) {
 		now = now.Add(time.Millisecond)
 		reader.deliver([]byte(request), netip.AddrPortFrom(from, 5060))
@@ -68,9 +72,8 @@ func TestASwampedSocketDropsOnlyTheFlood(t *testing.T) {
 }
 
 func TestAFewHugeDatagramsSwampASocket(t *testing.T) {
-	counts := &tally{read: map[netip.Addr]int{}}
 	now := time.Unix(0, 0)
-	reader := &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return now }}}
+	reader, counts := talliedReader(&now)
 	const flood = 200
 	for n := range byte(flood) {
 		now = now.Add(2 * time.Millisecond)
@@ -92,8 +95,7 @@ func TestWhatWaitsSwampsASocketBeforeMuchHasBeenRead(t *testing.T) {
 		{"a burst in a large one", 3 << 20, 8 << 20, 100},
 		{"a large one that is filling", 5 << 20, 8 << 20, perGroup},
 	} {
-		counts := &tally{read: map[netip.Addr]int{}}
-		reader := &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return time.Unix(0, 0) }}}
+		reader, counts := talliedReader(new(time.Unix(0, 0)))
 		reader.ration.fromPeers = 1000 // from an earlier run
 		reader.gauge(c.held, c.room)
 		for range 100 {

@@ -46,7 +46,7 @@ func (s *Sockets) accept(listener int, socket *net.TCPListener) {
 
 func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	source, stranger := flow.Remote.Addr(), s.IsPeer != nil && !s.IsPeer(flow.Remote)
-	secure := s.listeners[flow.Listener].Protocol == snapshot.TLS
+	secure := s.isSecure(flow)
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.open.Err() != nil || len(s.connections) >= maxConnections || s.accepted[source] >= maxConnectionsPerSource ||
@@ -86,11 +86,15 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	return true
 }
 
-// roomForStrangers is half of GOMEMLIMIT, which leaves enough for their share of buffers and for peers' calls.
+// roomForStrangers is half of GOMEMLIMIT. Transactions have a budget of their own, and neither gives way to the other.
 func roomForStrangers() int64 { return debug.SetMemoryLimit(-1) / 2 }
 
+func (s *Sockets) isSecure(flow Flow) bool {
+	return s.listeners[flow.Listener].Protocol == snapshot.TLS
+}
+
 func (s *Sockets) footprint(flow Flow) int64 {
-	if s.listeners[flow.Listener].Protocol == snapshot.TLS {
+	if s.isSecure(flow) {
 		return secureFootprint
 	}
 	return plainFootprint
@@ -139,7 +143,7 @@ func (s *Sockets) dial(ctx context.Context, flow Flow, tentative bool) (stream, 
 	if err != nil {
 		return stream{}, err
 	}
-	if listener.Protocol != snapshot.TLS {
+	if !s.isSecure(flow) {
 		return newStream(conn), nil
 	}
 	serverName := flow.ServerName

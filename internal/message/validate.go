@@ -12,14 +12,13 @@ type tally struct {
 	lines int
 }
 
-func (t *tally) count(f *field, name string) bool {
+func (t *tally) count(f *field, name string) {
 	if !f.is(name) {
-		return false
+		return
 	}
 	if t.lines++; t.lines == 1 {
 		t.first = f.value
 	}
-	return true
 }
 
 func (m *Message) vitalHeaders() (v vitalHeaders) {
@@ -30,7 +29,8 @@ func (m *Message) vitalHeaders() (v vitalHeaders) {
 		case len(Via):
 			v.via.count(f, Via)
 		case len(From):
-			_ = v.from.count(f, From) || v.cseq.count(f, CSeq)
+			v.from.count(f, From)
+			v.cseq.count(f, CSeq)
 		case len(CallID):
 			v.callID.count(f, CallID)
 		case len(MaxForwards):
