@@ -11,6 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -31,29 +32,21 @@ type challenge struct {
 	Expected []byte `json:"xres,omitempty"`
 }
 
-// password returns the user's password from their profile's Secret, or nil.
-func (t task) password(u *user) []byte {
-	if u.listed.Profile == nil {
-		return nil
-	}
-	// A Secret made from a file usually ends in a newline.
-	password := strings.TrimRight(string(t.systems.Secrets[u.listed.Profile.CredentialsSecret][t.idOf(u.public)[1:]]), "\r\n")
-	if password == "" {
-		return nil
-	}
-	return []byte(password)
+// password returns the user's password from their profile's Secret, or "".
+func (t task) password(u *user) string {
+	return digest.Password(t.systems.Secrets, u.listed.Profile, t.idOf(u.public))
 }
 
 func (g *registering) authenticate() {
 	switch {
 	case g.user.listed.Barred:
 		g.refuse("barred", 403, "Forbidden")
-	case g.password(g.user) == nil && g.systems.HSS == nil:
+	case g.password(g.user) == "" && g.systems.HSS == nil:
 		g.refuse("unknown_user", 403, "Forbidden")
-	case g.credentials.nonce == "":
+	case g.credentials.Nonce == "":
 		g.challenge()
 	default:
-		take := store.Change{Key: nonceKey(g.credentials.nonce), Delete: []string{challengeEntry}}
+		take := store.Change{Key: nonceKey(g.credentials.Nonce), Delete: []string{challengeEntry}}
 		g.systems.Store.Apply(take, wait(g.task, g.check))
 	}
 }
@@ -69,21 +62,20 @@ func (g *registering) check(entries []store.Entry, err error) {
 		g.fail(g.user.public, err, 403)
 	case issued.Public != g.user.public:
 		// Handsets offer their last nonce with each refresh, but then with a higher count.
-		if c.count == "00000001" {
+		if c.Count == "00000001" {
 			g.host.Log().Info("refused a nonce that was replayed or has expired", "user", ims.Masked(g.user.public))
 		}
 		g.stale = true
 		g.challenge()
-	case issued.Expected != nil && c.auts != "":
+	case issued.Expected != nil && c.AUTS != "":
 		g.resynchronise()
 	case issued.Expected != nil:
-		g.conclude(c.username == issued.Private && c.prove(c.hash(c.username, c.realm, string(issued.Expected))))
-	case password != nil:
-		name, _, _ := strings.Cut(strings.TrimPrefix(c.username, "+"), "@")
-		g.conclude("+"+name == g.idOf(g.user.public) && c.prove(c.hash(c.username, g.routing.Network.Domain, string(password))))
+		g.conclude(c.Username == issued.Private && c.Prove(c.Hash(c.Username, c.Realm, string(issued.Expected))))
+	case password != "":
+		g.conclude(c.ProvePassword(g.idOf(g.user.public), g.routing.Network.Domain, password))
 	default:
 		g.fetchVector(hss.Digest, nil, func(vector hss.Vector) {
-			g.conclude(c.prove(secretIn(vector, c.uses(digestSHA256))))
+			g.conclude(c.Prove(secretIn(vector, c.Uses(digest.SHA256))))
 		})
 	}
 }
@@ -111,16 +103,16 @@ func (g *registering) conclude(proven bool) {
 
 // private returns the private identity, which a handset that sends none has in common with its public one.
 func (g *registering) private() string {
-	return cmp.Or(g.credentials.username, strings.TrimPrefix(g.user.public, "sip:"))
+	return cmp.Or(g.credentials.Username, strings.TrimPrefix(g.user.public, "sip:"))
 }
 
 func (g *registering) challenge() {
-	if g.password(g.user) != nil {
-		g.offerDigest(g.routing.Network.Domain, digestMD5, digestSHA256)
+	if g.password(g.user) != "" {
+		g.offerDigest(g.routing.Network.Domain, digest.MD5, digest.SHA256)
 		return
 	}
 	scheme := hss.AnyScheme
-	if g.credentials.uses(digestAKA) {
+	if g.credentials.Uses(digest.AKA) {
 		scheme = hss.AKA
 	}
 	if g.call.IsFrom(snapshot.ICSCF) {
@@ -157,8 +149,8 @@ func (g *registering) fetchVector(scheme hss.Scheme, resync *hss.Resync, then fu
 // resynchronise handles a SIM that has refused our sequence number (RFC 3310 §3.4).
 func (g *registering) resynchronise() {
 	var resync hss.Resync
-	nonce, _ := base64.StdEncoding.DecodeString(g.credentials.nonce)
-	auts, _ := base64.StdEncoding.DecodeString(g.credentials.auts)
+	nonce, _ := base64.StdEncoding.DecodeString(g.credentials.Nonce)
+	auts, _ := base64.StdEncoding.DecodeString(g.credentials.AUTS)
 	if copy(resync.RAND[:], nonce) != len(resync.RAND) || copy(resync.AUTS[:], auts) != len(auts) || len(auts) != len(resync.AUTS) {
 		g.conclude(false)
 		return
@@ -170,12 +162,12 @@ func (g *registering) offer(vector hss.Vector) {
 	if aka := vector.AKA; aka != nil {
 		nonce := base64.StdEncoding.EncodeToString(slices.Concat(aka.RAND[:], aka.AUTN[:]))
 		keys := `, ck="` + hex.EncodeToString(aka.CK[:]) + `", ik="` + hex.EncodeToString(aka.IK[:]) + `"`
-		g.issue(nonce, challenge{g.user.public, g.private(), aka.XRES}, challengeLine(g.routing.Network.Domain, nonce, digestAKA)+keys)
+		g.issue(nonce, challenge{g.user.public, g.private(), aka.XRES}, digest.Challenge(g.routing.Network.Domain, nonce, digest.AKA)+keys)
 		return
 	}
 	var algorithms []string
-	for _, algorithm := range [...]string{digestMD5, digestSHA256} {
-		if secretIn(vector, algorithm == digestSHA256) != "" {
+	for _, algorithm := range [...]string{digest.MD5, digest.SHA256} {
+		if secretIn(vector, algorithm == digest.SHA256) != "" {
 			algorithms = append(algorithms, algorithm)
 		}
 	}
@@ -186,8 +178,8 @@ func (g *registering) offer(vector hss.Vector) {
 // a challenge that so much as mentions one that they lack.
 func (g *registering) offerDigest(realm string, algorithms ...string) {
 	nonce := g.host.NewID()
-	algorithm := algorithms[max(slices.IndexFunc(algorithms, g.credentials.uses), 0)]
-	g.issue(nonce, challenge{Public: g.user.public}, challengeLine(realm, nonce, algorithm))
+	algorithm := algorithms[max(slices.IndexFunc(algorithms, g.credentials.Uses), 0)]
+	g.issue(nonce, challenge{Public: g.user.public}, digest.Challenge(realm, nonce, algorithm))
 }
 
 func (g *registering) issue(nonce string, remembered challenge, line string) {
@@ -206,4 +198,27 @@ func (g *registering) issue(nonce string, remembered challenge, line string) {
 		response.Append(message.WWWAuthenticate, line)
 		g.call.Respond(response)
 	}))
+}
+
+// bind applies a REGISTER whose sender has proved who they are.
+func (g *registering) bind() {
+	u := g.user
+	if g.password(u) != "" || g.onlyRemoves() || len(g.wanted) == 0 {
+		g.save()
+		return
+	}
+	kind := hss.Registration
+	if u.isRegistered() {
+		kind = hss.Reregistration
+	}
+	g.assign(u, g.private(), kind, func(err error) {
+		switch {
+		case err != nil:
+			g.fail(u.public, err, 403)
+		case len(u.identities) == 0:
+			g.refuse("barred", 403, "Forbidden")
+		default:
+			g.save()
+		}
+	})
 }

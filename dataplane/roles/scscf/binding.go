@@ -103,13 +103,8 @@ func (t task) announce(u *user, event news, farewell hss.AssignmentType) {
 	if event.request != nil || !u.isRegistered() {
 		t.registerWithServers(u, event)
 	}
-	if u.isRegistered() || u.subscription == nil {
-		return
-	}
-	t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: []string{subscriptionEntry}}, nil)
-	if farewell != hss.NoAssignment && t.systems.HSS != nil {
-		request := hss.Assignment{User: hss.User{Private: u.subscription.PrivateID, Public: u.public}, Server: t.host.URI(name), Type: farewell}
-		t.systems.HSS.Assign(request, ignoreSubscription)
+	if !u.isRegistered() {
+		t.unassign(u, farewell)
 	}
 }
 

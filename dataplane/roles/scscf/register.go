@@ -8,6 +8,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -27,7 +28,7 @@ const (
 type registering struct {
 	task
 	user        *user
-	credentials credentials
+	credentials digest.Credentials
 	// stale means that the credentials answer a nonce that is no longer good.
 	stale bool
 	// wanted are the request's contacts. One to be removed has no time left.
@@ -37,7 +38,7 @@ type registering struct {
 
 func (t task) register() {
 	request := t.call.Request
-	g := &registering{task: t, credentials: credentialsIn(request, t.routing.Network.Domain)}
+	g := &registering{task: t, credentials: digest.CredentialsIn(request, message.Authorization, t.routing.Network.Domain)}
 	target, _ := message.ParseURI(request.URI)
 	to, _ := message.ParseAddress(request.Get(message.To))
 	switch {
@@ -45,7 +46,7 @@ func (t task) register() {
 		t.refuse("not_from_pcscf", 403, "Register Through a P-CSCF")
 	case !strings.EqualFold(target.Host, t.routing.Network.Domain) && !t.call.IsOurs(target):
 		t.refuse("other_domain", 403, "Not Our Domain")
-	case len(to.Text) > maxIdentity || len(g.credentials.username) > maxIdentity:
+	case len(to.Text) > maxIdentity || len(g.credentials.Username) > maxIdentity:
 		t.refuse("bad_identity", 400, "Identity Is Too Long")
 	case g.readContacts():
 		t.read(to.URI, func(u *user, err error) {
@@ -113,29 +114,6 @@ func isTooLarge(texts []string) bool {
 func (g *registering) onlyRemoves() bool {
 	now := g.host.Time()
 	return g.removeAll || len(g.wanted) > 0 && !slices.ContainsFunc(g.wanted, func(b binding) bool { return b.left(now) > 0 })
-}
-
-// bind applies a REGISTER whose sender has proved who they are.
-func (g *registering) bind() {
-	u := g.user
-	if g.password(u) != nil || g.onlyRemoves() || len(g.wanted) == 0 {
-		g.save()
-		return
-	}
-	kind := hss.Registration
-	if u.isRegistered() {
-		kind = hss.Reregistration
-	}
-	g.assign(u, g.private(), kind, func(err error) {
-		switch {
-		case err != nil:
-			g.fail(u.public, err, 403)
-		case len(u.identities) == 0:
-			g.refuse("barred", 403, "Forbidden")
-		default:
-			g.save()
-		}
-	})
 }
 
 // merge works out the user's new bindings.

@@ -170,7 +170,7 @@ func (t task) load(uri message.URI, request *message.Message, originating bool, 
 }
 
 func (t task) isSelfSufficient(u *user) bool {
-	return u.listed.Profile != nil && (t.systems.HSS == nil || len(u.listed.Profile.Criteria) > 0 || t.password(u) != nil)
+	return u.listed.Profile != nil && (t.systems.HSS == nil || len(u.listed.Profile.Criteria) > 0 || t.password(u) != "")
 }
 
 func (t task) locate(u *user, request *message.Message, originating bool, then func(*user, error)) {
@@ -248,4 +248,16 @@ func (t task) keepSubscription(u *user, ttl time.Duration) []store.Entry {
 		t.systems.Store.Apply(store.Change{Key: privateKey(private), Put: pointer}, nil)
 	}
 	return []store.Entry{{Name: subscriptionEntry, Value: outside.Encode(u.subscription), TTL: ttl}}
+}
+
+// unassign forgets the subscription of a user who has no contact left, and tells the HSS why.
+func (t task) unassign(u *user, kind hss.AssignmentType) {
+	if u.subscription == nil {
+		return
+	}
+	t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: []string{subscriptionEntry}}, nil)
+	if kind != hss.NoAssignment && t.systems.HSS != nil {
+		request := hss.Assignment{User: hss.User{Private: u.subscription.PrivateID, Public: u.public}, Server: t.host.URI(name), Type: kind}
+		t.systems.HSS.Assign(request, ignoreSubscription)
+	}
 }
