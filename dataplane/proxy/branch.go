@@ -61,7 +61,7 @@ func (b *Branch) locate() {
 			b.hops = append(b.hops[:0], hop{link: l, pinned: true})
 		}
 	case len(b.target.Peers) > 0:
-		b.hops, wait = c.hopsOfPeers(b.hops[:0], b.target.Peers, call.near)
+		wait = b.toPeers()
 	default:
 		wait, permitted = b.followRoute()
 	}
@@ -80,6 +80,20 @@ func (b *Branch) locate() {
 		b.hops = c.healthyFirst(b.hops)
 		b.tryNext()
 	}
+}
+
+func (b *Branch) toPeers() (wait *name) {
+	if b.target.FollowRoute && b.request.Has(message.Route) {
+		b.target.External = true
+		b.target.Accept = func(peer *snapshot.Peer) bool { return slices.Contains(b.target.Peers, peer) }
+		wait, permitted := b.followRoute()
+		if wait != nil || permitted && len(b.hops) > 0 {
+			return wait
+		}
+		b.strict = false // the entry is behind the peers
+	}
+	b.hops, wait = b.call.core.hopsOfPeers(b.hops[:0], b.target.Peers, b.call.near)
+	return wait
 }
 
 func (b *Branch) cannotStart(status int, reason string) {

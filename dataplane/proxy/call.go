@@ -32,9 +32,8 @@ type Call struct {
 	Senders []*snapshot.Peer
 	// Entry is the URI by which the request addressed this router, if it did.
 	Entry message.URI
-	// Watcher, if a role sets it, follows the call.
-	Watcher Watcher
-	// EditResponse, if a role sets it, edits each response that is forwarded, repeated ones too.
+	// Watcher and EditResponse each have room for one hook, which runs after those of AddHooks and OnRelay.
+	Watcher      Watcher
 	EditResponse func(*message.Message)
 
 	core     *Core
@@ -50,6 +49,9 @@ type Call struct {
 	size int
 	// awaiting counts the role's lookups in progress.
 	awaiting int
+	hooks    *Hook
+	// hold is nil until a hook first holds the call.
+	hold *hold
 	// onAnswer takes the place of the server transaction in a request of our own.
 	onAnswer func(*message.Message)
 	// once is nil unless the role has called AnswerOnce.
@@ -74,6 +76,8 @@ type Target struct {
 	Peers []*snapshot.Peer
 	// Announce puts each of the peers' addresses on top of the Route set as it is tried.
 	Announce bool
+	// FollowRoute sends the request to its first Route entry alone, where that is an address of one of the peers.
+	FollowRoute bool
 	// Flow, in place of peers, sends the request to a handset.
 	Flow Flow
 	// External keeps a route from leading to another role of this router.
@@ -134,7 +138,7 @@ func (call *Call) Report(decision Decision) {
 // Now returns the time on the core's clock.
 func (call *Call) Now() clock.Time { return call.core.now }
 
-// SetTimer has the Watcher told once the delay has passed. It replaces any earlier timer.
+// SetTimer has Call.Watcher told once the delay has passed. It replaces any earlier timer.
 func (call *Call) SetTimer(delay time.Duration) {
 	if !call.closed {
 		call.core.timers.Set(&call.timer, call.core.now+delay, (*callTimer)(call))
@@ -168,18 +172,23 @@ type callTimer Call
 
 func (t *callTimer) Expire() {
 	call := (*Call)(t)
-	call.core.current = call
-	if call.cancelled {
-		call.Reject(487, "Request Terminated")
-	} else if call.Watcher != nil {
-		call.Watcher.TimedOut()
-		call.conclude()
-	}
+	call.inTurn(func() {
+		if call.cancelled {
+			call.Reject(487, "Request Terminated")
+		} else if call.Watcher != nil {
+			call.Watcher.TimedOut()
+			call.conclude()
+		}
+	})
 }
 
 // cancel handles the caller's CANCEL (RFC 3261 §16.10).
 func (call *Call) cancel(reason string) {
-	if call.cancelled {
+	if call.isHeld() {
+		call.inTurn(func() { call.cancel(reason) })
+		return
+	}
+	if call.cancelled || call.answered {
 		return
 	}
 	call.core.current, call.cancelled = call, true
@@ -198,14 +207,16 @@ func (call *Call) close(reason string) {
 	for _, b := range call.branches {
 		b.cancel(reason)
 	}
-	if watcher := call.Watcher; watcher != nil {
-		call.Watcher = nil
-		watcher.Ended()
-	}
+	call.endHooks()
 }
 
 // abort fails a call whose handling has panicked.
 func (call *Call) abort() {
-	call.EditResponse = nil
+	for h := call.hooks; h != nil; h = h.next {
+		if _, relays := h.owner.(Relayer); relays {
+			h.Unhook()
+		}
+	}
+	call.EditResponse, call.hold = nil, nil
 	call.Reject(500, "Server Internal Error")
 }

@@ -113,23 +113,34 @@ func New(env Environment, policy Policy, routing *snapshot.Snapshot, keys token.
 	if env.Replicas != nil {
 		c.replicas.own = env.Replicas.Listeners()[0].Address
 	}
-	c.Apply(routing)
-	for _, role := range policy.Roles {
-		if resident, is := role.(Resident); is {
-			resident.Start(Host{c})
+	c.event(func() {
+		c.follow(routing)
+		for _, role := range policy.Roles {
+			if resident, is := role.(Resident); is {
+				resident.Start(Host{c})
+			}
 		}
-	}
+	})
 	return c
 }
 
 // Apply swaps in a snapshot. Calls in progress end on the one that they began with.
 func (c *Core) Apply(routing *snapshot.Snapshot) {
 	c.event(func() {
-		c.self = newIdentity(c.env.Network.Listeners(), routing.Router)
-		c.watchNames(routing)
-		c.peers = newDirectory(routing, c.names)
-		c.scheduleProbes(routing)
+		c.follow(routing)
+		for _, role := range c.policy.Roles {
+			if resident, is := role.(Reconfigured); is {
+				resident.Reconfigure()
+			}
+		}
 	})
+}
+
+func (c *Core) follow(routing *snapshot.Snapshot) {
+	c.self = newIdentity(c.env.Network.Listeners(), routing.Router)
+	c.watchNames(routing)
+	c.peers = newDirectory(routing, c.names)
+	c.scheduleProbes(routing)
 }
 
 // Do runs work as an event, and waits for it.

@@ -61,23 +61,3 @@ func (h Host) Originate(role string, request *message.Message, to Target, done f
 	to.LeaveDialog = true
 	call.Forward(request, to)
 }
-
-// Await adapts a role's continuation to a lookup's callback, which may come from any goroutine. The call
-// stays open meanwhile. The continuation is dropped if the call has ended by then.
-func Await[T any](call *Call, then func(T, error)) func(T, error) {
-	call.awaiting++
-	return func(result T, err error) {
-		call.core.post(func() {
-			call.core.current = call
-			if call.awaiting--; !call.closed {
-				then(result, err)
-			}
-			call.conclude()
-		})
-	}
-}
-
-// Then adapts a continuation that belongs to no call.
-func Then[T any](host Host, then func(T, error)) func(T, error) {
-	return func(result T, err error) { host.Post(func() { then(result, err) }) }
-}

@@ -54,7 +54,6 @@ func (call *Call) respondedOnce(b *Branch, response *message.Message) {
 		once.noteEarly(b, response)
 	case class == 2 && !call.answered:
 		once.winner, once.answer, once.tag, once.accepted = b, response, strings.Clone(response.ToTag), true
-		defer func() { once.winner, once.answer, once.early = nil, nil, nil }()
 	case class == 2 && (!once.accepted || response.ToTag != once.tag):
 		call.release(response)
 		return

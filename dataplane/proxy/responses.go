@@ -10,20 +10,34 @@ import (
 
 // responded takes a response from a branch that still counts, or any 2xx. Our Via is gone from it.
 func (call *Call) responded(b *Branch, response *message.Message) {
-	if call.once != nil {
+	switch {
+	case !call.isHeld():
+	case response.Status < 200 && len(call.hold.steps) >= maxHeldSteps:
+		return
+	default:
+		call.queue(response, func() { call.responded(b, response) })
+		return
+	}
+	if response.Status >= 200 && !b.ended {
+		b.end(response)
+	}
+	call.watch(call.hooks, b, response)
+}
+
+// act takes a response that the hooks have seen.
+func (call *Call) act(b *Branch, response *message.Message) {
+	switch {
+	case call.isHeld():
+		call.resumeWith(response, func() { call.act(b, response) })
+	case call.answered && (response.Status/100 != 2 || response.Method != message.Invite):
+	case call.once != nil:
 		call.respondedOnce(b, response)
-	} else {
+	default:
 		call.choose(b, response)
 	}
 }
 
 func (call *Call) choose(b *Branch, response *message.Message) {
-	if response.Status >= 200 && !b.ended {
-		b.end(response)
-	}
-	if call.Watcher != nil && !b.abandoned {
-		call.Watcher.Responded(b, response)
-	}
 	switch class := response.Status / 100; {
 	case class == 1 && !b.abandoned:
 		call.relay(response)
@@ -37,7 +51,10 @@ func (call *Call) choose(b *Branch, response *message.Message) {
 
 // conclude gives the caller the best failure, once no branch is left that could do better.
 func (call *Call) conclude() {
-	if call.answered || call.awaiting > 0 && !call.closed || slices.ContainsFunc(call.branches, func(b *Branch) bool { return !b.ended && !b.abandoned }) {
+	if call.answered || call.isHeld() || call.hold != nil && len(call.hold.steps) > 0 || call.awaiting > 0 && !call.closed {
+		return
+	}
+	if slices.ContainsFunc(call.branches, func(b *Branch) bool { return !b.ended && !b.abandoned }) {
 		return
 	}
 	var best *message.Message
@@ -92,19 +109,32 @@ func (call *Call) gatherChallenges(into *message.Message) {
 	}
 }
 
+// relay sends a response towards the caller.
 func (call *Call) relay(response *message.Message) {
-	if call.EditResponse != nil {
-		call.EditResponse(response)
+	if call.isHeld() {
+		call.queue(response, func() { call.relay(response) })
+	} else {
+		call.relayFrom(call.hooks, response)
 	}
+}
+
+// deliver sends a response that the hooks have edited.
+func (call *Call) deliver(response *message.Message) {
 	if call.server != nil {
 		call.server.respond(response)
 		call.noteResponse(response)
 	}
+	if response.Status >= 200 {
+		call.finish(response)
+	}
 }
 
-// answer sends a final response. Only the first ends the call.
+// answer sends a final response.
 func (call *Call) answer(response *message.Message) {
 	switch s := call.server; {
+	case call.isHeld():
+		call.queue(response, func() { call.answer(response) })
+		return
 	case s == nil && call.onAnswer != nil:
 		kept := response.Clone()
 		call.core.later(func() { call.onAnswer(kept) })
@@ -113,11 +143,18 @@ func (call *Call) answer(response *message.Message) {
 		s.ignore() // RFC 4320 §4.2: it would arrive too late to be of use
 	default:
 		call.relay(response)
+		return
 	}
+	call.finish(response)
+}
+
+// finish ends the call at its first final response.
+func (call *Call) finish(response *message.Message) {
 	if call.answered {
 		return
 	}
-	if call.answered = true; call.server != nil {
+	call.answered = true
+	if call.server != nil {
 		call.core.unanswered--
 	}
 	if response.Method != message.Options {
@@ -128,6 +165,9 @@ func (call *Call) answer(response *message.Message) {
 		reason = answeredReason
 	}
 	call.close(reason)
+	if once := call.once; once != nil {
+		once.winner, once.answer, once.early = nil, nil, nil
+	}
 	call.leaveOver()
 	// An INVITE's call outlives this by half a minute, for the sake of repeated 2xx responses.
 	for _, b := range call.branches {

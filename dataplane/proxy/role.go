@@ -22,12 +22,23 @@ type Notifier interface {
 	Resubscribe(*Call)
 }
 
-// DialogFollower is a role that is told of each BYE in the dialogs that it has stayed in, perhaps more than once.
+// DialogRole is a role that has a hook for the later requests of the dialogs that it has stayed in. The roles in a Route
+// set run in its order. Each may edit Call.Request, add hooks, Hold the call or answer it. The core then forwards it.
+type DialogRole interface {
+	RouteInDialog(*Call, Dialog)
+}
+
+// Reconfigured is a Resident that is told of each new snapshot.
+type Reconfigured interface {
+	Reconfigure()
+}
+
+// DialogFollower is a DialogRole that is only told of each BYE, perhaps more than once.
 type DialogFollower interface {
 	DialogEnded(bye *message.Message)
 }
 
-// DialogEditor is a role that edits the later requests of the dialogs that it has stayed in, or answers them.
+// DialogEditor is a DialogRole that only needs to know which end a request is from.
 type DialogEditor interface {
 	EditInDialog(call *Call, fromCaller bool)
 }
@@ -36,9 +47,9 @@ type DialogEditor interface {
 type Watcher interface {
 	// Responded sees each response but 100 on a branch that the role has not abandoned, before the core
 	// acts on it. A branch that cannot be sent, or is never answered, gets a 503 or a 408 of our own.
-	// A role that keeps the response must clone it.
+	// A role that keeps the response, other than by Hold, must clone it.
 	Responded(*Branch, *message.Message)
-	// TimedOut is called when the timer from Call.SetTimer runs out.
+	// TimedOut is called when the timer runs out.
 	TimedOut()
 	// Ended is the last call. The caller has a final response, or has given up.
 	Ended()

@@ -33,7 +33,7 @@ type ownPath struct {
 	signed bool
 	// first and last are the flow parameters of the entries at either end, which may be the same.
 	first, last string
-	editor      DialogEditor
+	roles       []dialogRole
 }
 
 // takeOwnRoutes removes this router from the top of a dialog's Route set. A change of transport, or roles
@@ -47,14 +47,12 @@ func (call *Call) takeOwnRoutes() (path ownPath) {
 		if path.signed && !c.self.owns(top.URI) {
 			break
 		}
+		previous := call.token // where the two sides reach us differently, a role has two entries
 		if !call.accept(top.URI) {
 			return ownPath{}
 		}
-		if follower, is := c.policy.Roles[call.role].(DialogFollower); is && request.Method == message.Bye {
-			follower.DialogEnded(request)
-		}
-		if editor, is := c.policy.Roles[call.role].(DialogEditor); is {
-			path.editor = editor
+		if role := dialogRoleOf(c.policy.Roles[call.role]); role != nil && previous != call.token {
+			path.roles = append(path.roles, dialogRole{role, Dialog{FromCaller: call.fromCaller}})
 		}
 		if path.last = call.flow; !path.signed {
 			path.signed, path.first = true, call.flow
@@ -81,14 +79,8 @@ func (call *Call) routeInDialog(path ownPath) {
 			c.policy.HangingUp(call)
 		}
 		call.offerToMonitor()
-		if path.editor != nil {
-			path.editor.EditInDialog(call, call.fromCaller)
-		} else {
-			call.reuse = reuseAll
-		}
-		if b := call.Forward(request, to); call.server == nil && b.attempt != nil {
-			call.leaveOver() // an ACK is over once it has been sent
-		}
+		call.reuse = reuseAll
+		call.runDialogRoles(path.roles, to)
 	default:
 		target, _ := message.ParseURI(request.URI)
 		notifier, is := c.policy.Roles[target.User].(Notifier)
@@ -209,4 +201,54 @@ func applyStrictRouting(request *message.Message) {
 	request.Append(message.Route, "<"+request.URI+">")
 	request.ReplaceFirst(message.Route, "")
 	request.URI = route.Text
+}
+
+// Dialog is what a role's entry in a Route set says.
+type Dialog struct {
+	FromCaller bool
+}
+
+type dialogRole struct {
+	DialogRole
+	dialog Dialog
+}
+
+func dialogRoleOf(role Role) DialogRole {
+	switch role := role.(type) {
+	case DialogRole:
+		return role
+	case DialogFollower, DialogEditor:
+		return narrowRole{role}
+	default:
+		return nil
+	}
+}
+
+// narrowRole makes a DialogRole of a DialogFollower or a DialogEditor.
+type narrowRole struct{ Role }
+
+func (r narrowRole) RouteInDialog(call *Call, dialog Dialog) {
+	if follower, is := r.Role.(DialogFollower); is && call.Request.Method == message.Bye {
+		follower.DialogEnded(call.Request)
+	}
+	if editor, is := r.Role.(DialogEditor); is {
+		editor.EditInDialog(call, dialog.FromCaller)
+	}
+}
+
+func (call *Call) runDialogRoles(roles []dialogRole, to Target) {
+	for i := 0; i < len(roles) && !call.closed; i++ {
+		call.reuse = reuseNothing
+		roles[i].RouteInDialog(call, roles[i].dialog)
+		if call.isHeld() {
+			call.resumeWith(call.Request, func() { call.runDialogRoles(roles[i+1:], to) })
+			return
+		}
+	}
+	if call.closed {
+		return
+	}
+	if b := call.Forward(call.Request, to); call.server == nil && b.attempt != nil {
+		call.leaveOver() // an ACK is over once it has been sent
+	}
 }

@@ -63,6 +63,7 @@ func PlainName(name string) string {
 func expand(letter string) string { return cmp.Or(compactNames[strings.ToLower(letter)], letter) }
 
 func (m *Message) index(name string) int {
+	m.mustBeWhole()
 	for i := range m.fields {
 		if m.fields[i].is(name) {
 			return i
@@ -84,6 +85,7 @@ func (m *Message) Get(name string) string {
 
 // Lines yields the whole value of each of a header's lines.
 func (m *Message) Lines(name string) iter.Seq[string] {
+	m.mustBeWhole()
 	return func(yield func(string) bool) {
 		for i := range m.fields {
 			if m.fields[i].is(name) && !yield(m.fields[i].value) {
@@ -95,6 +97,7 @@ func (m *Message) Lines(name string) iter.Seq[string] {
 
 // Values yields a header's values, whether they are on separate lines or joined by commas.
 func (m *Message) Values(name string) iter.Seq[string] {
+	m.mustBeWhole()
 	return func(yield func(string) bool) {
 		for i := range m.fields {
 			if !m.fields[i].is(name) {

@@ -37,6 +37,8 @@ type Message struct {
 	fields []field
 	// room is nil unless the message has borrowed one.
 	room *room
+	// kept means that Release does nothing, and released that it has been done.
+	kept, released bool
 	// Body is shared between clones, so it is replaced and never changed in place.
 	Body []byte
 }
@@ -62,14 +64,16 @@ func (m *Message) Clone() *Message {
 
 // CloneInto is Clone that overwrites another message, and uses its memory.
 func (m *Message) CloneInto(clone *Message) *Message {
+	m.mustBeWhole()
 	fields, own := append(clone.fields[:0], m.fields...), clone.room //nolint:gocritic // they go back into the clone
 	*clone = *m
-	clone.fields, clone.room = fields, own
+	clone.fields, clone.room, clone.kept = fields, own, false
 	return clone
 }
 
 // AppendTo appends the message's wire form to a buffer.
 func (m *Message) AppendTo(buffer []byte) []byte {
+	m.mustBeWhole()
 	if m.IsRequest() {
 		buffer = appendAll(buffer, m.Method, " ", m.URI, " SIP/2.0\r\n")
 	} else {
@@ -132,6 +136,7 @@ func (m *Message) Companion(method string) *Message {
 
 // deriveInto copies the message with no body and only the named headers.
 func (m *Message) deriveInto(derived *Message, names ...string) {
+	m.mustBeWhole()
 	fields, own := slices.Grow(derived.fields[:0], len(names)+2), derived.room
 	*derived = *m
 	for i := range m.fields {

@@ -13,8 +13,13 @@ func TestAReleasedMessageNeverGetsAnothersHeaders(t *testing.T) {
 		m.Release()
 		other := strings.ReplaceAll(sample, "alice", "carol")
 		first, second := mustParse(t, other), mustParse(t, sample)
-		if _, hasVia := m.TopVia(); hasVia || m.Has(From) {
-			t.Errorf("the released message is:\n%s", m)
+		for use, read := range map[string]func(){
+			"TopVia": func() { m.TopVia() }, "Has": func() { m.Has(From) }, "First": func() { m.First(From) }, "Lines": func() { m.Lines(Via) },
+			"Clone": func() { m.Clone() }, "String": func() { _ = m.String() }, "Response": func() { m.Response(200, "OK", "") },
+		} {
+			if !panics(read) {
+				t.Errorf("%s reads a released message", use)
+			}
 		}
 		m.Append(From, "<sip:late@example.com>")
 		if clone.String() != text || first.String() != other || second.String() != sample {
@@ -23,6 +28,23 @@ func TestAReleasedMessageNeverGetsAnothersHeaders(t *testing.T) {
 		if from != "<sip:alice@example.com>;tag=1" || string(m.Body) != "body" {
 			t.Errorf("what was read became %q and %q", from, m.Body)
 		}
+	}
+}
+
+func panics(work func()) (did bool) {
+	defer func() { did = recover() != nil }()
+	work()
+	return false
+}
+
+func TestAKeptMessageOutlivesItsReleaseAndItsClonesDoNot(t *testing.T) {
+	m := mustParse(t, sample)
+	m.Keep()
+	clone := m.Clone()
+	m.Release()
+	clone.Release()
+	if m.String() != sample || !panics(func() { clone.Has(From) }) {
+		t.Errorf("the kept message is:\n%s", m)
 	}
 }
 

@@ -33,7 +33,7 @@ func (a *arrival) convert() {
 	}
 	// A circuit can be answered once, however many devices ring.
 	call.AnswerOnce()
-	call.EditResponse = (&backward{from: strings.Clone(from)}).edit
+	call.OnRelay((&backward{from: strings.Clone(from)}).edit)
 }
 
 func (a *arrival) describeService() {

@@ -22,9 +22,9 @@ type converter struct{ hidesCaller bool }
 // Route is never called, since no request can ask for a converter.
 func (converter) Route(call *proxy.Call) { call.Reject(404, "No Such Role Here") }
 
-// EditInDialog implements proxy.DialogEditor.
-func (c converter) EditInDialog(call *proxy.Call, fromSwitch bool) {
-	if fromSwitch {
+// RouteInDialog implements proxy.DialogRole. The switch is the caller.
+func (c converter) RouteInDialog(call *proxy.Call, dialog proxy.Dialog) {
+	if dialog.FromCaller {
 		c.towardsIMS(call)
 		return
 	}
@@ -33,7 +33,7 @@ func (c converter) EditInDialog(call *proxy.Call, fromSwitch bool) {
 		release = releaseIn(call.Request, isup.NormalClearing).Encode()
 	}
 	sipi.Replace(call.Request, release)
-	call.EditResponse = func(response *message.Message) { sipi.Replace(response, nil) }
+	call.OnRelay(func(response *message.Message) { sipi.Replace(response, nil) })
 }
 
 func (c converter) towardsIMS(call *proxy.Call) {
@@ -48,13 +48,13 @@ func (c converter) towardsIMS(call *proxy.Call) {
 			request.Append(message.Reason, reasonOf(m.Cause()))
 		}
 	}
-	call.EditResponse = func(response *message.Message) {
+	call.OnRelay(func(response *message.Message) {
 		if response.Set(message.From, from); response.Status/100 == 2 {
 			sipi.Replace(response, confirmation)
 		} else {
 			sipi.Replace(response, nil)
 		}
-	}
+	})
 	if request.Method == "INFO" && carried != nil && len(request.Body) == 0 {
 		call.Reject(200, "OK") // it was only there to carry ISUP
 	}

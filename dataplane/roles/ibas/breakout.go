@@ -20,6 +20,7 @@ const hssPatience = 500 * time.Millisecond
 
 // breakout takes one call from its first verdict, through the lookups that may overrule that, to its end.
 type breakout struct {
+	proxy.Hook
 	systems *outside.Systems
 	call    *proxy.Call
 	facts   isc.Facts
@@ -40,7 +41,7 @@ func (b *breakout) begin(v verdict) {
 		b.forward()
 		return
 	}
-	b.call.Watcher = b
+	b.call.AddHooks(b)
 	if v.reason == "" && v.policy.AlreadyInCS.CallerInHSS && b.systems.HSS != nil && b.call.Routing.IsHomeNumber(b.facts.Calling) {
 		b.askHSS()
 	} else {
@@ -55,7 +56,7 @@ func (b *breakout) askHSS() {
 			return
 		}
 		b.askingHSS = false
-		b.call.StopTimer()
+		b.StopTimer()
 		if err == nil && isOnCS(state) {
 			b.verdict = b.verdict.alreadyInCS(callerOnCS)
 		}
@@ -125,17 +126,13 @@ func (b *breakout) forward() {
 		return
 	}
 	note, forget := reach.Breakout(b.facts.Called, b.records.name)
-	edit := b.call.EditResponse
-	b.call.EditResponse = func(response *message.Message) {
+	b.call.OnRelay(func(response *message.Message) {
 		// Ringing shows that the switch has had its answer, and other callers need not be kept from IMS.
 		if forget.Key != "" && (response.Status == 180 || response.Status >= 200) {
 			b.systems.Store.Apply(forget, nil)
 			forget.Key = ""
 		}
-		if edit != nil {
-			edit(response)
-		}
-	}
+	})
 	b.systems.Store.Apply(note, proxy.Await(b.call, func([]store.Entry, error) { b.send() }))
 }
 
@@ -184,7 +181,7 @@ func (b *breakout) toGateway() proxy.Target {
 
 func (b *breakout) after(delay time.Duration, work func()) {
 	b.onTimer = work
-	b.call.SetTimer(delay)
+	b.SetTimer(delay)
 }
 
 // TimedOut implements proxy.Watcher.

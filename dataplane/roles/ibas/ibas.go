@@ -37,7 +37,7 @@ func withoutCallingPrefix(call *proxy.Call) *message.Message {
 	if isc.RemoveCallingPrefix(request, call.Routing) {
 		// A response must echo the From of its request (RFC 3261 §8.2.6.2).
 		from := call.Request.Get(message.From)
-		call.EditResponse = func(response *message.Message) { response.Set(message.From, from) }
+		call.OnRelay(func(response *message.Message) { response.Set(message.From, from) })
 	}
 	return request
 }

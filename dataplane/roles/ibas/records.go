@@ -117,8 +117,7 @@ func newSuffix(name string, digits int) string {
 // releaseAtEnd waits for the final response, and not just for a CANCEL: until the gateway confirms that, it
 // may still hand the call back.
 func (r *records) releaseAtEnd(call *proxy.Call) {
-	edit := call.EditResponse
-	call.EditResponse = func(response *message.Message) {
+	call.OnRelay(func(response *message.Message) {
 		if response.Status == 487 && r.origin != "" {
 			r.replace(outside.Encode(registration{CancelledFrom: r.origin}), stragglerTime)
 			r.registerKeys = nil
@@ -126,10 +125,7 @@ func (r *records) releaseAtEnd(call *proxy.Call) {
 		if response.Status >= 200 {
 			r.release()
 		}
-		if edit != nil {
-			edit(response)
-		}
-	}
+	})
 }
 
 func (r *records) release() {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
@@ -95,9 +96,13 @@ func (r *role) callBegan(number string, domain snapshot.Domain, answer *message.
 	})
 }
 
-// DialogEnded implements proxy.DialogFollower. It removes nothing until it has read the dialog's record, so
+// RouteInDialog implements proxy.DialogRole. It removes nothing until it has read the dialog's record, so
 // that a reply which is lost does not lose the way to the subscriber's.
-func (r *role) DialogEnded(bye *message.Message) {
+func (r *role) RouteInDialog(call *proxy.Call, _ proxy.Dialog) {
+	bye := call.Request
+	if bye.Method != message.Bye {
+		return
+	}
 	r.tidy(r.systems.Store, store.Change{Key: dialogKey(bye), Put: []store.Entry{{Name: endedEntry, Value: present, TTL: endedLife}}}, r.backlog.add)
 }
 

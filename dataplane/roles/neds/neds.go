@@ -49,7 +49,7 @@ func (r *role) Route(call *proxy.Call) {
 		return
 	}
 	s := &search{role: r, call: call, facts: facts, policy: policy}
-	call.Watcher = s
+	call.AddHooks(s)
 	call.AnswerOnce()
 	s.begin()
 }

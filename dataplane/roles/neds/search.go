@@ -18,6 +18,7 @@ import (
 
 // search follows one call from domain to domain.
 type search struct {
+	proxy.Hook
 	role    *role
 	call    *proxy.Call
 	facts   isc.Facts
@@ -70,7 +71,7 @@ func (s *search) try(domain snapshot.Domain, reason string, timeout time.Duratio
 			return
 		}
 		if a.branch = s.call.Forward(request, to); timeout > 0 && !s.settled {
-			s.call.SetTimer(timeout)
+			s.SetTimer(timeout)
 		}
 	}
 	if domain == snapshot.IMS {
@@ -157,7 +158,7 @@ func (s *search) Responded(branch *proxy.Branch, response *message.Message) {
 
 func (s *search) settle() {
 	s.settled = true
-	s.call.StopTimer()
+	s.StopTimer()
 }
 
 func (a *attempt) drop() {
@@ -192,11 +193,11 @@ func (s *search) moveOn(reason string) {
 	case s.claiming:
 	case s.hasIMSToClaim():
 		s.claiming = true
-		s.call.StopTimer()
+		s.StopTimer()
 		s.claimIMS(s.id, claim{}, func(won bool) { s.claimed(won, reason) })
 	case slices.ContainsFunc(s.attempts, func(a *attempt) bool { return !a.dropped }):
 	case len(s.attempts) < len(s.plan.domains) && !s.cameBack:
-		s.call.StopTimer()
+		s.StopTimer()
 		s.try(s.plan.domains[1], reason, s.policy.SecondTimeout)
 	default:
 		s.giveUp(reason)

@@ -43,7 +43,7 @@ func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *reg
 	if service.Lender == snapshot.LentByService {
 		request := fromHandset(call)
 		request.Append(ims.AssertedIdentity, "<"+owner.Identities[0]+">")
-		call.Watcher = g
+		call.AddHooks(g)
 		toService(call, request, wish{service, "borrowed_identity"})
 		return
 	}

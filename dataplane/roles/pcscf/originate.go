@@ -141,6 +141,7 @@ const emergencyPatience = 200 * time.Millisecond
 
 // emergencyCall goes to the local emergency peer whoever makes it, and whether or not the store answers.
 type emergencyCall struct {
+	proxy.Hook
 	call *proxy.Call
 	sent bool
 }
@@ -154,14 +155,12 @@ func (r *role) emergency(call *proxy.Call) {
 		return
 	}
 	e := &emergencyCall{call: call}
-	call.Watcher = e
-	call.SetTimer(emergencyPatience)
+	call.AddHooks(e)
+	e.SetTimer(emergencyPatience)
 	r.lookUp(call, flowKey(call), func(registrations []registration, _ error) { e.send(registrations) })
 }
 
-func (e *emergencyCall) Responded(*proxy.Branch, *message.Message) {}
-func (e *emergencyCall) Ended()                                    {}
-func (e *emergencyCall) TimedOut()                                 { e.send(nil) }
+func (e *emergencyCall) TimedOut() { e.send(nil) }
 
 func (e *emergencyCall) send(registrations []registration) {
 	if e.sent {

@@ -44,6 +44,7 @@ func keyOfFlow(routing *snapshot.Snapshot, flow proxy.Flow) string {
 
 // registering follows a REGISTER to its home and back.
 type registering struct {
+	proxy.Hook
 	*role
 	call *proxy.Call
 	home home
@@ -82,14 +83,11 @@ func (r *role) register(call *proxy.Call, target message.URI) {
 		request.Append("Supported", "path")
 	}
 	call.Report(proxy.Decision{Outcome: "to_home", Reason: "register", Resource: h.resource()})
-	call.Watcher = &registering{role: r, call: call, home: h}
+	call.AddHooks(&registering{role: r, call: call, home: h})
 	// The keys of an AKA challenge are for us, and would let anyone on the way pass for the handset.
-	call.EditResponse = func(response *message.Message) { response.RemoveAuthParams(message.WWWAuthenticate, "ck", "ik") }
+	call.OnRelay(func(response *message.Message) { response.RemoveAuthParams(message.WWWAuthenticate, "ck", "ik") })
 	h.send(call, request)
 }
-
-func (g *registering) TimedOut() {}
-func (g *registering) Ended()    {}
 
 // Responded holds a success back until it is stored, so that the handset's next request finds it.
 func (g *registering) Responded(branch *proxy.Branch, response *message.Message) {

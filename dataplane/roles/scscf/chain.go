@@ -18,9 +18,14 @@ type session struct {
 	request *message.Message
 	user    *user
 	place
+}
 
-	// These are set while an application server has the request.
+// invocation follows a request while an application server has it.
+type invocation struct {
+	proxy.Hook
+	*session
 	criterion *snapshot.Criterion
+	id        string
 	attempt   *proxy.Branch
 }
 
@@ -38,8 +43,8 @@ func (s *session) isTerminating() bool {
 // advance invokes the next server whose criterion matches, or else routes the request.
 func (s *session) advance() {
 	facts := ifc.Facts{Request: s.request, Case: s.Case, Registered: s.user.isRegistered()}
-	if s.criterion = s.matcher.Next(s.user.criteria, s.After, facts); s.criterion != nil {
-		s.invoke()
+	if criterion := s.matcher.Next(s.user.criteria, s.After, facts); criterion != nil {
+		s.invoke(criterion)
 		return
 	}
 	s.request.Remove(ims.ServedUser)
@@ -50,19 +55,21 @@ func (s *session) advance() {
 	}
 }
 
-func (s *session) invoke() {
-	s.After, s.ID, s.Until = s.criterion.Priority, s.host.NewID()[:invocationIDLength], s.host.Time().Add(chainLifetime).Unix()
+func (s *session) invoke(criterion *snapshot.Criterion) {
+	s.After, s.ID, s.Until = criterion.Priority, s.host.NewID()[:invocationIDLength], s.host.Time().Add(chainLifetime).Unix()
 	request := s.request.Clone()
 	request.Set(ims.ServedUser, s.servedUser())
 	request.Prepend(message.Route, "<"+s.host.URI(name)+";lr;"+chainParameter+"="+s.seal(s.place)+">")
-	route, target := s.reach(s.criterion.Server)
+	route, target := s.reach(criterion.Server)
 	if route != "" {
 		request.Prepend(message.Route, "<"+route+">")
 	}
 	s.report("to_server", sessionCaseNames[s.Case], s.user.resource())
-	s.invoked[s.ID], s.call.Watcher = s, s
-	s.attempt = s.call.Forward(request, target)
-	s.call.SetTimer(s.criterion.Patience())
+	i := &invocation{session: s, criterion: criterion, id: s.ID}
+	s.invoked[i.id] = i
+	s.call.AddHooks(i)
+	i.attempt = s.call.Forward(request, target)
+	i.SetTimer(criterion.Patience())
 }
 
 var sessionCaseNames = map[snapshot.SessionCase]string{
@@ -100,46 +107,44 @@ func isServerFailure(response *message.Message) bool {
 	return response.Status == 408 || response.Status/100 == 5 || response.Status == 403 && response.Reason == proxy.NotAPeer
 }
 
-func (s *session) Responded(branch *proxy.Branch, response *message.Message) {
+func (i *invocation) Responded(branch *proxy.Branch, response *message.Message) {
 	switch {
-	case branch != s.attempt || s.invoked[s.ID] != s:
+	case branch != i.attempt:
 	case isServerFailure(response):
-		s.suspect("server_failed")
+		i.suspect("server_failed")
 	default:
-		s.trust()
+		i.trust()
 	}
 }
 
-func (s *session) TimedOut() { s.suspect("server_silent") }
+func (i *invocation) TimedOut() { i.suspect("server_silent") }
 
-func (s *session) Ended() { delete(s.invoked, s.ID) }
+func (i *invocation) Ended() { delete(i.invoked, i.id) }
 
 // trust stops watching a server that has shown itself to be working. Later failures are not its own.
-func (s *session) trust() {
-	delete(s.invoked, s.ID)
-	s.call.StopTimer()
+func (i *invocation) trust() {
+	delete(i.invoked, i.id)
+	i.Unhook()
 }
 
 // suspect applies default handling, unless the server has returned the request to another replica.
-func (s *session) suspect(reason string) {
-	if s.invoked[s.ID] != s {
-		return
-	}
-	s.call.StopTimer()
-	s.systems.Store.Apply(store.Change{Key: returnedKey(s.ID)}, wait(s.task, func(returned []store.Entry, _ error) {
-		if s.invoked[s.ID] != s {
+func (i *invocation) suspect(reason string) {
+	i.StopTimer()
+	i.systems.Store.Apply(store.Change{Key: returnedKey(i.id)}, wait(i.task, func(returned []store.Entry, _ error) {
+		if i.invoked[i.id] != i {
 			return
 		}
-		if s.trust(); len(returned) > 0 {
+		i.trust()
+		if len(returned) > 0 {
 			return
 		}
-		s.attempt.Abandon()
-		if s.criterion.Terminate {
-			s.refuse(reason, 504, "Application Server Failed")
+		i.attempt.Abandon()
+		if i.criterion.Terminate {
+			i.refuse(reason, 504, "Application Server Failed")
 			return
 		}
-		s.report("skipped_server", reason, s.user.resource())
-		s.advance()
+		i.report("skipped_server", reason, i.user.resource())
+		i.advance()
 	}))
 }
 
@@ -147,8 +152,8 @@ func returnedKey(id string) string { return "returned:" + id }
 
 // noteReturn tells whichever replica invoked a server that the server has handed the request back.
 func (t task) noteReturn(id string) {
-	if s := t.invoked[id]; s != nil {
-		s.trust()
+	if i := t.invoked[id]; i != nil {
+		i.trust()
 	} else {
 		t.systems.Store.Apply(store.Change{Key: returnedKey(id), Put: []store.Entry{{Name: "returned", TTL: time.Minute}}}, nil)
 	}

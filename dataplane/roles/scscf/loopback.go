@@ -80,6 +80,7 @@ func qualifies(target message.URI, agreement *snapshot.Agreement, routing *snaps
 
 // looping is a roamer's request once its originating services have run.
 type looping struct {
+	proxy.Hook
 	*session
 	agreement *snapshot.Agreement
 	record    *outside.CallRecord
@@ -119,9 +120,9 @@ func (l *looping) send(request *message.Message, vcscf string) {
 	}
 	l.branch = l.call.Forward(request, proxy.Target{Peers: peers})
 	if !l.agreement.Outbound.NoFallback {
-		l.call.Watcher = l
+		l.call.AddHooks(l)
 		if request.Method == message.Invite {
-			l.call.SetTimer(peers[0].FailoverTimeout * time.Duration(len(peers[0].Endpoints)))
+			l.SetTimer(peers[0].FailoverTimeout * time.Duration(len(peers[0].Endpoints)))
 		}
 	}
 }
@@ -153,8 +154,7 @@ func (l *looping) TimedOut() {
 
 func (l *looping) fallBack(reason string) {
 	l.branch.Abandon()
-	l.call.StopTimer()
-	l.call.Watcher = nil
+	l.Unhook()
 	l.routeFromHome(reason)
 }
 

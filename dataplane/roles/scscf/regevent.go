@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -122,7 +123,7 @@ func (t task) notify(u *user, w watcher, event news) {
 	request.Append(message.Contact, "<"+t.host.URI(name)+">")
 	request.Append("Event", "reg")
 	request.Append("Subscription-State", state)
-	request.Append(message.ContentType, "application/reginfo+xml")
+	request.Append(message.ContentType, reginfo.ContentType)
 	request.Body = body
 	t.host.Originate(name, request, proxy.Target{}, func(response *message.Message) {
 		if response.Status == 481 || response.Status == 408 || response.Status == 430 {
@@ -131,38 +132,16 @@ func (t task) notify(u *user, w watcher, event news) {
 	})
 }
 
-type regInfo struct {
-	XMLName       xml.Name       `xml:"urn:ietf:params:xml:ns:reginfo reginfo"`
-	Version       uint32         `xml:"version,attr"`
-	State         string         `xml:"state,attr"`
-	Registrations []regInfoEntry `xml:"registration"`
-}
-
-type regInfoEntry struct {
-	AOR      string           `xml:"aor,attr"`
-	ID       string           `xml:"id,attr"`
-	State    string           `xml:"state,attr"`
-	Contacts []regInfoContact `xml:"contact"`
-}
-
-type regInfoContact struct {
-	ID      string `xml:"id,attr"`
-	State   string `xml:"state,attr"`
-	Event   string `xml:"event,attr"`
-	Expires string `xml:"expires,attr,omitempty"`
-	URI     string `xml:"uri"`
-}
-
 func registrationInfo(u *user, version uint32, event news, now time.Time) []byte {
-	info := regInfo{Version: version, State: "full"}
+	info := reginfo.Document{Version: version, State: reginfo.Full}
 	for i, identity := range u.identities {
-		entry := regInfoEntry{AOR: identity, ID: strconv.Itoa(i), State: "terminated"}
+		entry := reginfo.Registration{AOR: identity, ID: strconv.Itoa(i), State: reginfo.Terminated}
 		for _, b := range u.bindings {
-			entry.State = "active"
-			entry.Contacts = append(entry.Contacts, regInfoContact{entry.ID + b.name(), "active", "registered", ims.Seconds(b.left(now)), b.URI})
+			entry.State = reginfo.Active
+			entry.Contacts = append(entry.Contacts, reginfo.Contact{ID: entry.ID + b.name(), State: reginfo.Active, Event: "registered", Expires: ims.Seconds(b.left(now)), URI: b.URI})
 		}
 		for _, b := range event.ended {
-			entry.Contacts = append(entry.Contacts, regInfoContact{entry.ID + b.name(), "terminated", event.ending, "", b.URI})
+			entry.Contacts = append(entry.Contacts, reginfo.Contact{ID: entry.ID + b.name(), State: reginfo.Terminated, Event: event.ending, URI: b.URI})
 		}
 		info.Registrations = append(info.Registrations, entry)
 	}

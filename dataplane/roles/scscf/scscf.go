@@ -16,7 +16,7 @@ const name = "scscf"
 
 // New returns the role, and makes it the receiver of the HSS's requests.
 func New(systems *outside.Systems) proxy.Role {
-	r := &role{systems: systems, expiries: map[string]*expiry{}, invoked: map[string]*session{}}
+	r := &role{systems: systems, expiries: map[string]*expiry{}, invoked: map[string]*invocation{}}
 	systems.Pushes = r
 	return r
 }
@@ -27,8 +27,8 @@ type role struct {
 	matcher ifc.Matcher
 	// expiries are by user, for the registrations that this replica last refreshed.
 	expiries map[string]*expiry
-	// invoked are the sessions that wait on an application server, by the id in their token.
-	invoked map[string]*session
+	// invoked are the requests that wait on an application server, by the id in their token.
+	invoked map[string]*invocation
 }
 
 func (r *role) Start(host proxy.Host) { r.host = host }

@@ -13,7 +13,7 @@ func (t task) takeIn() {
 	request.Remove(message.Route)
 	target, _ := message.ParseURI(request.URI)
 	vector, domain := request.Get(ims.ChargingVector), t.routing.Network.Domain
-	t.call.EditResponse = func(response *message.Message) { ims.ChargeBack(response, vector, domain) }
+	t.call.OnRelay(func(response *message.Message) { ims.ChargeBack(response, vector, domain) })
 	// Whoever sent it has dealt with portability, and the HSS may know numbers that the dial plan does not.
 	if t.routing.IsHomeNumber(ims.NumberOf(target, t.routing)) || t.isOwn(target) || t.systems.HSS != nil {
 		t.terminate(request, target)
@@ -49,15 +49,11 @@ func (s *session) deliver() {
 	}
 	s.report("to_contacts", "registered", s.user.resource())
 	s.request.Set(ims.CalledPartyID, "<"+s.request.URI+">")
-	edit := s.call.EditResponse
-	s.call.EditResponse = func(response *message.Message) {
-		if edit != nil {
-			edit(response)
-		}
+	s.call.OnRelay(func(response *message.Message) {
 		if response.Status == 430 {
 			response.Status, response.Reason = 480, "Temporarily Unavailable" // RFC 5626 §11.5
 		}
-	}
+	})
 	for _, b := range s.user.bindings {
 		request := s.request.Clone()
 		request.URI = b.URI

@@ -52,6 +52,7 @@ func serviceNamed(name string, agreement *snapshot.Agreement) *snapshot.MediaSer
 
 // serving follows a call while a media server has it.
 type serving struct {
+	proxy.Hook
 	*looped
 	service *snapshot.MediaService
 	server  *snapshot.Peer
@@ -70,7 +71,6 @@ func (l *looped) runServices() {
 			return
 		}
 	}
-	l.call.Watcher = nil
 	l.forward()
 }
 
@@ -91,12 +91,12 @@ func (s *serving) start() {
 		request.Append(message.Route, "<sip:"+s.service.User+"@"+host+";lr>, <"+call.Host().URI(name)+";lr;"+resumeParameter+"="+token+">")
 	}
 	s.report("to_media_server", s.service.User)
-	call.Watcher = s
+	call.AddHooks(s)
 	s.branch = call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{s.server}})
 	if s.id == "" {
 		s.branch.Intercept(s.answered, func() { s.goOn("") })
 	}
-	call.SetTimer(min(s.server.FailoverTimeout, s.service.Timeout))
+	s.SetTimer(min(s.server.FailoverTimeout, s.service.Timeout))
 	s.deadline = call.Now() + s.service.Timeout
 }
 
@@ -108,8 +108,7 @@ func (s *serving) Responded(branch *proxy.Branch, response *message.Message) {
 	case s.id != "" && (response.Status == 408 || response.Status/100 == 5):
 		s.suspect()
 	case s.id != "":
-		s.call.Watcher = nil
-		s.call.StopTimer()
+		s.Unhook()
 	}
 }
 
@@ -132,7 +131,7 @@ func (s *serving) answered(answer *message.Message) {
 func (s *serving) TimedOut() {
 	switch left := s.deadline - s.call.Now(); {
 	case left > 0 && !s.branch.IsSilent():
-		s.call.SetTimer(left)
+		s.SetTimer(left)
 	case s.id == "":
 		s.goOn("media_server_failed")
 	default:
@@ -140,12 +139,9 @@ func (s *serving) TimedOut() {
 	}
 }
 
-func (s *serving) Ended() {}
-
 // suspect goes on without a server in the path, unless it has handed the call back and so is not at fault.
 func (s *serving) suspect() {
-	s.call.Watcher = nil
-	s.call.StopTimer()
+	s.Unhook()
 	s.systems.Store.Apply(store.Change{Key: resumedKey(s.id)}, proxy.Await(s.call, func(resumed []store.Entry, _ error) {
 		if len(resumed) == 0 {
 			s.goOn("media_server_failed")
@@ -158,7 +154,7 @@ func (s *serving) goOn(failure string) {
 		s.report("skipped_service", failure)
 	}
 	s.branch.Abandon()
-	s.call.StopTimer()
+	s.Unhook()
 	s.runServices()
 }
 

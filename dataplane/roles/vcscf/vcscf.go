@@ -65,8 +65,9 @@ func (r *role) Route(call *proxy.Call) {
 		l.refuse(refused)
 		return
 	}
-	l.unmark(called)
+	confirm := l.unmark(called)
 	core.Record(call, r.systems, l.request, name, agreement.Name).LoopedBack = true
+	call.OnRelay(confirm)
 	l.locate(func() {
 		switch {
 		case l.route.emergency:
@@ -80,8 +81,8 @@ func (r *role) Route(call *proxy.Call) {
 	})
 }
 
-// unmark makes the request an ordinary one of ours, and has its responses confirm the loopback.
-func (l *looped) unmark(called string) {
+// unmark makes the request an ordinary one of ours, and returns what has its responses confirm the loopback.
+func (l *looped) unmark(called string) (confirm func(*message.Message)) {
 	call, request := l.call, l.call.Request.Clone()
 	header, value := ims.FeatureCaps, "*;"+ims.LoopbackIndicator
 	if l.agreement.Dialect == snapshot.RequestURISwap {
@@ -89,7 +90,7 @@ func (l *looped) unmark(called string) {
 		request.Remove(ims.CalledPartyID)
 	}
 	vector, domain := strings.Clone(request.Get(ims.ChargingVector)), call.Routing.Network.Domain
-	call.EditResponse = func(response *message.Message) {
+	confirm = func(response *message.Message) {
 		if ims.ChargeBack(response, vector, domain); response.Status < 300 {
 			response.Prepend(header, value)
 		}
@@ -101,6 +102,7 @@ func (l *looped) unmark(called string) {
 	}
 	ims.RemoveLoopbackMarks(request, call.Routing)
 	ims.ChargeAs(request, domain, call.Host().NewID)
+	return confirm
 }
 
 // locate finds where the call goes. The bars apply both to what was dialled and to what ENUM makes of it.
