@@ -38,6 +38,7 @@ func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.
 				systems.WriteRecord(outside.CallRecord{Event: "end", Time: call.Host().Time(), Router: call.Routing.Router.Name, CallID: call.Request.CallID})
 			}
 		},
+		Targets:        storedTargets{systems},
 		Prioritise:     prioritise,
 		ChooseRole:     chooseRole,
 		Entering:       ims.EnterTrustDomain,

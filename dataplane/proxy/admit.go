@@ -29,8 +29,8 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 		if call.takeEntry(); call.passesChecks() {
 			call.routeByRole()
 		}
-	} else if path := call.takeOwnRoutes(); call.passesChecks() {
-		call.routeInDialog(path)
+	} else if entries := call.takeOwnRoutes(make([]ownEntry, 0, usualEntries)); call.passesChecks() {
+		call.routeInDialog(entries)
 	}
 	// A handset hears nothing until its role has found it to be one.
 	if !in.link.handset {
@@ -112,9 +112,7 @@ func (call *Call) routeByRole() {
 	c := call.core
 	call.role = c.policy.ChooseRole(call, strings.ToLower(call.Entry.User))
 	if role := c.policy.Roles[call.role]; role != nil {
-		if _, forgets := role.(forgetful); forgets {
-			call.reuse = reuseRequests
-		}
+		_, call.reuse = role.(forgetful)
 		call.offerToMonitor()
 		role.Route(call)
 	} else {

@@ -19,6 +19,8 @@ type Branch struct {
 	attempt     *client
 	final       *message.Message
 	intercepted *interception
+	// token is that of our entries in the latest response.
+	token string
 
 	strict, ended, abandoned, cancelled bool
 }
@@ -78,6 +80,9 @@ func (b *Branch) locate() {
 		b.cannotStart(503, "Next Hop Has No Reachable Address")
 	default:
 		b.hops = c.healthyFirst(b.hops)
+		if len(c.aliases) > 0 {
+			b.hops = c.withAliases(b.hops)
+		}
 		b.tryNext()
 	}
 }
@@ -122,7 +127,11 @@ func (b *Branch) followRoute() (wait *name, permitted bool) {
 		call.peers = latest // the answer that was waited for may be what makes the address a peer's
 	}
 	hops := c.appendHops(b.hops[:0], query, nil, call.near)
-	b.hops = call.peers.keepPeers(hops, b.target.Accept)
+	accept := func(peer *snapshot.Peer) bool { return b.target.accepts(peer, call.Routing) }
+	b.hops = call.peers.keepPeers(hops, accept)
+	if len(hops) == 0 {
+		b.hops = c.aliasesNamed(query, call.peers.byCertificate[query.Host], accept)
+	}
 	return nil, len(b.hops) > 0 || len(hops) == 0
 }
 
@@ -134,8 +143,9 @@ func (b *Branch) tryNext() {
 	if b.strict {
 		applyStrictRouting(request)
 	}
+	var entries recorded
 	if !b.target.LeaveDialog {
-		call.recordRoute(request, to.link, b.target.Flow)
+		entries = call.recordRoute(request, to, b.target.Flow)
 	}
 	if b.target.Announce {
 		request.Prepend(message.Route, "<"+c.uriOf(to)+";lr>")
@@ -145,6 +155,7 @@ func (b *Branch) tryNext() {
 	}
 	call.noteForward(request, to)
 	b.attempt = call.newClient().open(c, b, request.Method, to)
+	b.attempt.recorded = entries
 	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
 		b.attempt.senders = call.Senders
 	}
@@ -188,9 +199,10 @@ func (b *Branch) received(t *client, response *message.Message) {
 		c.policy.Entering(call.Routing, response)
 	}
 	if accepted && b.intercepted != nil {
-		b.intercepted.take(response)
+		b.intercepted.take(response, t.recorded.token)
 		return
 	}
+	b.token = call.completeEntries(t, response)
 	if t != b.attempt {
 		b.cancel(answeredReason)
 	}
@@ -230,9 +242,16 @@ func (b *Branch) failed(t *client, failure Failure) {
 		b.giveUp(408, "Request Timeout")
 		return
 	}
-	if t.link.handset {
+	switch {
+	case t.link.handset:
 		b.giveUp(430, "Flow Failed") // RFC 5626 §5.3
-	} else if b.call.core.endpointFailed(t.hop, failure, failurePenalty); !b.failOver() {
+		return
+	case t.link.alias:
+		b.call.core.forgetAlias(t.hop)
+	default:
+		b.call.core.endpointFailed(t.hop, failure, failurePenalty)
+	}
+	if !b.failOver() {
 		b.giveUp(503, "Next Hop Unreachable")
 	}
 }

@@ -43,8 +43,12 @@ type Call struct {
 	server   *server // nil for an ACK, and for a request of our own
 	branches []*Branch
 	// near is the listener that requests leave by where they can.
-	near                        int
-	role, token, flow, loopMark string
+	near           int
+	role, loopMark string
+	// handset is nil unless the role has called ComesFrom.
+	handset *Flow
+	// firstTarget is that of the first response to an untrusted caller, once hasTarget is set.
+	firstTarget digest
 	// size is that of the request as it arrived.
 	size int
 	// awaiting counts the role's lookups in progress.
@@ -63,9 +67,9 @@ type Call struct {
 	cancelled, answered bool
 	// fromCaller says which end of its dialog a later request is from.
 	fromCaller bool
-	// triedAgain means that there has been more than the first attempt.
-	triedAgain bool
-	reuse      reuse
+	hasTarget  bool
+	// reuse means that no role can have kept the requests.
+	reuse bool
 
 	first firstAttempt
 }
@@ -86,6 +90,10 @@ type Target struct {
 	Accept func(*snapshot.Peer) bool
 	// LeaveDialog keeps the router out of the Record-Route set.
 	LeaveDialog bool
+
+	// bound keeps a request in a dialog to the neighbour that its token names.
+	bound     bool
+	neighbour neighbour
 }
 
 // Forward starts a branch. Several at once fork in parallel, and one from a Watcher forks in series. The

@@ -73,6 +73,9 @@ type client struct {
 	senders []*snapshot.Peer
 	// repeat is what a retransmission sends: the request, or later the ACK of its failure.
 	repeat []byte
+	// relay is the replica that the request was last sent through, if any.
+	relay    *replica
+	recorded recorded
 
 	wantsCancel  bool
 	cancelReason string
@@ -125,6 +128,7 @@ func (t *client) transmit(data []byte) {
 		if t.method != message.Cancel {
 			packet.Ticket = uint64(t.key)
 		}
+		t.relay = c.replicas.relayFor(t.link)
 		if err := c.transmit(t.link, data, packet); err != nil {
 			c.later(func() { t.undelivered(err) })
 		}
@@ -149,7 +153,7 @@ func (t *client) undelivered(cause error) {
 		t.moveTo(t.hop.link)
 		t.transmit(c.encode(t.request))
 	default:
-		if !c.isPenalised(t.link) && !t.link.handset {
+		if !c.isPenalised(t.link) && !t.link.handset && !t.link.alias {
 			c.env.Log.Info("a neighbour cannot be reached", "remote", t.link.Remote, "cause", cause.Error())
 		}
 		t.fail(Unreachable)

@@ -77,9 +77,9 @@ type Core struct {
 	current *Call
 	buffer  []byte
 	// draft is a message that is being sent, and is not kept.
-	draft     message.Message
-	spares    spares
-	leftovers leftovers
+	draft    message.Message
+	spares   spares
+	finished finished
 
 	// unanswered counts the server transactions that have sent no final response.
 	unanswered int
@@ -99,6 +99,9 @@ type Core struct {
 	probers     map[string]*prober
 	signer      *token.Signer
 	replicas    replicas
+	// aliases are by the name of their peer, newest first.
+	aliases map[string][]alias
+	closing disconnection
 }
 
 // New returns a core that is ready to receive.
@@ -106,7 +109,8 @@ func New(env Environment, policy Policy, routing *snapshot.Snapshot, keys token.
 	c := &Core{
 		env: env, policy: policy, seed: maphash.MakeSeed(),
 		servers: map[serverKey]*server{}, clients: map[clientKey]*client{},
-		intercepted: map[farEnd]*interception{}, busyAt: env.Clock.Now() - transactionTimeout, names: nameCache{}, health: health{}, signer: token.NewSigner(keys),
+		intercepted: map[farEnd]*interception{}, busyAt: env.Clock.Now() - transactionTimeout, names: nameCache{}, health: health{},
+		aliases: map[string][]alias{}, signer: token.NewSigner(keys),
 	}
 	c.alarm = env.Clock.NewAlarm(c.expireTimers)
 	c.replicas = replicas{core: c, network: env.Replicas}
@@ -161,12 +165,15 @@ type Load struct {
 	Idle time.Duration
 	// Memory is the bytes that the transactions are reckoned to hold.
 	Memory int64
+	// Connections counts those that Disconnect has yet to close.
+	Connections int
 }
 
 // Load returns how much the core has in hand.
 func (c *Core) Load() (load Load) {
 	c.event(func() {
 		load = Load{Transactions: len(c.servers) + len(c.clients), Unanswered: c.unanswered, Idle: c.now - c.busyAt, Memory: c.held.other + c.held.emergency}
+		load.Connections = len(c.closing.flows)
 	})
 	return load
 }

@@ -33,7 +33,7 @@ func (c *Core) run(work func()) {
 		clear(c.deferred)
 		c.deferred = c.posted.take(c.deferred[:0])
 	}
-	c.leftovers.release()
+	c.finished.release()
 	c.replicas.flushUrgent()
 	// An alarm that turns out to be early is cheaper than moving it for every timer that stops.
 	if next, running := c.timers.Next(); running && (c.alarmAt == 0 || next < c.alarmAt) {

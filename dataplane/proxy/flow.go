@@ -2,7 +2,10 @@ package proxy
 
 import (
 	"encoding/binary"
+	"math"
 	"net/netip"
+	"strconv"
+	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
@@ -17,20 +20,56 @@ type Flow struct {
 	listener int
 	// replica holds the connection, or the load balancer's mapping. It is zero for a lone router.
 	replica netip.AddrPort
+	// connection is zero for UDP, and for a stream in a token of version 1.
+	connection uint64
+	owner      string
 }
 
 // Flow returns the flow that the request came on.
-func (call *Call) Flow() Flow {
-	c := call.core
-	return Flow{Protocol: c.protocol(call.link), Remote: call.link.Remote, listener: call.link.Listener, replica: c.replicas.own}
+func (call *Call) Flow() Flow { return call.core.flowOf(call.link) }
+
+func (c *Core) flowOf(l link) Flow {
+	return Flow{Protocol: c.protocol(l), Remote: l.Remote, listener: l.Listener, replica: c.replicas.own, connection: l.connection}
 }
 
-// Key names the flow in the same way on every replica.
-func (f Flow) Key() string { return string(f.Remote.AppendTo(append([]byte(f.Protocol), ' '))) }
+// OwnedBy returns the flow with a role's name for whoever is on it. A dialog's token carries that name, and the
+// role must then be a DialogRole that checks each request from another flow.
+func (f Flow) OwnedBy(owner string) Flow {
+	f.owner = owner
+	return f
+}
 
-// Append appends a form of the flow that is fit for a token.
+// Owner returns what OwnedBy was given.
+func (f Flow) Owner() string { return f.owner }
+
+// Key names the flow in the same way on every replica. A new connection never has an old one's.
+func (f Flow) Key() string {
+	key := f.Remote.AppendTo(append([]byte(f.Protocol), ' '))
+	if f.connection != 0 {
+		key = strconv.AppendUint(append(key, ' '), f.connection, 36)
+	}
+	return string(key)
+}
+
+func (f Flow) isSame(other Flow) bool {
+	return f.Protocol == other.Protocol && f.Remote == other.Remote && f.connection == other.connection
+}
+
+// Version 1 of a flow has no version number: it starts with a protocol of three letters, and has no connection.
+const (
+	flowVersion         = 2
+	firstProtocolLength = 3
+)
+
+// Append appends a form of the flow that is fit for a token. It is of version 1 where that can hold it, so that replicas
+// of the release before can use it during an upgrade.
 func (f Flow) Append(to []byte) []byte {
-	to = binary.AppendUvarint(append(to, f.Protocol...), uint64(f.listener))
+	if f.connection == 0 && len(f.Protocol) == firstProtocolLength {
+		to = append(to, f.Protocol...)
+	} else {
+		to = binary.AppendUvarint(appendCounted(append(to, flowVersion), []byte(f.Protocol)), f.connection)
+	}
+	to = binary.AppendUvarint(to, uint64(f.listener))
 	for _, address := range [...]netip.AddrPort{f.Remote, f.replica} {
 		packed, _ := address.MarshalBinary()
 		to = appendCounted(to, packed)
@@ -38,20 +77,28 @@ func (f Flow) Append(to []byte) []byte {
 	return to
 }
 
-// CutFlow reads what Append wrote.
+// CutFlow reads what Append wrote, in any version.
 func CutFlow(data []byte) (f Flow, rest []byte, valid bool) {
-	const protocolLength = len(snapshot.UDP)
-	if len(data) <= protocolLength {
+	if len(data) <= firstProtocolLength {
 		return Flow{}, nil, false
 	}
-	f.Protocol, valid = transport.ParseProtocol(string(data[:protocolLength]))
-	f.listener, rest = int(data[protocolLength]), data[protocolLength+1:]
+	protocol, rest := data[:firstProtocolLength], data[firstProtocolLength:]
+	if data[0] == flowVersion {
+		protocol, rest = cutCounted(data[1:])
+		f.connection, rest = cutNumber(rest)
+	}
+	f.Protocol, valid = transport.ParseProtocol(string(protocol))
+	listener, rest := cutNumber(rest)
+	f.listener = int(min(listener, math.MaxUint8))
 	for _, address := range [...]*netip.AddrPort{&f.Remote, &f.replica} {
 		var packed []byte
 		packed, rest = cutCounted(rest)
 		valid = valid && address.UnmarshalBinary(packed) == nil
 	}
-	return f, rest, valid
+	if !valid {
+		return Flow{}, nil, false
+	}
+	return f, rest, true
 }
 
 func appendCounted(to, data []byte) []byte {
@@ -60,18 +107,27 @@ func appendCounted(to, data []byte) []byte {
 
 // cutCounted returns nothing at all for data that is cut short.
 func cutCounted(data []byte) (counted, rest []byte) {
-	length, width := binary.Uvarint(data)
-	if width <= 0 || length > uint64(len(data[width:])) {
+	length, data := cutNumber(data)
+	if length > uint64(len(data)) {
 		return nil, nil
 	}
-	return data[width:][:length], data[width:][length:]
+	return data[:length], data[length:]
+}
+
+// cutNumber returns nothing at all for data that is cut short.
+func cutNumber(data []byte) (number uint64, rest []byte) {
+	number, width := binary.Uvarint(data)
+	if width <= 0 {
+		return 0, nil
+	}
+	return number, data[width:]
 }
 
 // linkTo returns the link on which a flow's handset is reached, if any listener still can.
 func (c *Core) linkTo(f Flow) (link, bool) {
 	listener, reachable := c.self.listenerFor(f.Protocol, f.Remote.Addr(), min(f.listener, len(c.self.faces)-1))
-	l := link{Flow: transport.Flow{Listener: listener, Remote: f.Remote}, untrusted: true, handset: true}
-	if c.replicas.isAlive(f.replica) {
+	l := link{Flow: transport.Flow{Listener: listener, Remote: f.Remote}, connection: f.connection, untrusted: true, handset: true}
+	if f.replica.IsValid() && f.replica != c.replicas.own {
 		l.through = new(f.replica)
 	}
 	return l, reachable
@@ -83,3 +139,23 @@ func (h Host) KeepAlive(f Flow) {
 		h.core.send(l, []byte("\r\n\r\n"))
 	}
 }
+
+// KeepOpen spares a flow's connection from being closed as idle for a time.
+func (h Host) KeepOpen(f Flow, lasts time.Duration) {
+	if keeper, is := h.core.env.Network.(transport.Keeper); is && f.connection != 0 {
+		keeper.Keep(transport.Flow{Listener: f.listener, Remote: f.Remote}, f.connection, lasts)
+	}
+}
+
+// IsBalanced reports whether a handset reaches this process through another address, such as a load balancer's. Only
+// this process can then send to it from that address.
+func (h Host) IsBalanced(f Flow) bool { return h.core.self.faces[f.listener].balanced }
+
+// IsHere reports whether the flow's packets last came to this process.
+func (h Host) IsHere(f Flow) bool {
+	l, _ := h.core.linkTo(f)
+	return h.core.replicas.holderOf(l) == h.core.replicas.own
+}
+
+// TakeOver tells the other replicas that a UDP flow's packets now come to this one.
+func (h Host) TakeOver(f Flow) { h.core.replicas.takeOver(f) }

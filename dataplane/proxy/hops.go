@@ -22,6 +22,8 @@ type hop struct {
 	peer *snapshot.Peer
 	// pinned keeps a large request on UDP.
 	pinned bool
+	// sentBy is what the peer on an alias calls itself.
+	sentBy *hostPort
 }
 
 // appendHops adds the addresses of a query that one of our listeners can reach, in the order to try them.
@@ -82,7 +84,7 @@ func (d *directory) keepPeers(hops []hop, accept func(*snapshot.Peer) bool) []ho
 		if peers == nil {
 			peers = d.destinations.find(next.Remote)
 		}
-		found := slices.IndexFunc(peers, func(peer *snapshot.Peer) bool { return accept == nil || accept(peer) })
+		found := slices.IndexFunc(peers, accept)
 		if found < 0 {
 			continue
 		}
@@ -150,6 +152,9 @@ func inSRVOrder[T any](items []T, rank func(T) (priority, weight int), random *r
 // uriOf returns the URI by which a hop knows itself.
 func (c *Core) uriOf(to hop) string {
 	address := hostPort{cmp.Or(to.ServerName, to.Remote.Addr().String()), to.Remote.Port()}
+	if to.sentBy != nil {
+		address = *to.sentBy
+	}
 	return "sip:" + address.String() + transportSuffix(c.protocol(to.link))
 }
 

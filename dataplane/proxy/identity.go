@@ -31,6 +31,8 @@ type face struct {
 	viaPrefix string
 	// routeHost names the router, since any replica can route a dialog.
 	routeHost string
+	// balanced means that neighbours reach it at another address than its own.
+	balanced bool
 }
 
 func newIdentity(listeners []transport.Listener, router snapshot.Router) identity {
@@ -38,6 +40,7 @@ func newIdentity(listeners []transport.Listener, router snapshot.Router) identit
 	for _, listener := range listeners {
 		own := hostPort{listener.Address.Addr().WithZone("").String(), listener.Address.Port()}
 		public := advertised(listeners, listener, own, router)
+		balanced := public != own
 		if listener.Address.Addr().IsUnspecified() {
 			own = public
 		}
@@ -45,7 +48,7 @@ func newIdentity(listeners []transport.Listener, router snapshot.Router) identit
 		for _, host := range append([]string{public.host}, router.Aliases...) {
 			self.answerTo(canonicalHost(host), public.port, listener.Address.Port())
 		}
-		f := face{Listener: listener, routeHost: public.String() + transportSuffix(listener.Protocol)}
+		f := face{Listener: listener, routeHost: public.String() + transportSuffix(listener.Protocol), balanced: balanced}
 		f.viaPrefix = "SIP/2.0/" + string(listener.Protocol) + " " + own.String() + ";rport;branch=" + magicCookie
 		self.faces = append(self.faces, f)
 	}

@@ -24,9 +24,10 @@ func (b *Branch) IsSilent() bool {
 	return !b.ended && (b.attempt == nil || b.attempt.state == clientCalling)
 }
 
-func (i *interception) take(answer *message.Message) {
+func (i *interception) take(answer *message.Message, token string) {
 	b, call := i.branch, i.branch.call
-	call.Host().Originate(call.role, call.requestIn(answer, message.Ack, answer.Sequence), Target{}, nil)
+	b.token = token
+	call.Host().Originate(call.role, b.requestIn(answer, message.Ack, answer.Sequence), Target{}, nil)
 	if i.answer != nil {
 		return
 	}
@@ -47,7 +48,7 @@ func (i *interception) end() {
 func (i *interception) hangUp() {
 	call := i.branch.call
 	i.end()
-	call.Host().Originate(call.role, call.requestIn(i.answer, message.Bye, i.answer.Sequence+byeSequenceGap), Target{}, nil)
+	call.Host().Originate(call.role, i.branch.requestIn(i.answer, message.Bye, i.answer.Sequence+byeSequenceGap), Target{}, nil)
 }
 
 // endsInterception reports whether a BYE is for a role and not for the caller, and if so answers it.

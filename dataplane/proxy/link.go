@@ -14,10 +14,12 @@ type link struct {
 	transport.Flow
 	// through is the replica that holds a handset's flow, where that is not this one.
 	through *netip.AddrPort
+	// connection is the one that a message came on, or that a handset or an alias must be sent to on.
+	connection uint64
 	// reconnectPort is where responses go if the request's connection closes (RFC 3261 §18.2.2).
 	reconnectPort uint16
-	// handset allows no way but this very flow.
-	handset bool
+	// handset and alias allow no way but this very flow.
+	handset, alias bool
 	// internal passes messages in memory.
 	internal  bool
 	untrusted bool
@@ -55,11 +57,18 @@ func (c *Core) send(l link, data []byte) {
 
 // transmit completes a packet from its link, and sends it.
 func (c *Core) transmit(l link, data []byte, packet transport.Packet) error {
-	if l.through != nil {
-		c.replicas.sendThrough(l, data, packet.Ticket)
+	if holder := c.replicas.relayFor(l); holder != nil {
+		c.replicas.sendThrough(holder, l, data, packet.Ticket)
 		return nil
 	}
-	packet.Flow, packet.Data, packet.ReconnectPort, packet.Existing = l.Flow, data, l.reconnectPort, l.handset
+	return c.transmitHere(l, data, packet)
+}
+
+func (c *Core) transmitHere(l link, data []byte, packet transport.Packet) error {
+	if l.handset || l.alias {
+		packet.Existing, packet.Connection = true, l.connection
+	}
+	packet.Flow, packet.Data, packet.ReconnectPort = l.Flow, data, l.reconnectPort
 	return c.env.Network.Send(packet)
 }
 

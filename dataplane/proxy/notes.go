@@ -2,7 +2,7 @@ package proxy
 
 import (
 	"encoding/binary"
-	"errors"
+	"net/netip"
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -11,8 +11,6 @@ import (
 // This file acts on what other replicas send.
 
 const ticketLength = 8
-
-var errFlowGone = errors.New("the handset's connection to another replica has closed")
 
 func (r *replicas) Undelivered(uint64, error) {}
 
@@ -43,6 +41,18 @@ func (r *replicas) read(from *replica, kind byte, content []byte) {
 	switch {
 	case kind <= noteCancel && len(content) >= len(serverKey{}):
 		r.readAboutServer(from, kind, serverKey(content), string(content[len(serverKey{}):]))
+	case kind == noteHandsetCancel && len(content) > len(serverKey{}):
+		packed, reason := cutCounted(content[len(serverKey{}):])
+		sender, _ := netip.AddrFromSlice(packed)
+		if s := c.servers[serverKey(content)]; s != nil && s.call != nil && s.link.Remote.Addr().WithZone("") == sender {
+			s.call.cancel(string(reason))
+		}
+	case kind == noteMoved:
+		if flow, _, valid := CutFlow(content); valid {
+			r.noteMove(flow.Remote, from.address)
+		}
+	case kind == noteAlias:
+		c.readAlias(content)
 	case kind == noteResponse:
 		if response, fault := message.Parse(content); fault == nil && !response.IsRequest() {
 			top, _ := response.TopVia()
@@ -53,7 +63,7 @@ func (r *replicas) read(from *replica, kind byte, content []byte) {
 		if !valid {
 			return
 		}
-		if l, reachable := c.linkTo(flow); !reachable || c.transmit(l, data, transport.Packet{}) != nil {
+		if l, reachable := c.linkTo(flow); !reachable || c.transmitHere(l, data, transport.Packet{}) != nil {
 			r.tell(from, noteUndelivered, content[:ticketLength])
 		}
 	case kind == noteUndelivered && len(content) == ticketLength:

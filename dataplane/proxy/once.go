@@ -55,7 +55,7 @@ func (call *Call) respondedOnce(b *Branch, response *message.Message) {
 	case class == 2 && !call.answered:
 		once.winner, once.answer, once.tag, once.accepted = b, response, strings.Clone(response.ToTag), true
 	case class == 2 && (!once.accepted || response.ToTag != once.tag):
-		call.release(response)
+		b.release(response)
 		return
 	}
 	status := response.Status
@@ -90,9 +90,10 @@ func (call *Call) endEarlyDialogs(b *Branch, status int) {
 const byeSequenceGap = 1000
 
 // release acknowledges an answer in the caller's name each time it comes, and hangs up the first time.
-func (call *Call) release(answer *message.Message) {
+func (b *Branch) release(answer *message.Message) {
+	call := b.call
 	once, host := call.once, call.Host()
-	ack := call.requestIn(answer, message.Ack, answer.Sequence)
+	ack := b.requestIn(answer, message.Ack, answer.Sequence)
 	if !once.hasOffer && strings.HasPrefix(strings.ToLower(answer.Get(message.ContentType)), "application/sdp") {
 		ack.Append(message.ContentType, "application/sdp")
 		ack.Body = declineOffer(answer.Body)
@@ -103,7 +104,7 @@ func (call *Call) release(answer *message.Message) {
 	}
 	once.released = append(once.released, strings.Clone(answer.ToTag))
 	call.core.env.Observer.Decided(call.role, answer.CallID, Decision{Outcome: "released", Reason: "late_answer"})
-	bye := call.requestIn(answer, message.Bye, answer.Sequence+byeSequenceGap)
+	bye := b.requestIn(answer, message.Bye, answer.Sequence+byeSequenceGap)
 	if once.accepted {
 		bye.Append(message.Reason, answeredReason)
 	}
@@ -111,13 +112,13 @@ func (call *Call) release(answer *message.Message) {
 }
 
 // requestIn builds a request of the caller's in the dialog that an answer makes, as it would leave this hop.
-func (call *Call) requestIn(answer *message.Message, method string, sequence uint32) *message.Message {
+func (b *Branch) requestIn(answer *message.Message, method string, sequence uint32) *message.Message {
 	contact, _ := message.ParseAddress(answer.First(message.Contact))
 	request := &message.Message{
 		Method: method, URI: contact.Text, CallID: answer.CallID, Sequence: sequence, FromTag: answer.FromTag, ToTag: answer.ToTag,
 	}
 	for route := range answer.Values(message.RecordRoute) {
-		if strings.Contains(route, ";"+tokenParameter+"="+call.token) {
+		if strings.Contains(route, ";"+tokenParameter+"="+b.token) {
 			break
 		}
 		request.Prepend(message.Route, route)

@@ -25,7 +25,7 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 	fault = cmp.Or(source.Fault, fault)
 	passing := !m.IsRequest() && m.Status < 300
 	c.event(func() {
-		in := arrival{Message: m, link: link{Flow: source.Flow}, size: len(data), overloaded: source.Overloaded}
+		in := arrival{Message: m, link: link{Flow: source.Flow, connection: source.Connection}, size: len(data), overloaded: source.Overloaded}
 		if m.IsRequest() {
 			in.senders = c.directory().senders(source)
 			in.link.handset = len(in.senders) == 0
@@ -59,7 +59,7 @@ func (c *Core) handle(in arrival, fault *message.Fault) {
 		c.refuse(in, Malformed)
 	case in.IsRequest():
 		c.handleRequest(in, top, fault)
-	case !c.matchResponse(in.Message, top) && !c.replicas.passResponse(in.Message, top):
+	case !c.matchResponse(in.Message, top) && !c.replicas.passResponse(in, top):
 		c.refuse(in, Stray) // RFC 6026 §7.3
 	}
 }
@@ -78,6 +78,9 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 	if !in.link.internal {
 		in.StampSource(top, in.link.Remote)
 		in.link = c.returnLink(in.link, top)
+	}
+	if len(in.senders) > 0 && !in.link.internal && c.protocol(in.link) == snapshot.TLS && in.link.ServerName == "" && fault == nil {
+		c.noteAlias(in, top)
 	}
 	s := c.servers[key]
 	if s != nil && in.link.handset && s.link.Remote.Addr() != in.link.Remote.Addr() {

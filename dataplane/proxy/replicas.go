@@ -1,7 +1,6 @@
 package proxy
 
 import (
-	"encoding/binary"
 	"net/netip"
 	"time"
 
@@ -27,13 +26,16 @@ const (
 // A datagram is a sequence of notes, each a kind and a counted content, and then a signature. Replicas of
 // different releases meet in a rolling upgrade, so a kind never changes, and an unknown one is passed over.
 const (
-	noteHolds       byte = iota + 1 // a server key
-	noteRepeat                      // a server key, whose request came again
-	noteAck                         // a server key
-	noteCancel                      // a server key and a Reason header
-	noteResponse                    // a SIP response
-	noteSend                        // a ticket, a flow and a message for the handset on it
-	noteUndelivered                 // a ticket
+	noteHolds         byte = iota + 1 // a server key
+	noteRepeat                        // a server key, whose request came again
+	noteAck                           // a server key
+	noteCancel                        // a server key and a Reason header
+	noteResponse                      // a SIP response
+	noteSend                          // a ticket, a flow and a message for the handset on it
+	noteUndelivered                   // a ticket
+	noteHandsetCancel                 // a server key, the sender's IP address and a Reason header
+	noteMoved                         // a flow whose packets now come to the sender
+	noteAlias                         // a flow, a peer's name, what it calls itself, and whether it offered the connection
 )
 
 const replicaPurpose = "replica"
@@ -45,16 +47,21 @@ type replicas struct {
 	own     netip.AddrPort
 	others  map[netip.AddrPort]*replica
 	// holders are the announcements of this period and the one before, so each is kept for at least one.
-	holders  [2]map[serverKey]*replica
-	rotateAt clock.Time
-	flushAt  clock.Time
-	urgent   bool
+	holders [2]map[serverKey]*replica
+	// moves say where handsets' UDP flows have lately gone, for the transactions that began before.
+	moves [2]map[netip.AddrPort]netip.AddrPort
+	// unsettled means that a request may have been sent through the wrong replica.
+	unsettled bool
+	rotateAt  clock.Time
+	flushAt   clock.Time
+	urgent    bool
 }
 
 type replica struct {
 	address    netip.AddrPort
 	aliveUntil clock.Time
 	outbox     []byte
+	wasAlive   bool
 }
 
 // Replicas returns what receives from Environment.Replicas.
@@ -73,6 +80,7 @@ func (c *Core) SetReplicas(addresses []netip.AddrPort) {
 				r.others[address] = &replica{address: address}
 			}
 		}
+		r.unsettled = true
 		r.Expire()
 	})
 }
@@ -82,15 +90,26 @@ func (r *replicas) isAlive(address netip.AddrPort) bool {
 	return other != nil && r.core.now < other.aliveUntil
 }
 
+func (r *replicas) anyAlive() bool {
+	for address := range r.others {
+		if r.isAlive(address) {
+			return true
+		}
+	}
+	return false
+}
+
 // Expire sends what is waiting, or else a heartbeat.
 func (r *replicas) Expire() {
 	c := r.core
+	r.review()
 	if len(r.others) == 0 {
-		r.holders = [2]map[serverKey]*replica{}
+		r.holders, r.moves = [2]map[serverKey]*replica{}, [2]map[netip.AddrPort]netip.AddrPort{}
 		return
 	}
 	if c.now >= r.rotateAt || r.holders[0] == nil {
 		r.holders, r.rotateAt = [2]map[serverKey]*replica{{}, r.holders[0]}, c.now+transactionTimeout
+		r.moves = [2]map[netip.AddrPort]netip.AddrPort{{}, r.moves[0]}
 	}
 	for _, other := range r.others {
 		r.flush(other)
@@ -123,7 +142,7 @@ func (r *replicas) tell(to *replica, kind byte, content []byte) {
 		r.flush(to)
 	}
 	to.outbox = appendCounted(append(to.outbox, kind), content)
-	r.urgent = r.urgent || kind != noteHolds
+	r.urgent = r.urgent || kind != noteHolds && kind != noteMoved
 }
 
 // announce tells the others of a transaction whose request may be repeated.
@@ -131,6 +150,10 @@ func (r *replicas) announce(key serverKey) {
 	for _, other := range r.others {
 		r.tell(other, noteHolds, key[:])
 	}
+	r.flushSoon()
+}
+
+func (r *replicas) flushSoon() {
 	if soon := r.core.now + announceDelay; len(r.others) > 0 && soon < r.flushAt {
 		r.flushAt = soon
 		r.core.timers.Set(&r.timer, soon, r)
@@ -143,15 +166,7 @@ func (r *replicas) passRequest(in arrival, key serverKey) (passed bool) {
 		return false
 	}
 	if in.Method == message.Cancel {
-		// It may come before the announcement or long after it, so everyone is told.
-		for address, other := range r.others {
-			r.tell(other, noteCancel, append(key[:], in.Get(message.Reason)...))
-			passed = passed || r.isAlive(address)
-		}
-		if passed {
-			r.core.send(in.link, r.core.encode(in.Response(200, "OK", key.tag())))
-		}
-		return passed
+		return r.passCancel(in, key)
 	}
 	for _, holders := range r.holders {
 		if holder := holders[key]; holder != nil && r.isAlive(holder.address) {
@@ -159,29 +174,60 @@ func (r *replicas) passRequest(in arrival, key serverKey) (passed bool) {
 			if in.Method == message.Ack {
 				kind = noteAck
 			}
-			r.tell(holder, kind, key[:])
+			if r.mayPass(in) {
+				r.tell(holder, kind, key[:])
+			}
 			return true
 		}
 	}
 	return false
 }
 
-// passResponse reports whether a response's Via names another replica, which has then been given it.
-func (r *replicas) passResponse(response *message.Message, top message.Hop) (passed bool) {
-	sender, _ := message.IP(top.Host)
-	for address, other := range r.others {
-		if address.Addr() == sender {
-			r.tell(other, noteResponse, r.core.encode(response))
-			passed = true
+// mayPass counts what a stranger makes us send to other replicas against its rate.
+func (r *replicas) mayPass(in arrival) bool {
+	c := r.core
+	if len(c.directory().destinations.find(in.link.Remote)) > 0 || len(in.senders) > 0 || c.withinRate(in.link.Remote, InProgress) {
+		return true
+	}
+	c.refuse(in, RateLimited)
+	return false
+}
+
+// maxReason is the longest Reason header of a handset's that is copied to every replica.
+const maxReason = 256
+
+// passCancel tells everyone, since a CANCEL may come before the announcement or long after it.
+func (r *replicas) passCancel(in arrival, key serverKey) (passed bool) {
+	if !r.mayPass(in) {
+		return true
+	}
+	kind, note, reason := noteCancel, key[:], in.Get(message.Reason)
+	if in.link.handset {
+		kind, note = noteHandsetCancel, appendCounted(note, in.link.Remote.Addr().AsSlice())
+		if len(reason) > maxReason {
+			reason = ""
 		}
+	}
+	note = append(note, reason...)
+	for _, other := range r.others {
+		r.tell(other, kind, note)
+	}
+	if passed = r.anyAlive(); passed {
+		r.core.send(in.link, r.core.encode(in.Response(200, "OK", key.tag())))
 	}
 	return passed
 }
 
-// sendThrough has the replica that holds a handset's flow send on it.
-func (r *replicas) sendThrough(l link, data []byte, ticket uint64) {
-	if holder := r.others[*l.through]; holder != nil {
-		flow := Flow{Protocol: r.core.protocol(l), Remote: l.Remote, listener: l.Listener}
-		r.tell(holder, noteSend, append(flow.Append(binary.BigEndian.AppendUint64(nil, ticket)), data...))
+// passResponse reports whether a response's Via names another replica, which has then been given it.
+func (r *replicas) passResponse(response arrival, top message.Hop) (passed bool) {
+	sender, _ := message.IP(top.Host)
+	for address, other := range r.others {
+		if address.Addr() != sender {
+			continue
+		}
+		if passed = true; r.mayPass(response) {
+			r.tell(other, noteResponse, r.core.encode(response.Message))
+		}
 	}
+	return passed
 }

@@ -22,6 +22,11 @@ type Notifier interface {
 	Resubscribe(*Call)
 }
 
+// Subscriber is a role that makes subscriptions of its own, and so gets the NOTIFY requests within them.
+type Subscriber interface {
+	Notified(*Call)
+}
+
 // DialogRole is a role that has a hook for the later requests of the dialogs that it has stayed in. The roles in a Route
 // set run in its order. Each may edit Call.Request, add hooks, Hold the call or answer it. The core then forwards it.
 type DialogRole interface {
@@ -70,6 +75,8 @@ type Policy struct {
 	Prioritise func(routing *snapshot.Snapshot, request *message.Message, trusted bool) Priority
 	// HangingUp, if it is set, sees each BYE that is forwarded.
 	HangingUp func(*Call)
+	// Targets, if it is set, keeps an untrusted end of a dialog to the user at its other end.
+	Targets Targets
 	// Entering and Leaving edit a message as it comes from, or goes to, a handset or an untrusted peer.
 	Entering, Leaving func(*snapshot.Snapshot, *message.Message)
 	// RoutingHeaders are read by roles in such a way that a request which comes back with another value

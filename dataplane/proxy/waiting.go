@@ -10,7 +10,6 @@ import (
 // stays open meanwhile, and its messages flow. The continuation is dropped if the call has ended by then.
 func Await[T any](call *Call, then func(T, error)) func(T, error) {
 	call.awaiting++
-	call.reuse = reuseNothing
 	return func(result T, err error) {
 		call.core.post(func() {
 			call.inTurn(func() {
@@ -32,7 +31,6 @@ func Hold[T any](call *Call, then func(T, error)) func(T, error) {
 	}
 	h := call.hold
 	h.lookups++
-	call.reuse = reuseNothing
 	return func(result T, err error) {
 		call.core.post(func() {
 			if call.hold != h {

@@ -23,7 +23,8 @@ type Network struct {
 	// Lookups counts those queries.
 	Lookups int
 
-	hosts map[transport.Listener]attachment
+	hosts    map[transport.Listener]attachment
+	attached uint64
 }
 
 type attachment struct {
@@ -36,6 +37,8 @@ type Host struct {
 	// Certified lists the names in the host's TLS certificate.
 	Certified []string
 
+	// id stands for all of the host's connections. Another host at the same address has made new ones.
+	id        uint64
 	network   *Network
 	listeners []transport.Listener
 	receiver  transport.Receiver
@@ -43,7 +46,8 @@ type Host struct {
 
 // Attach adds a host.
 func (n *Network) Attach(listeners ...transport.Listener) *Host {
-	host := &Host{network: n, listeners: listeners}
+	n.attached++
+	host := &Host{id: n.attached, network: n, listeners: listeners}
 	if n.hosts == nil {
 		n.hosts = map[transport.Listener]attachment{}
 	}
@@ -77,10 +81,13 @@ func (h *Host) Listeners() []transport.Listener { return h.listeners }
 
 var errRefused = errors.New("connection refused")
 
+func (h *Host) connectionTo(other *Host) uint64 { return min(h.id, other.id)<<24 | max(h.id, other.id) }
+
 // Send implements transport.Network.
 func (h *Host) Send(packet transport.Packet) error {
 	n, from, data := h.network, h.listeners[packet.Listener], bytes.Clone(packet.Data)
-	if _, open := n.hosts[transport.Listener{Protocol: from.Protocol, Address: packet.Remote}]; packet.Existing && !open && from.Protocol != snapshot.UDP {
+	far, open := n.hosts[transport.Listener{Protocol: from.Protocol, Address: packet.Remote}]
+	if from.Protocol != snapshot.UDP && (packet.Existing && !open || packet.Connection != 0 && (!open || packet.Connection != h.connectionTo(far.host))) {
 		return errRefused
 	}
 	var delay time.Duration
@@ -93,6 +100,9 @@ func (h *Host) Send(packet transport.Packet) error {
 	n.Clock.After(delay, func() {
 		to, listening := n.hosts[transport.Listener{Protocol: from.Protocol, Address: packet.Remote}]
 		source := transport.Source{Flow: transport.Flow{Listener: to.listener, Remote: from.Address}}
+		if from.Protocol != snapshot.UDP && listening {
+			source.Connection = h.connectionTo(to.host)
+		}
 		if from.Protocol == snapshot.TLS {
 			source.Certified = h.Certified
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net"
+	"sync/atomic"
 	"time"
 )
 
@@ -13,18 +14,26 @@ const (
 	writeTimeout = 10 * time.Second
 )
 
-var errBacklog = errors.New("the neighbour is not reading from its connection")
+var (
+	errBacklog  = errors.New("the neighbour is not reading from its connection")
+	errUnwanted = errors.New("it was idle, or this process is stopping")
+)
 
 // connection is one stream. Senders only add to its queue, so a slow neighbour stalls nobody else.
 type connection struct {
 	sockets *Sockets
 	flow    Flow
-	wake    chan struct{}
+	// id tells the connection from any other on the same flow, in any process.
+	id             uint64
+	wake, unwanted chan struct{}
+	// readAt and keptUntil count from when the sockets began.
+	readAt atomic.Int64
 	// undeciphered is what TLS has read since it last gave something back. It belongs to whoever is reading.
 	undeciphered int
 	// The sockets' mutex guards these.
-	queued  []byte
-	tickets []uint64
+	keptUntil time.Duration
+	queued    []byte
+	tickets   []uint64
 	// writing is how much has left the queue and is not yet written.
 	writing  int
 	stranger bool
@@ -110,7 +119,7 @@ func (c *connection) serve(connect func(context.Context) (stream, error)) (unwri
 	}
 	defer func() { _ = conn.Close() }()
 	defer context.AfterFunc(s.open, func() { _ = conn.Close() })()
-	source := Source{Flow: c.flow}
+	source := Source{Flow: c.flow, Connection: c.id}
 	if source.Certified, err = c.handshake(conn.Conn); err != nil {
 		return nil, err
 	}
@@ -130,6 +139,10 @@ func (c *connection) serve(connect func(context.Context) (stream, error)) (unwri
 			if unwritten, err = c.flush(conn); err != nil {
 				return unwritten, err
 			}
+		case <-c.unwanted:
+			c.locked(c.leavePool)
+			unwritten, _ = c.flush(conn)
+			return unwritten, errUnwanted
 		case err = <-readEnded:
 			// A refusal of what broke the stream may still be queued. Requests count as lost, since
 			// their answers could not be read.

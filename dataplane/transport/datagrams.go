@@ -63,5 +63,10 @@ func (r *datagramReader) deliver(data []byte, remote netip.AddrPort) {
 		s.Screen.Unread()
 		return
 	}
-	s.receiver.Receive(Source{Flow: Flow{Listener: r.listener, Remote: remote}, Overloaded: overloaded}, data)
+	flow := Flow{Listener: r.listener, Remote: remote}
+	if isSTUNBindingRequest(data) {
+		_ = s.Send(Packet{Flow: flow, Data: stunBindingResponse(data, remote)}) // the handset repeats its request
+		return
+	}
+	s.receiver.Receive(Source{Flow: flow, Overloaded: overloaded}, data)
 }

@@ -77,6 +77,8 @@ type Flow struct {
 // Source says where a message came from.
 type Source struct {
 	Flow
+	// Connection tells a stream from earlier and later ones with the same addresses. It is zero for UDP.
+	Connection uint64
 	// Certified lists the names in the neighbour's verified TLS certificate.
 	Certified []string
 	// Fault is set when the message could not be framed. The connection closes once it is answered.
@@ -98,6 +100,8 @@ type Packet struct {
 	Tentative bool
 	// Existing fails rather than connect, because the far end is behind NAT.
 	Existing bool
+	// Connection, unless it is zero, is the only one that will do.
+	Connection uint64
 }
 
 // Network is what the proxy core sends through.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/tls"
 	"errors"
+	"math/rand/v2"
 	"net"
 	"net/netip"
 	"runtime/debug"
@@ -101,10 +102,14 @@ func (s *Sockets) footprint(flow Flow) int64 {
 }
 
 func (s *Sockets) add(flow Flow) *connection {
-	c := &connection{sockets: s, flow: flow, wake: make(chan struct{}, 1)}
+	c := &connection{sockets: s, flow: flow, id: newConnectionID(), wake: make(chan struct{}, 1), unwanted: make(chan struct{}, 1)}
+	c.readAt.Store(int64(time.Since(s.began)))
 	s.connections[flow] = c
 	return c
 }
+
+// newConnectionID is never zero, and is short enough for a token.
+func newConnectionID() uint64 { return rand.Uint64()>>16 | 1 } //nolint:gosec // it need only be unique
 
 func (s *Sockets) sendOnStream(packet Packet) error {
 	s.mutex.Lock()
@@ -117,6 +122,9 @@ func (s *Sockets) sendOnStream(packet Packet) error {
 		flow.Remote = netip.AddrPortFrom(flow.Remote.Addr(), packet.ReconnectPort)
 	}
 	c := s.connections[flow]
+	if packet.Connection != 0 && (c == nil || c.id != packet.Connection) {
+		return net.ErrClosed
+	}
 	if c == nil {
 		if packet.Existing {
 			return net.ErrClosed

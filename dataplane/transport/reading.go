@@ -12,16 +12,14 @@ import (
 const (
 	// messageTimeout is how long a message may take to arrive once it has begun.
 	messageTimeout = 32 * time.Second
-	// idleTimeout outlasts Timer C, so a ringing call keeps its connection.
-	idleTimeout = 10 * time.Minute
-	readChunk   = 4096
+	readChunk      = 4096
 )
 
 func (c *connection) read(conn stream, source Source) error {
 	reader := streamReader{connection: c, source: source}
 	var pending []byte
 	// A stranger who connects and says nothing is not waited for long.
-	deadline := time.Now().Add(idleTimeout)
+	var deadline time.Time
 	c.locked(func() {
 		if c.stranger {
 			deadline = time.Now().Add(messageTimeout)
@@ -37,6 +35,7 @@ func (c *connection) read(conn stream, source Source) error {
 		}
 		length, err := conn.Read(pending[len(pending):cap(pending)])
 		pending, c.undeciphered = pending[:len(pending)+length], 0
+		c.readAt.Store(int64(time.Since(c.sockets.began)))
 		rest, intact := reader.consume(pending)
 		if conn.socket.drained {
 			reader.queue.emptied()
@@ -49,7 +48,7 @@ func (c *connection) read(conn stream, source Source) error {
 		}
 		// The deadline stands still while one message trickles in.
 		if len(rest) <= len(pong) {
-			deadline = time.Now().Add(idleTimeout)
+			deadline = time.Time{}
 		} else if !midMessage || len(rest) < len(pending) {
 			deadline = time.Now().Add(messageTimeout)
 		}

@@ -40,6 +40,7 @@ type Sockets struct {
 	line   *turnstile
 	crowd  *crowd
 	now    func() time.Time
+	began  time.Time
 
 	open    context.Context //nolint:containedctx // it is the sockets' own lifetime
 	close   context.CancelFunc
@@ -65,7 +66,7 @@ type socket struct {
 
 // Listen binds the listeners. Credentials may be nil unless one of them is TLS.
 func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
-	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now}
+	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now, began: time.Now()}
 	s.maxHandshakes, s.strangersRoom = maxStrangersHandshakes, roomForStrangers()
 	var err error
 	if s.line, err = newTurnstile(); err != nil {
@@ -134,6 +135,7 @@ func (s *Sockets) Serve(receiver Receiver) {
 	if s.receiver = receiver; s.AwaitTurn != nil {
 		s.running.Go(func() { s.crowd.watch(s.open, s.AwaitTurn) })
 	}
+	s.running.Go(s.watchIdle)
 	for i, bound := range s.sockets {
 		if bound.datagrams != nil {
 			s.running.Go(func() { s.readDatagrams(i, bound.datagrams) })

@@ -21,7 +21,7 @@ type Dialog struct {
 	CallID string
 	// CallerTag is the From tag of the request that began the dialog.
 	CallerTag string
-	// Flow is the entry's whole flow parameter, from its semicolon, where the dialog has a handset.
+	// Flow is the whole parameter that names the dialog's ends, from its semicolon.
 	Flow string
 }
 

@@ -21,6 +21,15 @@ func Decode(encoded string) ([]byte, bool) {
 	return data, err == nil
 }
 
+// AppendEncoded is Encode into a buffer.
+func AppendEncoded(to, data []byte) []byte { return text.AppendEncode(to, data) }
+
+// AppendDecoded is Decode into a buffer, for a text in lower case.
+func AppendDecoded(to []byte, encoded string) ([]byte, bool) {
+	to, err := text.AppendDecode(to, []byte(encoded))
+	return to, err == nil
+}
+
 // AppendSignature signs content for one purpose, so that it cannot be passed off for another.
 func (s *Signer) AppendSignature(purpose string, content []byte) []byte {
 	return append(content, s.signature(s.macs[0], purpose, sealFormat, string(content))...)

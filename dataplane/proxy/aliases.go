@@ -1,0 +1,129 @@
+package proxy
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// A peer that has opened a TLS connection to us may accept none itself, so requests to it use that one (RFC 5923).
+
+const (
+	// aliasLifetime outlasts a call in which the peer says nothing.
+	aliasLifetime = 12 * time.Hour
+	// maxAliases is for each peer. The oldest makes way.
+	maxAliases = 32
+)
+
+// alias is a connection from a peer, to any replica.
+type alias struct {
+	flow Flow
+	// sentBy is what the peer calls itself in Via.
+	sentBy hostPort
+	// asked means that the Via had the alias parameter. Without it, the connection is only the last resort.
+	asked bool
+}
+
+func (c *Core) noteAlias(in arrival, top message.Hop) {
+	a := alias{c.flowOf(in.link), hostPort{canonicalHost(top.Host), in.link.reconnectPort}, top.Params.Has("alias")}
+	Host{c}.KeepOpen(a.flow, aliasLifetime)
+	for _, peer := range in.senders {
+		if c.addAlias(peer.Name, a) {
+			for _, other := range c.replicas.others {
+				c.replicas.tell(other, noteAlias, a.encode(peer.Name))
+			}
+		}
+	}
+}
+
+func (c *Core) addAlias(peer string, a alias) (isNew bool) {
+	known := c.aliases[peer]
+	if slices.ContainsFunc(known, func(other alias) bool { return other.flow == a.flow && (other.asked || !a.asked) }) {
+		return false
+	}
+	a.sentBy.host = strings.Clone(a.sentBy.host)
+	known = slices.DeleteFunc(known, func(other alias) bool { return other.flow == a.flow })
+	c.aliases[peer] = slices.Insert(known[:min(len(known), maxAliases-1)], 0, a)
+	return true
+}
+
+func (c *Core) forgetAlias(closed hop) {
+	name := closed.peer.Name
+	c.aliases[name] = slices.DeleteFunc(c.aliases[name], func(a alias) bool { return a.flow.connection == closed.connection })
+}
+
+// announceAliases tells a replica that has just appeared of our connections.
+func (c *Core) announceAliases(to *replica) {
+	for peer, aliases := range c.aliases {
+		for _, a := range slices.Backward(aliases) {
+			if a.flow.replica == c.replicas.own {
+				c.replicas.tell(to, noteAlias, a.encode(peer))
+			}
+		}
+	}
+}
+
+func (a alias) encode(peer string) []byte {
+	note := appendCounted(appendCounted(a.flow.Append(nil), []byte(peer)), []byte(a.sentBy.host))
+	note = append(note, byte(a.sentBy.port>>8), byte(a.sentBy.port), 0)
+	if a.asked {
+		note[len(note)-1] = 1
+	}
+	return note
+}
+
+func (c *Core) readAlias(note []byte) {
+	flow, rest, valid := CutFlow(note)
+	peer, rest := cutCounted(rest)
+	host, rest := cutCounted(rest)
+	if valid && len(rest) >= 3 {
+		c.addAlias(string(peer), alias{flow, hostPort{string(host), uint16(rest[0])<<8 | uint16(rest[1])}, rest[2] == 1})
+	}
+}
+
+// withAliases adds the connections that stand for a branch's addresses: first those that were offered, and last the others.
+func (c *Core) withAliases(hops []hop) []hop {
+	var first, last []hop
+	for _, to := range hops {
+		if to.peer == nil || c.protocol(to.link) != snapshot.TLS {
+			continue
+		}
+		name := hostPort{to.ServerName, to.Remote.Port()}
+		for _, a := range c.aliases[to.peer.Name] {
+			if a.sentBy.port != name.port || a.sentBy != name && a.flow.Remote.Addr() != to.Remote.Addr() {
+				continue
+			}
+			if a.asked {
+				first = append(first, c.hopOver(a, to))
+			} else {
+				last = append(last, c.hopOver(a, to))
+			}
+		}
+	}
+	if first == nil && last == nil {
+		return hops
+	}
+	return slices.Concat(first, hops, last)
+}
+
+// aliasesNamed returns the connections of peers that call themselves by a name, which DNS need not know.
+func (c *Core) aliasesNamed(query transport.Query, peers []*snapshot.Peer, accept func(*snapshot.Peer) bool) (hops []hop) {
+	for _, peer := range peers {
+		for _, a := range c.aliases[peer.Name] {
+			if a.sentBy.host == query.Host && accept(peer) {
+				hops = append(hops, c.hopOver(a, hop{peer: peer}))
+			}
+		}
+	}
+	return hops
+}
+
+func (c *Core) hopOver(a alias, in hop) hop {
+	l, _ := c.linkTo(a.flow)
+	l.handset, l.alias, l.untrusted = false, true, in.peer.Untrusted
+	return hop{link: l, peer: in.peer, sentBy: &a.sentBy}
+}

@@ -1,0 +1,92 @@
+package proxy
+
+import (
+	"net/netip"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/clock"
+)
+
+// FlowHolder is a role that has handsets' flows to pass on before its process stops.
+type FlowHolder interface {
+	// HandOver readies the handsets for another replica, and returns how long that takes. The process goes on
+	// getting their packets meanwhile.
+	HandOver() time.Duration
+	// Connections lists the streams on which handsets are registered.
+	Connections() []Flow
+}
+
+// HandOver begins to pass the handsets on, and returns how long the load balancer must go on sending them here.
+func (c *Core) HandOver() (takes time.Duration) {
+	c.event(func() {
+		if !c.replicas.anyAlive() {
+			return
+		}
+		for _, role := range c.policy.Roles {
+			if holder, is := role.(FlowHolder); is {
+				takes = max(takes, holder.HandOver())
+			}
+		}
+	})
+	return takes
+}
+
+// connectionsPerTick closes 500 a second, or as many more as it takes to finish within ticksToDisconnect.
+const (
+	disconnectTick     = 100 * time.Millisecond
+	connectionsPerTick = 50
+	ticksToDisconnect  = 200
+)
+
+// Disconnect closes the handsets' connections a few at a time, so that they do not all register elsewhere at
+// once. Load counts those that are left.
+func (c *Core) Disconnect() {
+	c.event(func() {
+		for _, role := range c.policy.Roles {
+			if holder, is := role.(FlowHolder); is && c.replicas.anyAlive() {
+				c.closing.flows = append(c.closing.flows, holder.Connections()...)
+			}
+		}
+		c.closing.core, c.closing.perTick = c, max(connectionsPerTick, len(c.closing.flows)/ticksToDisconnect)
+		c.closing.Expire()
+	})
+}
+
+type disconnection struct {
+	core    *Core
+	timer   clock.Timer
+	flows   []Flow
+	perTick int
+}
+
+// Expire closes the next connections that no request is waiting on.
+func (d *disconnection) Expire() {
+	c := d.core
+	keeper, can := c.env.Network.(transport.Keeper)
+	if !can || len(d.flows) == 0 {
+		d.flows = nil
+		return
+	}
+	busy := map[netip.AddrPort]bool{}
+	for _, s := range c.servers {
+		if s.link.handset && s.state == serverProceeding {
+			busy[s.link.Remote] = true
+		}
+	}
+	for _, t := range c.clients {
+		if t.link.handset && t.state < clientCompleted {
+			busy[t.link.Remote] = true
+		}
+	}
+	due := d.flows[:min(d.perTick, len(d.flows))]
+	d.flows = d.flows[len(due):]
+	for _, f := range due {
+		if busy[f.Remote] {
+			d.flows = append(d.flows, f)
+		} else {
+			keeper.Disconnect(transport.Flow{Listener: f.listener, Remote: f.Remote}, f.connection)
+		}
+	}
+	c.timers.Set(&d.timer, c.now+disconnectTick, d)
+}

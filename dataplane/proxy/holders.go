@@ -1,0 +1,97 @@
+package proxy
+
+import (
+	"encoding/binary"
+	"errors"
+	"net/netip"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+)
+
+// Only the replica that holds a flow can send on it: it has the connection, or the load balancer's mapping. This
+// file sends through that replica, and follows a flow when it moves or its replica dies.
+
+var errFlowGone = errors.New("the connection to another replica has closed")
+
+// holderOf returns the replica that last had a link's packets, which may be this one.
+func (r *replicas) holderOf(l link) netip.AddrPort {
+	if l.handset && r.core.protocol(l) == snapshot.UDP {
+		for _, moves := range r.moves {
+			if holder, moved := moves[l.Remote]; moved {
+				return holder
+			}
+		}
+	}
+	if l.through != nil {
+		return *l.through
+	}
+	return r.own
+}
+
+// relayFor returns the replica to send through, or nil to send from here. Without its holder a datagram may still
+// arrive, and a stream fails at once.
+func (r *replicas) relayFor(l link) *replica {
+	if len(r.others) == 0 || !l.handset && l.through == nil {
+		return nil
+	}
+	if holder := r.holderOf(l); r.isAlive(holder) {
+		return r.others[holder]
+	}
+	return nil
+}
+
+func (r *replicas) sendThrough(holder *replica, l link, data []byte, ticket uint64) {
+	flow := r.core.flowOf(l)
+	flow.replica = netip.AddrPort{}
+	r.tell(holder, noteSend, append(flow.Append(binary.BigEndian.AppendUint64(nil, ticket)), data...))
+}
+
+func (r *replicas) takeOver(f Flow) {
+	r.noteMove(f.Remote, r.own)
+	for _, other := range r.others {
+		r.tell(other, noteMoved, f.Append(nil))
+	}
+}
+
+func (r *replicas) noteMove(remote, holder netip.AddrPort) {
+	if r.moves[0] != nil {
+		r.moves[0][remote] = holder
+		r.unsettled = true
+		r.flushSoon()
+	}
+}
+
+// review mends the requests that went by a replica which has died, or no longer holds their flow.
+func (r *replicas) review() {
+	for _, other := range r.others {
+		alive := r.isAlive(other.address)
+		r.unsettled = r.unsettled || alive != other.wasAlive
+		if alive && !other.wasAlive {
+			r.core.announceAliases(other)
+		}
+		other.wasAlive = alive
+	}
+	if !r.unsettled {
+		return
+	}
+	r.unsettled = false
+	for _, t := range r.core.clients {
+		if t.state < clientCompleted && t.relay != r.relayFor(t.link) {
+			r.core.later(t.reroute)
+		}
+	}
+}
+
+func (t *client) reroute() {
+	c := t.core
+	switch {
+	case t.state >= clientCompleted:
+	case !c.reliable(t.link):
+		t.relay = c.replicas.relayFor(t.link)
+		if t.repeat != nil {
+			c.send(t.link, t.repeat)
+		}
+	case t.relay != nil:
+		t.fail(Unreachable)
+	}
+}
