@@ -1,8 +1,6 @@
 package dataplane
 
 import (
-	"strings"
-
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/scscf"
@@ -23,7 +21,7 @@ func prioritise(routing *snapshot.Snapshot, request *message.Message, trusted bo
 		return proxy.Emergency
 	case !trusted:
 		return proxy.Ordinary
-	case strings.EqualFold(request.Get("Priority"), "psap-callback"), request.Has("Resource-Priority"): // RFC 7090, RFC 4412
+	case ims.ClaimsPriority(request):
 		return proxy.Emergency
 	case scscf.Resumes(request):
 		return proxy.InProgress

@@ -10,10 +10,62 @@ import (
 // privateHeaders mean something only between nodes that trust each other (RFC 5502, RFC 6050, RFC 7315).
 var privateHeaders = []string{ServedUser, AssertedService, ChargingVector, "P-Charging-Function-Addresses", CSTransit, DelegatedService}
 
+// identityClaims say who a user is, or how far that has been checked, and are believed by the nodes that read them.
+var identityClaims = []string{
+	AssertedIdentity, "Remote-Party-ID", "P-Profile-Key", "P-Private-Network-Indication", "P-User-Database",
+	"P-Charge-Info", "Attestation-Info", "Origination-Id",
+}
+
 // EnterTrustDomain removes what an untrusted neighbour has no right to assert.
 func EnterTrustDomain(routing *snapshot.Snapshot, m *message.Message) {
-	m.Remove(AssertedIdentity)
+	for _, header := range identityClaims {
+		m.Remove(header)
+	}
+	m.Edit(AccessNetworkInfo, func(value string) string {
+		if _, params := message.SplitParams(value); params.Has("network-provided") {
+			return ""
+		}
+		return value
+	})
+	RemovePriority(m)
 	removePrivate(routing, m)
+	if m.IsRequest() && m.ToTag == "" {
+		m.URI = withoutTrafficLeg(m.URI)
+	}
+}
+
+// The headers that rank a request (RFC 4412, RFC 7090).
+const priority, resourcePriority = "Priority", "Resource-Priority"
+
+func isCallbackMark(value string) bool {
+	mark, _ := message.SplitParams(value)
+	return strings.EqualFold(mark, "psap-callback")
+}
+
+// IsCallback reports whether a request says that an emergency centre is calling back.
+func IsCallback(request *message.Message) bool {
+	for value := range request.Values(priority) {
+		if isCallbackMark(value) {
+			return true
+		}
+	}
+	return false
+}
+
+// ClaimsPriority reports whether a request asks the network to put it before others.
+func ClaimsPriority(request *message.Message) bool {
+	return request.Has(resourcePriority) || IsCallback(request)
+}
+
+// RemovePriority leaves the other values of Priority, which only tell the callee how urgent the caller feels.
+func RemovePriority(m *message.Message) {
+	m.Remove(resourcePriority)
+	m.Edit(priority, func(value string) string {
+		if isCallbackMark(value) {
+			return ""
+		}
+		return value
+	})
 }
 
 // LeaveTrustDomain removes what an untrusted neighbour has no right to see. That includes the asserted

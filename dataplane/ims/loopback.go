@@ -93,3 +93,12 @@ func RemoveLoopbackMarks(m *message.Message, routing *snapshot.Snapshot) {
 		m.Remove(header)
 	}
 }
+
+// withoutTrafficLeg takes the parameter of RFC 7549, which may mark a loopback, out of a URI.
+func withoutTrafficLeg(text string) string {
+	uri, _ := message.ParseURI(text)
+	if !uri.Params.Has("iotl") {
+		return text
+	}
+	return strings.Replace(text, uri.Params.Suffix(), uri.Params.Without("iotl").Suffix(), 1)
+}
