@@ -1,52 +1,125 @@
 package scscf
 
 import (
-	"cmp"
+	"hash/crc64"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
-	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/outside"
-	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// lapseGrace keeps an expired binding in the store long enough for its end to be announced.
-const lapseGrace = time.Minute
+// lapseGrace keeps an expired binding in the store long enough for its end to be announced, by a pod that has yet
+// to start if need be.
+const lapseGrace = 5 * time.Minute
+
+// The contact parameters of RFC 5626.
+const instanceParameter, regIDParameter = "+sip.instance", "reg-id"
 
 // binding is one registered contact.
 type binding struct {
 	URI    string         `json:"uri"`
 	Params message.Params `json:"params,omitempty"`
 	Path   []string       `json:"path,omitempty"`
-	// Peer sent the REGISTER.
+	// Peer sent the REGISTER. It is empty for the router's own P-CSCF.
 	Peer    string `json:"peer,omitempty"`
 	Visited string `json:"visited"`
 	// Until is in Unix seconds.
 	Until int64 `json:"until"`
+
+	// ending is the event of RFC 3680 that has ended it, if one has.
+	ending string
 }
 
 func (b binding) left(now time.Time) time.Duration {
 	return time.Duration(b.Until-now.Unix()) * time.Second
 }
 
-// name is the same for a device that has moved to another address (RFC 5626 §6). Its emergency
-// registration, which it lets run out, must not take the place of its ordinary one.
+// name is that of the binding's entry in the store.
 func (b binding) name() string {
-	device := b.Params.Get("+sip.instance") + b.Params.Get("reg-id")
-	if device == "" {
+	device := b.Params.Get(instanceParameter) + b.Params.Get(regIDParameter)
+	switch {
+	case device == "":
 		return bindingEntry + b.URI
-	}
-	if uri, _ := message.ParseURI(b.URI); uri.Params.Has("sos") {
+	case b.isEmergency():
 		return bindingEntry + device + ";sos"
+	default:
+		return bindingEntry + device
 	}
-	return bindingEntry + device
 }
 
-func (b binding) isSame(other binding) bool { return b.name() == other.name() }
+var checksums = crc64.MakeTable(crc64.ECMA)
+
+// id is short, and lasts for as long as the contact keeps its URI (RFC 3680 §5.1).
+func (b binding) id() string {
+	return strconv.FormatUint(crc64.Checksum([]byte(b.name()+" "+b.URI), checksums), 36)
+}
+
+func (b binding) isEmergency() bool {
+	uri, _ := message.ParseURI(b.URI)
+	return uri.Params.Has("sos")
+}
+
+// instance names the device, or is empty.
+func (b binding) instance() string {
+	return strings.ToLower(strings.Trim(b.Params.Get(instanceParameter), `"<>`))
+}
+
+// regID names one of the device's flows. It is zero where there is none that can be read.
+func (b binding) regID() uint64 {
+	id, err := strconv.ParseUint(b.Params.Get(regIDParameter), 10, 31)
+	if err != nil {
+		return 0
+	}
+	return id
+}
+
+// isSameDevice keeps a device's emergency registration, which it lets run out, apart from its ordinary one.
+func (b binding) isSameDevice(other binding) bool {
+	return b.instance() != "" && b.instance() == other.instance() && b.isEmergency() == other.isEmergency()
+}
+
+// replaces reports whether two bindings are the same one, wherever its device has moved (RFC 5626 §6).
+func (b binding) replaces(old binding) bool {
+	if b.instance() == "" || old.instance() == "" {
+		return b.name() == old.name() || isSameURI(b.URI, old.URI)
+	}
+	return b.isSameDevice(old) && (b.regID() == old.regID() || b.regID() == 0 || old.regID() == 0)
+}
+
+// isSameURI compares as RFC 3261 §19.1.4 does.
+func isSameURI(one, other string) bool {
+	a, _ := message.ParseURI(one)
+	b, _ := message.ParseURI(other)
+	if a.Scheme != b.Scheme || message.Unescape(a.User) != message.Unescape(b.User) || plainHost(a) != plainHost(b) || a.Port != b.Port {
+		return false
+	}
+	for _, name := range [...]string{"transport", "user", "ttl", "method", "maddr", "sos"} {
+		if a.Params.Has(name) != b.Params.Has(name) {
+			return false
+		}
+	}
+	values := map[string]string{}
+	for name, value := range a.Params.All() {
+		values[strings.ToLower(name)] = value
+	}
+	for name, value := range b.Params.All() {
+		if first, shared := values[strings.ToLower(name)]; shared && !strings.EqualFold(first, value) {
+			return false
+		}
+	}
+	return true
+}
+
+func plainHost(uri message.URI) string {
+	if address, isIP := message.IP(uri.Host); isIP {
+		return address.String()
+	}
+	return strings.ToLower(uri.Host)
+}
 
 func (b binding) entry(now time.Time) store.Entry {
 	return store.Entry{Name: b.name(), Value: outside.Encode(b), TTL: b.left(now) + lapseGrace}
@@ -59,6 +132,17 @@ func entryNames(bindings []binding) (names []string) {
 	return names
 }
 
+// endedBy returns copies of bindings, of which those with no ending yet get this one.
+func endedBy(ending string, bindings ...binding) []binding {
+	bindings = slices.Clone(bindings)
+	for i := range bindings {
+		if bindings[i].ending == "" {
+			bindings[i].ending = ending
+		}
+	}
+	return bindings
+}
+
 // longest returns how long the user stays registered without a refresh.
 func (u *user) longest(now time.Time) (left time.Duration) {
 	for _, b := range u.bindings {
@@ -67,116 +151,25 @@ func (u *user) longest(now time.Time) (left time.Duration) {
 	return left
 }
 
-// isOnPath reports whether the request comes from the first hop towards a contact.
-func (t task) isOnPath(b binding) bool {
-	if len(b.Path) > 0 {
-		first, _ := message.ParseAddress(b.Path[0])
-		if t.call.IsOurs(first.URI) {
-			return t.call.IsInternal() && t.call.IsFrom(snapshot.PCSCF)
-		}
-		for _, peer := range t.call.PeersAt(first.URI.Host, first.URI.Port) {
-			if slices.Contains(t.call.Senders, peer) {
-				return true
-			}
-		}
-	}
-	sender := t.routing.Peer(b.Peer)
-	return sender != nil && sender.Type != snapshot.ICSCF && slices.Contains(t.call.Senders, sender)
-}
-
-// news is a change in a user's registration.
-type news struct {
-	kind  snapshot.RegistrationType
-	ended []binding
-	// ending is the event of RFC 3680 that ended them.
-	ending string
-	// request and response are the REGISTER that caused it, if one did.
-	request, response *message.Message
-}
-
-// announce tells all who follow a user's registration of a change. If none is left, the HSS gets farewell.
-func (t task) announce(u *user, event news, farewell hss.AssignmentType) {
-	t.watchExpiry(u)
-	for _, w := range u.watchers {
-		t.notify(u, w, event)
-	}
-	if event.request != nil || !u.isRegistered() {
-		t.registerWithServers(u, event)
-	}
-	if !u.isRegistered() {
-		t.unassign(u, farewell)
-	}
-}
-
-// expiry wakes when a user's first binding runs out.
-type expiry struct {
-	role       *role
-	timer      clock.Timer
-	id, public string
-	// overdue is how long the store has kept us from announcing it.
-	overdue time.Duration
-}
-
-func (t task) watchExpiry(u *user) {
-	e := t.expiries[u.id]
-	if e == nil {
-		e = &expiry{role: t.role, id: strings.Clone(u.id), public: strings.Clone(u.public)}
-		t.expiries[e.id] = e
-	}
-	if !u.isRegistered() {
-		t.host.StopTimer(&e.timer)
-		delete(t.expiries, u.id)
-		return
-	}
-	first := slices.MinFunc(u.bindings, func(a, b binding) int { return cmp.Compare(a.Until, b.Until) })
-	e.overdue = 0
-	t.host.SetTimer(&e.timer, first.left(t.host.Time()), e)
-}
-
-func (e *expiry) Expire() {
-	t := e.role.background()
-	delete(t.expiries, e.id)
-	public, _ := message.ParseURI(e.public)
-	t.read(public, func(u *user, err error) {
-		// Nothing has lapsed if another replica took the refresh. We go on watching, in case that one dies.
+// catchUp takes the user's bindings and watchers from what the store held before a change, since other replicas
+// may have been at work. It returns the bindings that the change took out.
+func (u *user) catchUp(before []store.Entry, change store.Change, now time.Time) (taken []binding) {
+	u.bindings, u.lapsed, u.watchers = nil, nil, nil
+	for _, entry := range before {
+		isPut := slices.ContainsFunc(change.Put, func(put store.Entry) bool { return put.Name == entry.Name })
 		switch {
-		case err != nil:
-			e.retry(err)
-		case len(u.lapsed) > 0:
-			t.end(u, news{ended: u.lapsed, ending: "expired"}, hss.TimeoutDeregistration, e.retry)
-		case u.isRegistered():
-			t.watchExpiry(u)
-		}
-	})
-}
-
-// retry looks again after a failure, for as long as the store keeps a lapsed binding.
-func (e *expiry) retry(err error) {
-	const interval = 5 * time.Second
-	if err != nil && e.overdue < lapseGrace && e.role.expiries[e.id] == nil {
-		e.role.expiries[e.id], e.overdue = e, e.overdue+interval
-		e.role.host.SetTimer(&e.timer, interval, e)
-	}
-}
-
-// end removes bindings on the network's own initiative. Of replicas that race to, only one announces it.
-func (t task) end(u *user, event news, farewell hss.AssignmentType, done func(error)) {
-	t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: entryNames(event.ended)}, wait(t, func(before []store.Entry, err error) {
-		removed := false
-		for _, entry := range before {
+		case !strings.HasPrefix(entry.Name, bindingEntry) && !strings.HasPrefix(entry.Name, watcherEntry):
+		case isPut || slices.Contains(change.Delete, entry.Name):
 			b, _ := outside.Decode[binding](entry.Value)
-			switch i := slices.IndexFunc(event.ended, func(ended binding) bool { return ended.name() == entry.Name }); {
-			case i >= 0 && b.Until == event.ended[i].Until:
-				removed = true
-			case i >= 0:
-				// It was refreshed since we read it.
-				t.systems.Store.Apply(store.Change{Key: userKey(u.id), Put: []store.Entry{entry}}, nil)
-				u.bindings = append(u.bindings, b)
-			}
+			taken = append(taken, b)
+		default:
+			u.add(entry, now)
 		}
-		if event.kind = snapshot.Deregistration; removed {
-			t.announce(u, event, farewell)
-		}
-		done(err)
-	}))
+	}
+	return taken
+}
+
+// isIn reports whether a binding is in a list, and has not been refreshed.
+func (b binding) isIn(bindings []binding) bool {
+	return slices.ContainsFunc(bindings, func(other binding) bool { return other.Until == b.Until && other.name() == b.name() })
 }

@@ -40,9 +40,12 @@ func (s *session) isTerminating() bool {
 	return s.Case == snapshot.TerminatingRegistered || s.Case == snapshot.TerminatingUnregistered
 }
 
+// isRegistered leaves out the emergency registrations that cannot have the request.
+func (s *session) isRegistered() bool { return len(s.user.contactsFor(s.request, s.FromOutside)) > 0 }
+
 // advance invokes the next server whose criterion matches, or else routes the request.
 func (s *session) advance() {
-	facts := ifc.Facts{Request: s.request, Case: s.Case, Registered: s.user.isRegistered()}
+	facts := ifc.Facts{Request: s.request, Case: s.Case, Registered: s.isRegistered()}
 	if criterion := s.matcher.Next(s.user.criteria, s.After, facts); criterion != nil {
 		s.invoke(criterion)
 		return
@@ -84,7 +87,7 @@ func (s *session) servedUser() string {
 	} else if s.isTerminating() {
 		sessionCase = ";sescase=term"
 	}
-	if s.user.isRegistered() {
+	if s.isRegistered() {
 		state = ";regstate=reg"
 	}
 	return "<" + s.user.public + ">" + sessionCase + state

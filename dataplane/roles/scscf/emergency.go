@@ -24,3 +24,13 @@ func (t task) sendStrangerForHelp(request *message.Message) {
 	request.Remove(ims.AssertedIdentity)
 	t.sendForHelp(request, t.call.IsFrom(snapshot.PCSCF) && !slices.ContainsFunc(t.call.Senders, t.routing.IsPartner))
 }
+
+// contactsFor returns the bindings that may have a request. An emergency registration is there to be called back:
+// by a call that says so (RFC 7090), or, since few do, by any from another network that has nowhere else to go.
+func (u *user) contactsFor(request *message.Message, fromOutside bool) []binding {
+	ordinary := slices.DeleteFunc(slices.Clone(u.bindings), binding.isEmergency)
+	if ims.IsCallback(request) || len(ordinary) == 0 && fromOutside && request.Method == message.Invite {
+		return slices.Clone(u.bindings)
+	}
+	return ordinary
+}

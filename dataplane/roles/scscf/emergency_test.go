@@ -60,3 +60,38 @@ func TestADeviceWithOnlyAnEmergencyRegistrationCanBeCalledBack(t *testing.T) {
 	f := registered(t)
 	f.gateway.Connect(sip(carol), f.registerForEmergency().Party)
 }
+
+func TestAnEmergencyContactGetsOnlyCallbacks(t *testing.T) {
+	f := registered(t)
+	sos := f.registerForEmergency()
+	f.alice.ExpectFailure(f.alice.Invite(sip(carol), "Priority: psap-callback"), "480")
+	f.ipx.Request("MESSAGE", sip(carol))
+	f.ipx.Expect("480")
+
+	ordinary := f.devices(device)[0]
+	f.alice.Connect(sip(carol), ordinary.Party)
+	f.gateway.Connect(sip(carol), ordinary.Party)
+	sos.ExpectNothing()
+	f.gateway.Invite(sip(carol), "Priority: psap-callback")
+	sos.Expect("INVITE").With("Priority", "psap-callback")
+	ordinary.Expect("INVITE")
+}
+
+func TestAnEmergencyRegistrationCountsForACallbacksServicesAlone(t *testing.T) {
+	f := registered(t, `{priority: 1, when: {methods: [INVITE], sessionCases: [TerminatingRegistered]}, server: {peerRef: first}}`,
+		`{priority: 2, when: {methods: [INVITE], sessionCases: [TerminatingUnregistered]}, server: {peerRef: second}}`)
+	sos := f.registerForEmergency()
+	f.alice.Invite(sip(carol))
+	f.second.Expect("INVITE").Containing("regstate=unreg")
+	f.gateway.Invite(sip(carol))
+	f.first.HandBack(f.first.Expect("INVITE").Containing("regstate=reg"), sip(carol))
+	sos.Expect("INVITE")
+}
+
+func TestAnEmergencyRegistrationMakesOnlyEmergencyCalls(t *testing.T) {
+	f, identity := registered(t), "P-Asserted-Identity: <"+sip(carol)+">"
+	pcscf := f.behind(pcscfAddress, "Contact: <sip:192.168.0.2;sos>")
+	pcscf.ExpectFailure(pcscf.Invite(landline, originating, identity), "403")
+	_, _, invite := pcscf.Connect("tel:999", f.gateway, originating, identity)
+	invite.Containing(identity)
+}

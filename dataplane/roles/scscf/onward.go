@@ -50,7 +50,7 @@ func (t task) route(request *message.Message) {
 	case byDomain != nil && !target.IsPhone():
 		t.sendToPeers(request, byDomain, "domain")
 	case t.isOwn(target):
-		t.terminate(request, target)
+		t.terminate(request, target, false)
 	case number == "":
 		t.refuse("no_route", 404, "No Route")
 	default:

@@ -34,7 +34,7 @@ func (t task) originate() {
 		return
 	}
 	then := func(u *user, err error) {
-		path := slices.IndexFunc(u.bindings, t.isOnPath)
+		path := slices.IndexFunc(u.bindings, func(b binding) bool { return t.isOnPath(b) && (emergency || !b.isEmergency()) })
 		switch {
 		case emergency && (err != nil || path < 0 || !t.assertsOnly(request, u)):
 			t.sendStrangerForHelp(request)
@@ -82,7 +82,7 @@ func (t task) originateFor(request *message.Message, u *user, visited string) {
 		return
 	}
 	from := place{Case: snapshot.OriginatingUnregistered}
-	if u.isRegistered() {
+	if len(u.contactsFor(request, false)) > 0 {
 		from.Case = snapshot.OriginatingRegistered
 	}
 	if agreement := t.routing.AgreementForDomain(visited); agreement != nil && !agreement.Excluded {

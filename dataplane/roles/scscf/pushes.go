@@ -40,15 +40,16 @@ func (r *role) Update(subscription *ifc.Subscription, done func(error)) {
 	r.host.Post(func() {
 		t := r.background()
 		t.eachUser(subscription.PrivateID, publics, done, func(u *user, next func(error)) {
-			updated := *subscription
+			updated, former := *subscription, u.identities
 			updated.PrivateID, u.subscription = cmp.Or(updated.PrivateID, u.subscription.PrivateID), &updated
 			t.describe(u)
 			change := store.Change{Key: userKey(u.id), Put: t.keepSubscription(u, max(u.longest(t.host.Time())+lapseGrace, chainLifetime))}
 			t.systems.Store.Apply(change, wait(t, func(_ []store.Entry, err error) {
-				for _, w := range u.watchers {
-					t.notify(u, w, news{})
+				if err != nil {
+					next(err)
+					return
 				}
-				next(err)
+				t.reviseIdentities(u, former, next)
 			}))
 		})
 	})

@@ -1,24 +1,22 @@
 package scscf
 
 import (
-	"encoding/xml"
+	"cmp"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
 const (
 	// maxSubscription outlasts a registration, so that its watchers hear of its end (RFC 3680 §4.4).
 	maxSubscription = maxExpiry + 161*time.Second
-	maxWatchers     = 4 * maxContacts
+	// maxWatchers holds for the proxies together, and again for all others.
+	maxWatchers = 4 * maxContacts
+	maxPerProxy = 2 * maxContacts
 )
 
 // watcher is a subscription to the reg event.
@@ -28,6 +26,9 @@ type watcher struct {
 	Remote string   `json:"remote"`
 	Target string   `json:"target"`
 	Routes []string `json:"routes,omitempty"`
+	// Proxy is set for a proxy on a contact's Path, and Partner where the routes lead through that peer.
+	Proxy   string `json:"proxy,omitempty"`
+	Partner string `json:"partner,omitempty"`
 	// Sent counts the notifications.
 	Sent  uint32 `json:"sent"`
 	Until int64  `json:"until"`
@@ -38,24 +39,65 @@ func (w watcher) name() string {
 	return watcherEntry + local.Params.Get("tag")
 }
 
+// concerns reports whether a binding gives the watcher a reason to go on watching.
+func (w watcher) concerns(b binding) bool {
+	return w.Proxy == "" || b.passes(func(uri message.URI) bool { return proxyAt(uri) == w.Proxy })
+}
+
 // subscribe lets in the user, the proxies on their Path, and application servers (3GPP TS 24.229 §5.4.2.1.1).
-func (t task) subscribe(fromHandset bool) {
+func (t task) subscribe() {
 	request := t.call.Request
 	target, _ := message.ParseURI(request.URI)
-	asserted, _ := message.ParseAddress(request.First(ims.AssertedIdentity))
+	w := watcher{CallID: request.CallID, Remote: request.Get(message.From), Routes: slices.Collect(request.Values(message.RecordRoute))}
+	if sender := t.registrant(); sender != nil && sender.Type != snapshot.ICSCF && t.routing.IsPartner(sender) && len(w.Routes) > 0 {
+		w.Partner = sender.Name
+	}
 	t.read(target, func(u *user, err error) {
-		allowed := t.call.IsFrom(snapshot.AS) || slices.ContainsFunc(u.bindings, t.isOnPath) && (!fromHandset || t.owns(u, asserted.URI))
+		w.Proxy = t.subscribingProxy(u)
+		asserted, _ := message.ParseAddress(request.First(ims.AssertedIdentity))
+		allowed := w.Proxy != "" || t.call.IsFrom(snapshot.AS) || slices.ContainsFunc(u.bindings, t.isOnPath) && t.owns(u, asserted.URI)
+		displaced, fits := w.makeRoom(u.watchers)
 		switch {
 		case err != nil:
 			t.fail(u.public, err, 404)
-		case !allowed || len(u.watchers) >= maxWatchers:
+		case !allowed || !fits:
 			t.refuse("subscription_denied", 403, "Forbidden")
 		case !u.isRegistered():
 			t.refuse("not_registered", 480, "Not Registered")
 		default:
-			t.renew(u, watcher{CallID: request.CallID, Remote: request.Get(message.From), Routes: slices.Collect(request.Values(message.RecordRoute))})
+			if accepted := t.renew(u, w); accepted && displaced != nil {
+				displaced.Until = 0
+				t.background().notify(u, *displaced, news{})
+			}
 		}
 	})
+}
+
+// subscribingProxy returns the proxy on one of the user's Paths that a SUBSCRIBE is from, or "".
+func (t task) subscribingProxy(u *user) string {
+	// A partner outside the trust domain can assert nothing.
+	claimed, _ := message.ParseAddress(cmp.Or(t.call.Request.First(ims.AssertedIdentity), t.call.Request.Get(message.From)))
+	isClaimed := func(uri message.URI) bool {
+		return proxyAt(uri) == proxyAt(claimed.URI) && (claimed.URI.User == "" || claimed.URI.User == uri.User)
+	}
+	for _, b := range u.bindings {
+		if b.passes(isClaimed) && (t.isOnPath(b) || t.call.IsFrom(snapshot.ICSCF)) {
+			return proxyAt(claimed.URI)
+		}
+	}
+	return ""
+}
+
+// makeRoom says whether a new watcher fits among the others. A proxy's may have to displace that proxy's oldest,
+// which is likely to be for a flow that has gone.
+func (w watcher) makeRoom(others []watcher) (displaced *watcher, fits bool) {
+	alike := slices.DeleteFunc(slices.Clone(others), func(other watcher) bool { return (other.Proxy == "") != (w.Proxy == "") })
+	own := slices.DeleteFunc(slices.Clone(alike), func(other watcher) bool { return other.Proxy != w.Proxy })
+	if w.Proxy == "" || len(own) < maxPerProxy {
+		return nil, len(alike) < maxWatchers
+	}
+	oldest := slices.MinFunc(own, func(a, b watcher) int { return cmp.Compare(a.Until, b.Until) })
+	return &oldest, true
 }
 
 // Resubscribe implements proxy.Notifier.
@@ -77,20 +119,20 @@ func (r *role) Resubscribe(call *proxy.Call) {
 	})
 }
 
-func (t task) renew(u *user, w watcher) {
+func (t task) renew(u *user, w watcher) (accepted bool) {
 	request := t.call.Request
 	if contact, valid := message.ParseAddress(request.First(message.Contact)); valid && !contact.URI.HasHeaders {
 		w.Target = contact.Text
 	} else if w.Target == "" {
 		t.refuse("bad_contact", 400, "Bad Contact")
-		return
+		return false
 	}
 	lasts := min(ims.Expiry(request, ""), maxSubscription)
 	response := t.call.Response(200, "OK")
 	w.Local, w.Until = response.Get(message.To), t.host.Time().Add(lasts).Unix()
 	if isTooLarge(append([]string{w.CallID, w.Local, w.Remote, w.Target}, w.Routes...)) {
 		t.refuse("bad_contact", 400, "Dialog Is Too Long")
-		return
+		return false
 	}
 	for route := range request.Lines(message.RecordRoute) {
 		response.Append(message.RecordRoute, route)
@@ -99,52 +141,5 @@ func (t task) renew(u *user, w watcher) {
 	response.Append(message.Expires, ims.Seconds(lasts))
 	t.call.Respond(response)
 	t.background().notify(u, w, news{})
-}
-
-// notify sends the user's whole state, and stores or ends the subscription.
-func (t task) notify(u *user, w watcher, event news) {
-	now := t.host.Time()
-	body := registrationInfo(u, w.Sent, event, now)
-	w.Sent++
-	left := time.Duration(w.Until-now.Unix()) * time.Second
-	forget := store.Change{Key: userKey(u.id), Delete: []string{w.name()}}
-	change, state := forget, "terminated;reason=timeout"
-	if !u.isRegistered() {
-		state = "terminated;reason=noresource"
-	} else if left > 0 {
-		change.Put, state = []store.Entry{{Name: w.name(), Value: outside.Encode(w), TTL: left}}, "active;expires="+ims.Seconds(left)
-	}
-	t.systems.Store.Apply(change, nil)
-
-	request := message.NewRequest(message.Notify, w.Target, w.Local, w.Remote, w.CallID, w.Sent)
-	for _, route := range w.Routes {
-		request.Append(message.Route, route)
-	}
-	request.Append(message.Contact, "<"+t.host.URI(name)+">")
-	request.Append("Event", "reg")
-	request.Append("Subscription-State", state)
-	request.Append(message.ContentType, reginfo.ContentType)
-	request.Body = body
-	t.host.Originate(name, request, proxy.Target{}, func(response *message.Message) {
-		if response.Status == 481 || response.Status == 408 || response.Status == 430 {
-			t.systems.Store.Apply(forget, nil)
-		}
-	})
-}
-
-func registrationInfo(u *user, version uint32, event news, now time.Time) []byte {
-	info := reginfo.Document{Version: version, State: reginfo.Full}
-	for i, identity := range u.identities {
-		entry := reginfo.Registration{AOR: identity, ID: strconv.Itoa(i), State: reginfo.Terminated}
-		for _, b := range u.bindings {
-			entry.State = reginfo.Active
-			entry.Contacts = append(entry.Contacts, reginfo.Contact{ID: entry.ID + b.name(), State: reginfo.Active, Event: "registered", Expires: ims.Seconds(b.left(now)), URI: b.URI})
-		}
-		for _, b := range event.ended {
-			entry.Contacts = append(entry.Contacts, reginfo.Contact{ID: entry.ID + b.name(), State: reginfo.Terminated, Event: event.ending, URI: b.URI})
-		}
-		info.Registrations = append(info.Registrations, entry)
-	}
-	body, _ := xml.Marshal(info) // it holds only text
-	return append([]byte(xml.Header), body...)
+	return true
 }

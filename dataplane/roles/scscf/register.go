@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -34,6 +35,8 @@ type registering struct {
 	// wanted are the request's contacts. One to be removed has no time left.
 	wanted    []binding
 	removeAll bool
+	// outbound means that the handset and its edge proxy keep flows as RFC 5626 says.
+	outbound bool
 }
 
 func (t task) register() {
@@ -42,13 +45,13 @@ func (t task) register() {
 	target, _ := message.ParseURI(request.URI)
 	to, _ := message.ParseAddress(request.Get(message.To))
 	switch {
-	case !slices.ContainsFunc(t.call.Senders, t.mayRegister):
+	case t.registrant() == nil:
 		t.refuse("not_from_pcscf", 403, "Register Through a P-CSCF")
 	case !strings.EqualFold(target.Host, t.routing.Network.Domain) && !t.call.IsOurs(target):
 		t.refuse("other_domain", 403, "Not Our Domain")
 	case len(to.Text) > maxIdentity || len(g.credentials.Username) > maxIdentity:
 		t.refuse("bad_identity", 400, "Identity Is Too Long")
-	case g.readContacts():
+	case g.readContacts() && g.negotiateOutbound():
 		t.read(to.URI, func(u *user, err error) {
 			if g.user = u; err != nil {
 				t.fail(u.public, err, 403)
@@ -57,16 +60,6 @@ func (t task) register() {
 			}
 		})
 	}
-}
-
-func (t task) mayRegister(peer *snapshot.Peer) bool {
-	return peer.Type == snapshot.PCSCF || peer.Type == snapshot.ICSCF || t.routing.IsPartner(peer)
-}
-
-// visited returns the network that the handset is in.
-func (g *registering) visited() string {
-	id, _ := message.SplitParams(g.call.Request.First(ims.VisitedNetworkID))
-	return cmp.Or(strings.ToLower(message.Unquote(id)), g.routing.Network.Domain)
 }
 
 // readContacts reports whether the contacts are acceptable, and otherwise answers.
@@ -92,7 +85,10 @@ func (g *registering) readContacts() bool {
 		}
 		wanted := binding{
 			URI: contact.Text, Params: contact.Params.Without("expires"), Path: slices.Collect(request.Values(message.Path)),
-			Peer: g.call.Senders[0].Name, Visited: g.visited(), Until: now.Add(lasts).Unix(),
+			Peer: g.registrant().Name, Visited: g.visited(), Until: now.Add(lasts).Unix(),
+		}
+		if wanted.instance() == "" {
+			wanted.Params = wanted.Params.Without(regIDParameter) // it tells only one device's flows apart
 		}
 		if isTooLarge(append([]string{value, wanted.Visited}, wanted.Path...)) {
 			g.refuse("bad_contact", 400, "Contact and Path Are Too Long")
@@ -119,54 +115,73 @@ func (g *registering) onlyRemoves() bool {
 // merge works out the user's new bindings.
 func (g *registering) merge() (event news) {
 	u, now := g.user, g.host.Time()
-	event = news{kind: snapshot.InitialRegistration, ending: "unregistered", request: g.call.Request}
+	event = news{kind: snapshot.InitialRegistration, request: g.call.Request}
 	if u.isRegistered() {
 		event.kind = snapshot.Reregistration
 	}
 	if g.removeAll {
-		event.ended, u.bindings = u.bindings, nil
+		event.ended, u.bindings = endedBy(reginfo.Unregistered, u.bindings...), nil
 	}
 	for _, wanted := range g.wanted {
-		known := slices.IndexFunc(u.bindings, wanted.isSame)
-		if known >= 0 && wanted.left(now) <= 0 {
-			event.ended = append(event.ended, u.bindings[known])
+		for _, old := range u.bindings {
+			if wanted.replaces(old) {
+				event.ended = append(event.ended, endedBy(reginfo.Unregistered, old)...)
+			}
 		}
-		if u.bindings = slices.DeleteFunc(u.bindings, wanted.isSame); wanted.left(now) > 0 {
-			u.bindings = append(u.bindings, wanted)
+		u.bindings, event.added = slices.DeleteFunc(u.bindings, wanted.replaces), slices.DeleteFunc(event.added, wanted.replaces)
+		if wanted.left(now) > 0 {
+			event.added = append(event.added, wanted)
 		}
 	}
-	// A handset that keeps changing its address pushes out its own oldest contacts.
-	slices.SortStableFunc(u.bindings[:max(len(u.bindings)-len(g.wanted), 0)], func(a, b binding) int { return cmp.Compare(a.Until, b.Until) })
-	excess := max(len(u.bindings)-maxContacts, 0)
-	event.ended, u.bindings = append(event.ended, u.bindings[:excess]...), u.bindings[excess:]
-	if !u.isRegistered() {
-		event.kind = snapshot.Deregistration
+	// A handset that keeps changing its address pushes out its own oldest contacts. They are not to come straight back.
+	slices.SortStableFunc(u.bindings, func(a, b binding) int { return cmp.Compare(a.Until, b.Until) })
+	excess := max(len(u.bindings)+len(event.added)-maxContacts, 0)
+	event.ended = append(event.ended, endedBy(reginfo.Rejected, u.bindings[:excess]...)...)
+	u.bindings = slices.Concat(u.bindings[excess:], event.added)
+	if len(event.added)+len(event.ended) > 0 {
+		event.ended = append(event.ended, endedBy(reginfo.Expired, u.lapsed...)...)
 	}
 	return event
 }
 
+// refreshes reports whether a REGISTER has put the same contact in a binding's place, which then has not ended.
+func (n news) refreshes(old binding) bool {
+	return slices.ContainsFunc(n.added, func(b binding) bool { return b.replaces(old) && isSameURI(b.URI, old.URI) })
+}
+
 func (g *registering) save() {
 	u, now := g.user, g.host.Time()
-	event := g.merge()
-	change := store.Change{Key: userKey(u.id), Delete: entryNames(slices.Concat(event.ended, u.lapsed))}
-	for _, b := range u.bindings {
-		if slices.ContainsFunc(g.wanted, b.isSame) {
-			change.Put = append(change.Put, b.entry(now))
-		}
+	if g.isBarred(u) && !g.onlyRemoves() {
+		g.refuse("barred", 403, "Forbidden")
+		return
 	}
-	changed := len(change.Put)+len(event.ended) > 0
+	event := g.merge()
+	change := store.Change{Key: userKey(u.id), Delete: entryNames(event.ended)}
+	for _, b := range event.added {
+		change.Put = append(change.Put, b.entry(now))
+	}
 	if u.isRegistered() {
 		change.Put = append(change.Put, g.keepSubscription(u, u.longest(now)+lapseGrace)...)
 	}
-	g.systems.Store.Apply(change, wait(g.task, func(_ []store.Entry, err error) {
+	g.systems.Store.Apply(change, wait(g.task, func(before []store.Entry, err error) {
 		if err != nil {
 			g.fail(u.public, err, 403)
 			return
 		}
+		taken := u.catchUp(before, change, now)
+		u.bindings = append(u.bindings, event.added...)
+		g.unindex(u, taken)
+		g.index(u, event.added)
+		// Whoever else has ended a binding meanwhile has announced it too.
+		held := entryNames(taken)
+		event.ended = slices.DeleteFunc(event.ended, func(b binding) bool { return event.refreshes(b) || !slices.Contains(held, b.name()) })
+		if !u.isRegistered() {
+			event.kind = snapshot.Deregistration
+		}
 		g.report("registered", strings.ToLower(string(event.kind)), u.resource())
 		event.response = g.success(now)
 		g.call.Respond(event.response.Clone())
-		if changed {
+		if len(event.added)+len(event.ended) > 0 {
 			g.background().announce(u, event, hss.UserDeregistration)
 		}
 	}))
@@ -179,6 +194,9 @@ func (g *registering) success(now time.Time) *message.Message {
 	}
 	for path := range g.call.Request.Lines(message.Path) {
 		response.Append(message.Path, path)
+	}
+	if g.outbound {
+		response.Append("Require", "outbound")
 	}
 	if g.user.isRegistered() {
 		response.Append(message.ServiceRoute, "<"+g.host.URI(name)+";lr;orig>")

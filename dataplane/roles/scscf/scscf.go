@@ -17,6 +17,7 @@ const name = "scscf"
 // New returns the role, and makes it the receiver of the HSS's requests.
 func New(systems *outside.Systems) proxy.Role {
 	r := &role{systems: systems, expiries: map[string]*expiry{}, invoked: map[string]*invocation{}}
+	r.reviews.role, r.sweeper.role = r, r
 	systems.Pushes = r
 	return r
 }
@@ -25,13 +26,20 @@ type role struct {
 	systems *outside.Systems
 	host    proxy.Host
 	matcher ifc.Matcher
-	// expiries are by user, for the registrations that this replica last refreshed.
+	// routing is the snapshot that registrations were last held against.
+	routing *snapshot.Snapshot
+	// expiries are by user, for the registrations that this replica watches.
 	expiries map[string]*expiry
+	reviews  reviews
+	sweeper  sweeper
 	// invoked are the requests that wait on an application server, by the id in their token.
 	invoked map[string]*invocation
 }
 
-func (r *role) Start(host proxy.Host) { r.host = host }
+func (r *role) Start(host proxy.Host) {
+	r.host, r.routing = host, host.Routing()
+	r.sweeper.start()
+}
 
 func (r *role) Route(call *proxy.Call) {
 	t, request := r.taskFor(call), call.Request
@@ -43,7 +51,7 @@ func (r *role) Route(call *proxy.Call) {
 	case call.Entry.Params.Has(chainParameter):
 		t.resume()
 	case request.Method == message.Subscribe && event == "reg":
-		t.subscribe(originating)
+		t.subscribe()
 	case originating || len(call.Senders) == 1 && call.IsFrom(snapshot.PCSCF):
 		t.originate()
 	default:

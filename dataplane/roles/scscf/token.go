@@ -18,6 +18,8 @@ const (
 	// chainLifetime lets a server ring one target for as long as Timer C allows, and then try others.
 	chainLifetime      = 10 * time.Minute
 	invocationIDLength = 10
+	// outsideMark takes the place of the visited network, which no release reads on a terminating leg.
+	outsideMark = "*"
 )
 
 // place is a position in a user's chain. It rides in a token, so that any replica can go on from it, under
@@ -29,6 +31,8 @@ type place struct {
 	After int
 	// Visited is the domain of the partner in whose network the caller is, if any.
 	Visited string
+	// FromOutside means that a terminating request has come from another network.
+	FromOutside bool
 	// ID tells one invocation from another, and Until is when the token expires, in Unix seconds.
 	ID    string
 	Until int64
@@ -45,6 +49,9 @@ func (t task) seal(p place) string { return t.host.Seal(chainParameter, p.conten
 func (p place) content() (content []byte) {
 	for _, number := range [...]int64{int64(slices.Index(sessionCases, p.Case)), int64(p.After), p.Until} {
 		content = binary.AppendVarint(content, number)
+	}
+	if p.FromOutside {
+		p.Visited = outsideMark
 	}
 	return append(content, p.ID+p.Visited+" "+p.Public...)
 }
@@ -71,10 +78,14 @@ func placeIn(content []byte) (place, bool) {
 		return place{}, false
 	}
 	visited, public, _ := strings.Cut(string(content[invocationIDLength:]), " ")
-	return place{
+	p := place{
 		Case: sessionCases[numbers[0]], After: int(numbers[1]), Until: numbers[2],
 		ID: string(content[:invocationIDLength]), Visited: visited, Public: public,
-	}, true
+	}
+	if visited == outsideMark {
+		p.Visited, p.FromOutside = "", true
+	}
+	return p, true
 }
 
 // resume goes on with a request that an application server has handed back.

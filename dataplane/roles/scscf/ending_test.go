@@ -1,0 +1,203 @@
+package scscf_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/siptest"
+)
+
+const toldOfRegistrations = `{priority: 1, when: {methods: [REGISTER], registrationTypes: [Deregistration]}, server: {peerRef: second}}`
+
+// shared makes a network's routers replicas with one store.
+func shared(network string) string {
+	return strings.NewReplacer("numbering:", "stateStore: {redis: {addresses: [redis]}}, numbering:", "roles: [", "aliases: [10.0.0.1], roles: [").Replace(network)
+}
+
+// only answers a party's one request, which may have been retransmitted.
+func (f *fixture) only(party *siptest.Party, method string) *siptest.Message {
+	f.T.Helper()
+	request := party.Expect(method)
+	for _, other := range party.Drain() {
+		if other.Text != request.Text {
+			f.T.Errorf("there was also:\n%s", other.Text)
+		}
+	}
+	party.Reply(request, 200)
+	return request
+}
+
+// endsOnce checks that Carol's watcher and her server each hear once that her only contact has ended.
+func (f *fixture) endsOnce(watcher *siptest.Party, event string) {
+	f.T.Helper()
+	document := f.documentIn(f.only(watcher, "NOTIFY"), "terminated", "sip:"+pcscfAddress+" terminated "+event)
+	if first := document.Registrations[0]; first.AOR != sip(carol) || first.State != "terminated" {
+		f.T.Errorf("the registration is %+v", first)
+	}
+	f.only(f.second, "REGISTER").With("Expires", "0")
+	f.Wait(2 * time.Hour)
+	watcher.ExpectNothing()
+	f.second.ExpectNothing()
+	if f.Store.Len() != 0 {
+		f.T.Errorf("%d records are left", f.Store.Len())
+	}
+}
+
+func TestAnExpiryIsAnnouncedOnceWhicheverReplicaTookTheRegistration(t *testing.T) {
+	routing := shared(network(toldOfRegistrations))
+	others := func(f *fixture) {
+		f.Run(routing, "10.0.0.2:5060")
+		f.Run(routing, "10.0.0.3:5060")
+	}
+	for name, live := range map[string]func(*fixture){
+		"all live":    func(f *fixture) { others(f); f.Wait(601 * time.Second) },
+		"it has died": func(f *fixture) { others(f); f.Close(); f.Wait(601 * time.Second) },
+		"all were down at the time": func(f *fixture) {
+			f.Close()
+			f.Wait(13 * time.Minute)
+			others(f)
+			f.Wait(time.Second)
+		},
+		"the store was down at the time": func(f *fixture) {
+			others(f)
+			f.Close()
+			f.Store.Down = true
+			f.Wait(12 * time.Minute)
+			f.Store.Down = false
+			f.Wait(5 * time.Second)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := setUp(t, routing)
+			f.behind(pcscfAddress, "Expires: 60")
+			f.Wait(30 * time.Second)
+			pcscf := f.behind(pcscfAddress, "Expires: 600")
+			watch(pcscf.Party, carol, asPCSCF)
+			live(f)
+			f.endsOnce(pcscf.Party, "expired")
+		})
+	}
+}
+
+type indexCounter struct {
+	store.Store
+	changes *int
+}
+
+func (s indexCounter) Apply(change store.Change, done func([]store.Entry, error)) {
+	if strings.HasPrefix(change.Key, "expiries:") {
+		*s.changes++
+	}
+	s.Store.Apply(change, done)
+}
+
+func TestOnlyASharedStoreHasAnIndex(t *testing.T) {
+	for routing, indexed := range map[string]bool{network(): false, shared(network()): true, strings.Replace(shared(network()), "PCSCF, SCSCF, NeDS", "NeDS", 1): false} {
+		w, changes := siptest.Empty(t), 0
+		w.Systems.Store = indexCounter{w.Store, &changes}
+		f := setUpIn(w, routing)
+		f.Wait(time.Minute)
+		if changes > 0 != indexed {
+			t.Errorf("the index was used %d times in:\n%s", changes, routing)
+		}
+	}
+}
+
+func TestARefreshLeavesNothingBehindInTheIndex(t *testing.T) {
+	f := setUp(t, shared(network()))
+	for range 10 {
+		f.behind(pcscfAddress)
+		f.Wait(time.Minute)
+	}
+	if f.Store.Len() != 2 {
+		t.Errorf("there are %d records, want the user's and one of the index", f.Store.Len())
+	}
+}
+
+func TestARegistrationEndsAtOnceWhenItsSubscriberIsBarredOrRemoved(t *testing.T) {
+	listed := network(toldOfRegistrations)
+	entry, span := `{number: "`+carol+`", }`, `first: "+447700900300"`
+	removed := strings.Replace(listed, entry+",", "", 1)
+	inRange := strings.Replace(removed, span, `first: "`+carol+`"`, 1)
+	barred := strings.Replace(listed, entry, `{number: "`+carol+`", barred: true}`, 1)
+	for name, change := range map[string][2]string{
+		"barred": {listed, barred}, "removed": {listed, removed}, "left out of a range": {inRange, removed},
+	} {
+		before, after := change[0], change[1]
+		for where, apply := range map[string]func(f *fixture){
+			"alone": func(f *fixture) { f.Apply(siptest.Compile(f.T, after)) },
+			"at two replicas": func(f *fixture) {
+				f.Run(shared(before), "10.0.0.2:5060").Apply(siptest.Compile(f.T, shared(after)))
+				f.Apply(siptest.Compile(f.T, shared(after)))
+			},
+			"after its replica has died": func(f *fixture) {
+				f.Close()
+				f.Run(shared(before), "10.0.0.2:5060").Apply(siptest.Compile(f.T, shared(after)))
+			},
+			"while the store is down": func(f *fixture) {
+				f.Store.Down = true
+				f.Apply(siptest.Compile(f.T, shared(after)))
+				f.Wait(time.Minute)
+				f.Store.Down = false
+				f.Wait(5 * time.Second)
+			},
+		} {
+			t.Run(name+" "+where, func(t *testing.T) {
+				routing := shared(before)
+				if where == "alone" {
+					routing = before
+				}
+				f := setUp(t, routing)
+				pcscf := f.behind(pcscfAddress)
+				watch(pcscf.Party, carol, asPCSCF)
+				apply(f)
+				f.Wait(0)
+				f.endsOnce(pcscf.Party, "rejected")
+			})
+		}
+	}
+	t.Run("barred while no replica ran", func(t *testing.T) {
+		f := setUp(t, shared(listed))
+		pcscf := f.behind(pcscfAddress)
+		watch(pcscf.Party, carol, asPCSCF)
+		f.Close()
+		f.Run(shared(barred), "10.0.0.2:5060")
+		f.Wait(time.Second)
+		f.endsOnce(pcscf.Party, "rejected")
+	})
+}
+
+func TestABarredPhoneIsToldAndOthersAreNot(t *testing.T) {
+	f := registered(t)
+	watch(f.alice.Party, alice)
+	watch(f.bob.Party, bob)
+	f.Apply(siptest.Compile(t, neighbours+siptest.Profile("moved", []string{alice + " barred: true", bob})))
+	f.Wait(0)
+	f.told(f.alice.Party, "terminated", "sip:198.51.100.1:5060 terminated rejected")
+	f.alice.ExpectNothing()
+	f.bob.ExpectNothing()
+	f.gateway.Connect(sip(bob), f.bob.Party)
+}
+
+func TestAnIdentityThatIsTakenAwayIsListedAsTerminated(t *testing.T) {
+	f := registered(t)
+	watch(f.alice.Party, alice)
+	f.Apply(siptest.Compile(t, neighbours+siptest.Profile("all", []string{alice})))
+	f.Wait(0)
+	lost := f.told(f.alice.Party, "active", "sip:198.51.100.1:5060 active registered").Registrations[2]
+	if lost.AOR != "sip:alice@ims.home.example" || lost.State != "terminated" || lost.Contacts[0].State != "terminated" || lost.Contacts[0].Event != "rejected" {
+		t.Errorf("the alias is %+v", lost)
+	}
+}
+
+func TestARegisterThatABarOvertakesIsRefused(t *testing.T) {
+	f := setUp(t, network())
+	request, challenge := f.alice.Challenge(), f.alice.Expect("401")
+	f.Store.Delay = 10 * time.Millisecond
+	f.alice.Answer(request, challenge)
+	f.Apply(siptest.Compile(t, neighbours+siptest.Profile("all", []string{alice + " barred: true"})))
+	f.Wait(100 * time.Millisecond)
+	f.alice.Expect("403")
+}

@@ -1,0 +1,111 @@
+package scscf
+
+import (
+	"cmp"
+	"encoding/xml"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// maxRegInfo leaves room in a message for a NOTIFY's headers.
+const maxRegInfo = 48 << 10
+
+func (t task) notifyAll(u *user, event news) {
+	for _, w := range u.watchers {
+		t.notify(u, w, event)
+	}
+}
+
+// notify sends the user's whole state, and stores or ends the subscription.
+func (t task) notify(u *user, w watcher, event news) {
+	now := t.host.Time()
+	body := registrationInfo(u, w.Sent, event, now)
+	w.Sent++
+	left := time.Duration(w.Until-now.Unix()) * time.Second
+	forget := store.Change{Key: userKey(u.id), Delete: []string{w.name()}}
+	change, state := forget, "terminated;reason=timeout"
+	if !slices.ContainsFunc(u.bindings, w.concerns) {
+		state = "terminated;reason=noresource"
+	} else if left > 0 {
+		change.Put, state = []store.Entry{{Name: w.name(), Value: outside.Encode(w), TTL: left}}, "active;expires="+ims.Seconds(left)
+	}
+	t.systems.Store.Apply(change, nil)
+
+	request := message.NewRequest(message.Notify, w.Target, w.Local, w.Remote, w.CallID, w.Sent)
+	for _, route := range w.Routes {
+		request.Append(message.Route, route)
+	}
+	t.completeNotify(request, state, body)
+	var target proxy.Target
+	if partner := t.routing.Peer(w.Partner); partner != nil {
+		target = proxy.Target{Peers: []*snapshot.Peer{partner}, FollowRoute: true}
+	}
+	t.host.Originate(name, request, target, func(response *message.Message) {
+		if response.Status == 481 || response.Status == 408 || response.Status == 430 {
+			t.systems.Store.Apply(forget, nil)
+		}
+	})
+}
+
+func (t task) completeNotify(request *message.Message, state string, body []byte) {
+	request.Append(message.Contact, "<"+t.host.URI(name)+">")
+	request.Append("Event", "reg")
+	request.Append("Subscription-State", state)
+	request.Append(message.ContentType, reginfo.ContentType)
+	request.Body = body
+}
+
+func registrationInfo(u *user, version uint32, event news, now time.Time) []byte {
+	identities := slices.Concat(u.identities, event.withdrawn)
+	if len(identities) == 0 {
+		identities = []string{u.public}
+	}
+	contacts := contactsOf(slices.Concat(u.bindings, event.ended), now)
+	rejected := contactsOf(endedBy(reginfo.Rejected, u.bindings...), now)
+	// Each identity repeats the contacts, so their parameters are what makes a document too long to send.
+	if written, _ := xml.Marshal(contacts); len(written)*len(identities) > maxRegInfo {
+		for _, list := range [...][]reginfo.Contact{contacts, rejected} {
+			for i := range list {
+				list[i].Params = nil
+			}
+		}
+	}
+	info := reginfo.Document{Version: version, State: reginfo.Full}
+	for i, identity := range identities {
+		entry := reginfo.Registration{AOR: identity, ID: strconv.Itoa(i), State: reginfo.Terminated, Contacts: slices.Clone(contacts)}
+		if slices.Contains(event.withdrawn, identity) {
+			entry.Contacts = slices.Clone(rejected)
+		} else if u.isRegistered() {
+			entry.State = reginfo.Active
+		}
+		for j := range entry.Contacts {
+			entry.Contacts[j].ID = entry.ID + "-" + entry.Contacts[j].ID
+		}
+		info.Registrations = append(info.Registrations, entry)
+	}
+	body, _ := xml.Marshal(info) // it holds only text
+	return append([]byte(xml.Header), body...)
+}
+
+func contactsOf(bindings []binding, now time.Time) (contacts []reginfo.Contact) {
+	for _, b := range bindings {
+		contact := reginfo.Contact{ID: b.id(), State: reginfo.Terminated, Event: cmp.Or(b.ending, reginfo.Registered), Q: b.Params.Get("q"), URI: b.URI}
+		if b.ending == "" {
+			contact.State, contact.Expires = reginfo.Active, ims.Seconds(b.left(now))
+		}
+		for name, value := range b.Params.Without("q").All() {
+			contact.Params = append(contact.Params, reginfo.Param{Name: name, Value: value})
+		}
+		contacts = append(contacts, contact)
+	}
+	return contacts
+}
