@@ -14,6 +14,8 @@ var (
 		"to_home service_route":         "passes it to the caller's S-CSCF",
 		"to_handset path":               "sends it to the handset",
 		"to_contacts registered":        "rings the registered contacts",
+		"to_contacts next_choice":       "rings the next contacts in order of preference",
+		"to_contacts next_flow":         "tries the device's next flow",
 		"to_server originating":         "runs a service of the caller's",
 		"to_server terminating":         "runs a service of the callee's",
 		"to_server diverted":            "runs a service for a diverted call",
@@ -61,6 +63,8 @@ var (
 		"destination_not_agreed": "loopback is not for this destination", "service_not_agreed": "loopback is not for this service",
 		"vcscf_silent": "the V-CSCF is silent", "server_silent": "its server is silent", "server_failed": "its server failed",
 		"stranger": "the sender is no peer", "no_role": "no role here takes it", "next_hop_denied": "the next hop is no peer",
+		"no_contact_fits": "no contact fits the caller's preferences", "too_many_preferences": "it has too many caller preferences",
+		"no_outbound":             "its P-CSCF does not keep flows",
 		"not_partners_subscriber": "the caller is no partner's", "request_uri": "named in the Request-URI",
 	}
 )

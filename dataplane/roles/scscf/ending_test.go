@@ -1,11 +1,14 @@
 package scscf_test
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/labhss"
 	"github.com/tandem-ims/tandem/internal/siptest"
 )
 
@@ -200,4 +203,50 @@ func TestARegisterThatABarOvertakesIsRefused(t *testing.T) {
 	f.Apply(siptest.Compile(t, neighbours+siptest.Profile("all", []string{alice + " barred: true"})))
 	f.Wait(100 * time.Millisecond)
 	f.alice.Expect("403")
+}
+
+func TestTheHSSHearsOfEachEndingOfAUserWhoRegisteredByIMSI(t *testing.T) {
+	for name, c := range map[string]struct {
+		end   func(*fixture, *labhss.HSS)
+		event string
+	}{
+		"a profile bars the number": {func(f *fixture, _ *labhss.HSS) {
+			f.Apply(siptest.Compile(f.T, neighbours+siptest.Profile("all", []string{alice + " barred: true"})))
+		}, "rejected"},
+		"the HSS bars every identity": {func(_ *fixture, database *labhss.HSS) {
+			database.Edit(imsi, func(s *labhss.Subscriber) { s.Barred = s.Public })
+			database.Push(imsi, func(error) {})
+		}, "rejected"},
+		"it expires": {func(f *fixture, _ *labhss.HSS) { f.Wait(time.Hour) }, "expired"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f, database := withHSS(t, "")
+			f.registerAlice()
+			watch(f.first, alice)
+			c.end(f, database)
+			f.Wait(time.Second)
+			f.documentIn(f.only(f.first, "NOTIFY"), "terminated", "sip:198.51.100.1:5060 terminated "+c.event)
+			database.Edit(imsi, func(s *labhss.Subscriber) {
+				if s.Registration != hss.NotRegistered {
+					t.Errorf("the HSS has the user as %v", s.Registration)
+				}
+			})
+		})
+	}
+}
+
+func TestVeryManyRegistrationsCanEndTogether(t *testing.T) {
+	var numbers []string
+	for i := range 250 {
+		numbers = append(numbers, "+447700900"+strconv.Itoa(500+i))
+	}
+	f := setUp(t, neighbours+siptest.Profile("all", numbers, "filterCriteria: ["+toldOfRegistrations+"]"))
+	for i, number := range numbers {
+		f.Phone(number, "198.51.100.9:"+strconv.Itoa(6000+i)).Register()
+	}
+	f.Apply(siptest.Compile(t, neighbours))
+	f.Wait(100 * time.Millisecond)
+	if told := f.second.Drain(); len(told) != len(numbers) {
+		t.Errorf("the server heard of %d endings", len(told))
+	}
 }

@@ -41,8 +41,9 @@ func (f *fixture) documentIn(notify *siptest.Message, state string, want ...stri
 		got = append(got, contact.URI+" "+contact.State+" "+contact.Event)
 		ids = append(ids, contact.ID)
 	}
+	slices.Sort(got)
 	slices.Sort(ids)
-	if want != nil && !slices.Equal(got, want) || len(slices.Compact(ids)) != len(got) {
+	if want != nil && !slices.Equal(got, slices.Sorted(slices.Values(want))) || len(slices.Compact(ids)) != len(got) {
 		f.T.Errorf("the contacts are %q, want %q, each with its own id in:\n%s", got, want, notify.Body)
 	}
 	return document
