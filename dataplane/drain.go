@@ -14,13 +14,23 @@ const (
 	drainPoll     = 5 * time.Millisecond
 )
 
-// Drain goes on routing, and returns once no call is being set up and traffic has stopped, or when the
-// context ends. Answered calls need no draining, since any replica can route them.
+// HandOver readies the UDP handsets for another replica, within a limit. The load balancer must go on sending them here until
+// it returns.
+func (r *Router) HandOver(ctx context.Context, limit time.Duration) {
+	select {
+	case <-ctx.Done():
+	case <-time.After(r.core.HandOver(limit)):
+	}
+}
+
+// Drain closes the handsets' connections a few at a time, and goes on routing. It returns once no call is being set up and
+// traffic has stopped, or when the context ends. Answered calls need no draining, since any replica can route them.
 func (r *Router) Drain(ctx context.Context) {
+	r.core.Disconnect()
 	began, poll := time.Now(), time.NewTicker(drainPoll)
 	defer poll.Stop()
 	for {
-		if load := r.core.Load(); load.Unanswered == 0 && (load.Idle >= drainQuiet || time.Since(began) >= drainPatience) {
+		if load := r.core.Load(); load.Unanswered+load.Connections == 0 && (load.Idle >= drainQuiet || time.Since(began) >= drainPatience) {
 			return
 		}
 		select {

@@ -100,6 +100,15 @@ type SIPRouterSpec struct {
 	// +optional
 	HEP *RouterHEP `json:"hep,omitempty"`
 
+	// HandsetRefreshSeconds is the expiry that the PCSCF role gives to a UDP handset behind a load balancer, or
+	// behind NAT where there is a stateStore. The router answers those refreshes itself, and each one lets another
+	// pod reach the handset once its own has gone. The default is 30. With 0, handsets get their registrar's expiry.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=3600
+	// +kubebuilder:validation:XValidation:rule="self == 0 || self >= 10",message="use 10 seconds or more, or 0 for the registrar's expiry"
+	HandsetRefreshSeconds *int32 `json:"handsetRefreshSeconds,omitempty"`
+
 	// Service shapes the Service in front of the pods.
 	// +optional
 	Service RouterService `json:"service,omitzero"`

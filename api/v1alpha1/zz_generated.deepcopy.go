@@ -1738,6 +1738,11 @@ func (in *SIPRouterSpec) DeepCopyInto(out *SIPRouterSpec) {
 		*out = new(RouterHEP)
 		**out = **in
 	}
+	if in.HandsetRefreshSeconds != nil {
+		in, out := &in.HandsetRefreshSeconds, &out.HandsetRefreshSeconds
+		*out = new(int32)
+		**out = **in
+	}
 	in.Service.DeepCopyInto(&out.Service)
 	in.Pods.DeepCopyInto(&out.Pods)
 }

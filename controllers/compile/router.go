@@ -31,6 +31,7 @@ func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
 			Protocol: cmp.Or(snapshot.Protocol(hep.Protocol), snapshot.UDP), AgentID: uint32(hep.AgentID),
 		}
 	}
+	router.HandsetRefreshSeconds = resource.Spec.HandsetRefreshSeconds
 	s.checkPods(&resource.Spec)
 	return router
 }

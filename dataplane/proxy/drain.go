@@ -12,20 +12,20 @@ import (
 type FlowHolder interface {
 	// HandOver readies the handsets for another replica, and returns how long that takes. The process goes on
 	// getting their packets meanwhile.
-	HandOver() time.Duration
+	HandOver(limit time.Duration) time.Duration
 	// Connections lists the streams on which handsets are registered.
 	Connections() []Flow
 }
 
 // HandOver begins to pass the handsets on, and returns how long the load balancer must go on sending them here.
-func (c *Core) HandOver() (takes time.Duration) {
+func (c *Core) HandOver(limit time.Duration) (takes time.Duration) {
 	c.event(func() {
 		if !c.replicas.anyAlive() {
 			return
 		}
 		for _, role := range c.policy.Roles {
 			if holder, is := role.(FlowHolder); is {
-				takes = max(takes, holder.HandOver())
+				takes = max(takes, holder.HandOver(limit))
 			}
 		}
 	})

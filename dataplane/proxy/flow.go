@@ -28,6 +28,9 @@ type Flow struct {
 // Flow returns the flow that the request came on.
 func (call *Call) Flow() Flow { return call.core.flowOf(call.link) }
 
+// IsAsymmetric reports whether the request came from another port than its flow's, which only its Via vouches for.
+func (call *Call) IsAsymmetric() bool { return call.link.asymmetric }
+
 func (c *Core) flowOf(l link) Flow {
 	return Flow{Protocol: c.protocol(l), Remote: l.Remote, listener: l.Listener, replica: c.replicas.own, connection: l.connection}
 }
@@ -49,10 +52,6 @@ func (f Flow) Key() string {
 		key = strconv.AppendUint(append(key, ' '), f.connection, 36)
 	}
 	return string(key)
-}
-
-func (f Flow) isSame(other Flow) bool {
-	return f.Protocol == other.Protocol && f.Remote == other.Remote && f.connection == other.connection
 }
 
 // Version 1 of a flow has no version number: it starts with a protocol of three letters, and has no connection.
@@ -149,12 +148,15 @@ func (h Host) KeepOpen(f Flow, lasts time.Duration) {
 
 // IsBalanced reports whether a handset reaches this process through another address, such as a load balancer's. Only
 // this process can then send to it from that address.
-func (h Host) IsBalanced(f Flow) bool { return h.core.self.faces[f.listener].balanced }
+func (h Host) IsBalanced(f Flow) bool {
+	l, reachable := h.core.linkTo(f)
+	return reachable && h.core.self.faces[l.Listener].balanced
+}
 
 // IsHere reports whether the flow's packets last came to this process.
 func (h Host) IsHere(f Flow) bool {
-	l, _ := h.core.linkTo(f)
-	return h.core.replicas.holderOf(l) == h.core.replicas.own
+	l, reachable := h.core.linkTo(f)
+	return reachable && h.core.replicas.holderOf(l) == h.core.replicas.own
 }
 
 // TakeOver tells the other replicas that a UDP flow's packets now come to this one.

@@ -56,9 +56,13 @@ func (r *replicas) takeOver(f Flow) {
 func (r *replicas) noteMove(remote, holder netip.AddrPort) {
 	if r.moves[0] != nil {
 		r.moves[0][remote] = holder
-		r.unsettled = true
-		r.flushSoon()
 	}
+	if r.justMoved == nil {
+		r.justMoved = map[netip.AddrPort]bool{}
+		r.flushAt = r.core.now + announceDelay
+		r.core.timers.Set(&r.timer, r.flushAt, r)
+	}
+	r.justMoved[remote], r.unsettled = true, true
 }
 
 // review mends the requests that went by a replica which has died, or no longer holds their flow.
@@ -76,10 +80,11 @@ func (r *replicas) review() {
 	}
 	r.unsettled = false
 	for _, t := range r.core.clients {
-		if t.state < clientCompleted && t.relay != r.relayFor(t.link) {
+		if t.state < clientCompleted && (t.relay != r.relayFor(t.link) || t.link.handset && r.justMoved[t.link.Remote]) {
 			r.core.later(t.reroute)
 		}
 	}
+	r.justMoved = nil
 }
 
 func (t *client) reroute() {
@@ -91,7 +96,7 @@ func (t *client) reroute() {
 		if t.repeat != nil {
 			c.send(t.link, t.repeat)
 		}
-	case t.relay != nil:
+	case t.relay != nil && t.relay != c.replicas.relayFor(t.link):
 		t.fail(Unreachable)
 	}
 }

@@ -20,6 +20,8 @@ type link struct {
 	reconnectPort uint16
 	// handset and alias allow no way but this very flow.
 	handset, alias bool
+	// asymmetric means that a datagram came from another port than Remote's, which its Via named.
+	asymmetric bool
 	// internal passes messages in memory.
 	internal  bool
 	untrusted bool

@@ -113,12 +113,20 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 func (c *Core) returnLink(l link, top message.Hop) link {
 	protocol := c.protocol(l)
 	port := cmp.Or(top.Port, transport.DefaultPort(protocol))
-	if protocol != snapshot.UDP {
+	switch {
+	case protocol != snapshot.UDP:
 		l.reconnectPort = port
-	} else if !top.Params.Has("rport") {
-		l.Remote = netip.AddrPortFrom(l.Remote.Addr(), port)
+	case top.Params.Has("rport") || port == l.Remote.Port() || l.handset && isBehindNAT(top, l.Remote):
+	default:
+		l.Remote, l.asymmetric = netip.AddrPortFrom(l.Remote.Addr(), port), true
 	}
 	return l
+}
+
+// isBehindNAT reports whether the port in a Via means nothing on this side, since its address is not the sender's either.
+func isBehindNAT(top message.Hop, source netip.AddrPort) bool {
+	claimed, isIP := message.IP(top.Host)
+	return isIP && claimed != source.Addr().WithZone("")
 }
 
 func (c *Core) refuse(in arrival, refusal Refusal) {

@@ -50,6 +50,8 @@ type replicas struct {
 	holders [2]map[serverKey]*replica
 	// moves say where handsets' UDP flows have lately gone, for the transactions that began before.
 	moves [2]map[netip.AddrPort]netip.AddrPort
+	// justMoved are those of the moves that review has yet to see.
+	justMoved map[netip.AddrPort]bool
 	// unsettled means that a request may have been sent through the wrong replica.
 	unsettled bool
 	rotateAt  clock.Time

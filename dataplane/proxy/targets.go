@@ -78,7 +78,7 @@ func (call *Call) followTargets(from, to *end) {
 func (call *Call) checkTarget(named digest) {
 	request, targets := call.Request, call.core.policy.Targets
 	switch request.Method {
-	case message.Ack, message.Bye, "PRACK", "UPDATE", "INFO", message.Notify:
+	case message.Bye, "PRACK", "UPDATE", "INFO", message.Notify:
 		return
 	}
 	uri, _ := message.ParseURI(request.URI)

@@ -1,6 +1,9 @@
 package snapshot
 
-import "net/netip"
+import (
+	"net/netip"
+	"time"
+)
 
 // Router describes the router that the snapshot is for.
 type Router struct {
@@ -16,6 +19,16 @@ type Router struct {
 	UtProxies []netip.Prefix `json:"utProxies,omitempty"`
 	// HEP is nil where no messages are copied.
 	HEP *HEP `json:"hep,omitempty"`
+	// HandsetRefreshSeconds is nil for the default. Read it through HandsetRefresh.
+	HandsetRefreshSeconds *int32 `json:"handsetRefreshSeconds,omitempty"`
+}
+
+// HandsetRefresh returns the expiry that the P-CSCF gives to a handset which only one replica can reach. Zero means the registrar's.
+func (r *Router) HandsetRefresh() time.Duration {
+	if r.HandsetRefreshSeconds == nil {
+		return 30 * time.Second
+	}
+	return time.Duration(*r.HandsetRefreshSeconds) * time.Second
 }
 
 // HEP is a collector that gets a copy of each SIP message.

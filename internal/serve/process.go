@@ -120,21 +120,25 @@ func (p *process) trace(number string) (*monitor.Trace, error) {
 	return router.Trace(number)
 }
 
-// drain fails readiness and goes on routing, until nothing is in hand or the time is up.
+// drain hands the handsets over, fails readiness and goes on routing, until nothing is in hand or the time is up.
 func (p *process) drain(ctx context.Context) {
+	router, began := p.running(), time.Now()
+	if router != nil {
+		p.Dataplane.Log.Info("Draining; a second signal ends the process at once", "timeout", p.DrainTimeout.String())
+		router.HandOver(ctx, p.DrainTimeout/2)
+	}
+	left := p.DrainTimeout - time.Since(began)
 	p.mutex.Lock()
 	p.draining = true
-	router := p.router
 	p.mutex.Unlock()
 	if router == nil {
 		return
 	}
-	p.Dataplane.Log.Info("Draining; a second signal ends the process at once", "timeout", p.DrainTimeout.String())
 	select {
 	case <-time.After(p.DrainDelay):
 	case <-ctx.Done():
 	}
-	ctx, cancel := context.WithTimeout(ctx, p.DrainTimeout)
+	ctx, cancel := context.WithTimeout(ctx, left)
 	defer cancel()
 	router.Drain(ctx)
 	if errors.Is(ctx.Err(), context.DeadlineExceeded) {

@@ -61,7 +61,25 @@ type Router struct {
 	*proxy.Core
 	Host *sim.Host
 
+	// Kept says for how long the router has asked each neighbour's connection to be kept, and Disconnected which it has closed.
+	Kept         map[netip.AddrPort]time.Duration
+	Disconnected map[netip.AddrPort]bool
+
 	channel *sim.Host
+}
+
+// keeper is a router's network, which notes what is asked of its connections.
+type keeper struct {
+	*sim.Host
+	router *Router
+}
+
+func (k keeper) Keep(flow transport.Flow, _ uint64, lasts time.Duration) {
+	k.router.Kept[flow.Remote] = lasts
+}
+
+func (k keeper) Disconnect(flow transport.Flow, _ uint64) {
+	k.router.Disconnected[flow.Remote] = true
 }
 
 // Builder makes a router's core.
@@ -115,11 +133,11 @@ func Empty(t T) *World {
 // AddRouter starts a router. The first is the one that parties send to.
 func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...string) *Router {
 	w.T.Helper()
-	router := &Router{Host: w.attach(listen...)}
+	router := &Router{Host: w.attach(listen...), Kept: map[netip.AddrPort]time.Duration{}, Disconnected: map[netip.AddrPort]bool{}}
 	router.channel = w.attach("udp://" + netip.AddrPortFrom(router.Host.Listeners()[0].Address.Addr(), 5059).String())
 	router.Core = build(proxy.Environment{
 		Replicas: router.channel, Memory: w.Memory,
-		Clock: &w.Clock, Network: router.Host, Resolver: w.Network, Observer: (*observer)(w),
+		Clock: &w.Clock, Network: keeper{router.Host, router}, Resolver: w.Network, Observer: (*observer)(w),
 		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))),
 		Log:    funcr.New(w.log, funcr.Options{Verbosity: 1}),
 	}, routing, w.Keys)

@@ -60,3 +60,9 @@ func (s *Signer) Unseal(purpose, token string) ([]byte, bool) {
 	}
 	return s.CutSignature(purpose, signed)
 }
+
+// Peek returns the content of a sealed token without checking it.
+func Peek(token string) []byte {
+	signed, _ := Decode(strings.TrimPrefix(token, sealFormat))
+	return signed[:max(0, len(signed)-signatureBytes)]
+}

@@ -98,6 +98,18 @@ spec:
                 description: CallRecords has the pods write a record of each call,
                   with its full numbers, to standard output.
                 type: boolean
+              handsetRefreshSeconds:
+                description: |-
+                  HandsetRefreshSeconds is the expiry that the PCSCF role gives to a UDP handset behind a load balancer, or
+                  behind NAT where there is a stateStore. The router answers those refreshes itself, and each one lets another
+                  pod reach the handset once its own has gone. The default is 30. With 0, handsets get their registrar's expiry.
+                format: int32
+                maximum: 3600
+                minimum: 0
+                type: integer
+                x-kubernetes-validations:
+                - message: use 10 seconds or more, or 0 for the registrar's expiry
+                  rule: self == 0 || self >= 10
               hep:
                 description: HEP sends a copy of each SIP message to a collector,
                   such as Homer.

@@ -1,28 +1,25 @@
 package pcscf
 
 import (
-	"crypto/sha256"
 	"slices"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/token"
 )
 
 // loan returns the identity that a handset may borrow from us. It stays the same for as long as the handset
 // keeps its flow, and is of no use on any other.
 func loan(call *proxy.Call, who *registration, service *snapshot.LocalService) string {
-	sum := sha256.Sum256([]byte(flowKey(call) + " " + who.Registered + " " + service.Name))
-	return "sip:guest-" + token.Encode(sum[:10]) + "@" + service.Host
+	return "sip:guest-" + shortDigest(flowKey(call.Routing, who.flow())+" "+who.Registered+" "+service.Name, 10) + "@" + service.Host
 }
 
 // borrow handles the REGISTER of an identity at a local service's host.
 func (r *role) borrow(call *proxy.Call, service *snapshot.LocalService) {
 	to, _ := message.ParseAddress(call.Request.Get(message.To))
 	wanted := ims.PlainURI(to.URI)
-	r.lookUp(call, flowKey(call), func(registrations []registration, err error) {
+	sender{role: r, call: call, found: func(registrations []registration, err error) {
 		owner := slices.IndexFunc(registrations, func(who registration) bool {
 			return who.Lender == "" && isOpen(service, &who, call.Routing) &&
 				(service.Lender == snapshot.LentByService || service.Lender == snapshot.LentByPCSCF && wanted == loan(call, &who, service))
@@ -35,7 +32,7 @@ func (r *role) borrow(call *proxy.Call, service *snapshot.LocalService) {
 		default:
 			r.lend(call, service, &registrations[owner])
 		}
-	})
+	}}.find()
 }
 
 func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *registration) {
@@ -55,5 +52,5 @@ func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *reg
 		}
 	}
 	call.Report(proxy.Decision{Outcome: "lent_identity", Reason: "borrowed_identity", Resource: service.Name})
-	g.keep(response)
+	g.keep(response, func() { call.Respond(response) })
 }

@@ -29,6 +29,24 @@ type whereabouts struct {
 	Registered string `json:"registered"`
 }
 
+func (w whereabouts) is(g *registration) bool {
+	return g.Registered == w.Registered && (g.URI == "" || g.URI == w.Contact)
+}
+
+// publish lets local services find a handset by each of its identities. The flow's record has the last word, so nothing is
+// removed here when a registration ends.
+func (r *role) publish(flow proxy.Flow, registrations []registration) {
+	for _, g := range registrations {
+		entry := store.Entry{Name: g.name, TTL: g.left, Value: outside.Encode(whereabouts{g.Flow, g.URI, g.Registered})}
+		for _, identity := range g.Identities {
+			// The first release named the entry after the flow.
+			if uri, _ := message.ParseURI(identity); !g.isForEmergencies() {
+				r.systems.Store.Apply(store.Change{Key: handsetKey(r.host.Routing(), uri), Delete: []string{flow.Key()}, Put: []store.Entry{entry}}, nil)
+			}
+		}
+	}
+}
+
 func handsetKey(routing *snapshot.Snapshot, identity message.URI) string {
 	return "handset:" + routing.Router.Name + ":" + ims.UserID(identity, routing)
 }
@@ -52,18 +70,18 @@ func (r *role) fromService(call *proxy.Call, services []*snapshot.LocalService) 
 		for _, entry := range entries {
 			found, _ := outside.Decode[whereabouts](entry.Value)
 			flow, _, _ := proxy.CutFlow(found.Flow)
-			r.lookUp(call, keyOfFlow(call.Routing, flow), func(registrations []registration, err error) {
-				if slices.ContainsFunc(registrations, func(who registration) bool {
-					return who.Registered == found.Registered && mayCall(services, &who, call.Routing)
-				}) {
+			r.lookUp(flow, proxy.Await(call, func(registrations []registration, err error) {
+				if i := slices.IndexFunc(registrations, func(who registration) bool {
+					return found.is(&who) && find(target, []registration{who}, call.Routing).identity != "" && mayCall(services, &who, call.Routing)
+				}); i >= 0 {
 					request := call.Request.Clone()
 					request.Set(ims.CalledPartyID, "<"+request.URI+">")
 					request.URI, delivered = found.Contact, true
-					deliver(call, request, flow, "local_service")
+					deliver(call, request, registrations[i].ownedFlow(call.Routing), "local_service")
 				}
 				left--
 				finish(err)
-			})
+			}))
 		}
 	}))
 }

@@ -4,13 +4,10 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -22,26 +19,8 @@ type caller struct {
 	identity string
 }
 
-// lookUp finds the registrations on a flow. A borrowed identity ends with the registration that it was lent to.
-func (r *role) lookUp(call *proxy.Call, key string, then func([]registration, error)) {
-	r.systems.Store.Apply(store.Change{Key: key}, proxy.Await(call, func(entries []store.Entry, err error) {
-		var own, borrowed []registration
-		for _, entry := range entries {
-			record, known := outside.Decode[registration](entry.Value)
-			switch record.left = entry.TTL; {
-			case !known || len(record.Identities) == 0:
-			case record.Lender == "":
-				own = append(own, record)
-			case slices.ContainsFunc(entries, func(owner store.Entry) bool { return owner.Name == record.Owner }):
-				borrowed = append(borrowed, record)
-			}
-		}
-		then(append(own, borrowed...), err)
-	}))
-}
-
 func (r *role) originate(call *proxy.Call, target message.URI) {
-	r.lookUp(call, flowKey(call), func(registrations []registration, err error) {
+	sender{role: r, call: call, found: func(registrations []registration, err error) {
 		if err != nil {
 			storeFailed(call)
 			return
@@ -56,8 +35,9 @@ func (r *role) originate(call *proxy.Call, target message.URI) {
 			refuse(call, "forged_identity", 403, "Identity Is Not Registered")
 			return
 		}
+		call.ComesFrom(who.ownedFlow(call.Routing))
 		r.routeFor(call, who, target)
-	})
+	}}.find()
 }
 
 func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
@@ -134,49 +114,4 @@ func find(claimed message.URI, registrations []registration, routing *snapshot.S
 		}
 	}
 	return caller{}
-}
-
-// emergencyPatience is how long an emergency call waits to learn who is calling.
-const emergencyPatience = 200 * time.Millisecond
-
-// emergencyCall goes to the local emergency peer whoever makes it, and whether or not the store answers.
-type emergencyCall struct {
-	proxy.Hook
-	call *proxy.Call
-	sent bool
-}
-
-func (r *role) emergency(call *proxy.Call) {
-	if len(call.Routing.EmergencyPeers()) == 0 {
-		call.Host().Log().Error(nil, "an emergency call failed: no SIPPeer has emergency: true")
-		// The handset then tries the circuit-switched network (3GPP TS 24.229 §5.2.10.5).
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "no_emergency_peer"})
-		call.Respond(ims.RedialAsEmergency(call.Response(380, "Alternative Service"), call.Host().URI(name)))
-		return
-	}
-	e := &emergencyCall{call: call}
-	call.AddHooks(e)
-	e.SetTimer(emergencyPatience)
-	r.lookUp(call, flowKey(call), func(registrations []registration, _ error) { e.send(registrations) })
-}
-
-func (e *emergencyCall) TimedOut() { e.send(nil) }
-
-func (e *emergencyCall) send(registrations []registration) {
-	if e.sent {
-		return
-	}
-	e.sent = true
-	request, reason := fromHandset(e.call), "unregistered"
-	if len(registrations) > 0 {
-		who, _ := identify(e.call.Request, registrations, e.call.Routing)
-		if who.Lender != "" {
-			who = caller{registrations[0], registrations[0].Identities[0]} // nobody could call a borrowed identity back
-		}
-		reason = "registered"
-		request.Append(ims.AssertedIdentity, "<"+who.identity+">")
-		ims.AssertNumber(request, who.Identities)
-	}
-	e.call.Report(proxy.Decision{Outcome: "to_emergency", Reason: reason})
-	e.call.Forward(request, proxy.Target{Peers: e.call.Routing.EmergencyPeers()})
 }

@@ -4,11 +4,13 @@ package pcscf
 
 import (
 	"slices"
+	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -22,9 +24,17 @@ func New(systems *outside.Systems) proxy.Role {
 
 type role struct {
 	systems *outside.Systems
+	host    proxy.Host
 	// keepers are by flow.
 	keepers map[string]*keeper
+	// allRefreshedBy is when the last short expiry that this process has given runs out.
+	allRefreshedBy time.Time
+	// leavingAt is zero until the process hands its handsets over.
+	leavingAt time.Time
 }
+
+// Start implements proxy.Resident.
+func (r *role) Start(host proxy.Host) { r.host = host }
 
 func (r *role) Route(call *proxy.Call) {
 	target, _ := message.ParseURI(call.Request.URI)
@@ -62,6 +72,9 @@ func fromHandset(call *proxy.Call) *message.Message {
 		request.Remove(header)
 	}
 	request.Remove(call.Routing.BypassHeader())
+	if credentials := digest.CredentialsIn(request, proxyAuthorization, call.Routing.Network.Domain); isOurChallenge(call, &credentials) {
+		request.Remove(proxyAuthorization)
+	}
 	ims.ChargeAs(request, call.Routing.Network.Domain, call.Host().NewID)
 	return request
 }
@@ -98,7 +111,7 @@ func (h home) send(call *proxy.Call, request *message.Message) {
 	switch {
 	case h.agreement != nil:
 		// Whatever Service-Route a partner hands out, it leads nowhere but to that partner.
-		call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}})
+		call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}, FollowRoute: true})
 	case request.Has(message.Route):
 		call.Forward(request, proxy.Target{Accept: func(peer *snapshot.Peer) bool {
 			return peer.Type == snapshot.SCSCF || peer.Type == snapshot.ICSCF

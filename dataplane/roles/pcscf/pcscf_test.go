@@ -31,12 +31,14 @@ type fixture struct {
 	*siptest.World
 	phone                   *siptest.Phone
 	scscf, partner, gateway *siptest.Party
+	// subscription is the P-CSCF's latest SUBSCRIBE.
+	subscription *siptest.Message
 }
 
 func setUp(t *testing.T, network string) *fixture {
 	t.Helper()
 	w := siptest.New(t, network)
-	return &fixture{w, w.Phone("+447700900101", phoneAddress), w.Party(scscfAddress), w.Party(partnerAddress), w.Party(gatewayAddress)}
+	return &fixture{w, w.Phone("+447700900101", phoneAddress), w.Party(scscfAddress), w.Party(partnerAddress), w.Party(gatewayAddress), nil}
 }
 
 // register has a home network accept the phone for ten minutes, and returns the Route header that reaches it.
@@ -47,8 +49,21 @@ func (f *fixture) register(home *siptest.Party, lines ...string) string {
 	home.Reply(request, 200, "Contact: "+request.Get("Contact")+";expires=600", "Service-Route: "+serviceRoute,
 		"P-Associated-URI: "+sipIdentity+", "+telIdentity)
 	f.phone.Expect("200")
+	f.acceptSubscription(home)
 	f.Decisions = nil
 	return "Route: " + request.Get("Path")
+}
+
+// acceptSubscription answers the SUBSCRIBE that follows a user's first registration, if one has come.
+func (f *fixture) acceptSubscription(home *siptest.Party) {
+	f.T.Helper()
+	for _, m := range home.Drain() {
+		if m.Kind() != "SUBSCRIBE" {
+			f.T.Fatalf("the home network got:\n%s", m.Text)
+		}
+		f.subscription = m
+		home.Reply(m, 200, "Expires: 4000")
+	}
 }
 
 func TestRegisterGoesHomeWithWhatTheNetworkAddsAndWithoutWhatTheHandsetForged(t *testing.T) {
@@ -155,6 +170,7 @@ func TestAHandsetBehindNATIsReachedOnItsFlowAndKeptOpen(t *testing.T) {
 	register := f.scscf.Expect("REGISTER")
 	f.scscf.Reply(register, 200, "Contact: "+register.Get("Contact"), "Expires: 60")
 	f.phone.Expect("200")
+	f.acceptSubscription(f.scscf)
 
 	f.scscf.Invite(private, "Route: "+register.Get("Path"), "X-Padding: "+strings.Repeat("x", 1500),
 		"P-Asserted-Identity: <tel:+15550100>", "Privacy: id", "P-Charging-Vector: icid-value=1")

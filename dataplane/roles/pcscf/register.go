@@ -7,40 +7,10 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
-
-// registration is what a flow's record says of one identity that registered on it.
-type registration struct {
-	// Identities may be asserted. The first is the default.
-	Identities []string `json:"identities"`
-	// Registered is the identity in the REGISTER, which may be one that is barred from all else.
-	Registered   string   `json:"registered"`
-	ServiceRoute []string `json:"route,omitempty"`
-	// Home is a roamer's domain.
-	Home string `json:"home,omitempty"`
-	// Number decides which local services are open to one of our own subscribers.
-	Number string `json:"number,omitempty"`
-	// Bypasses are the local services that the REGISTER asked for.
-	Bypasses []string `json:"bypasses,omitempty"`
-	// A borrowed identity has the host of its service, and the registration that it was lent to.
-	Lender string `json:"lender,omitempty"`
-	Owner  string `json:"owner,omitempty"`
-
-	left time.Duration
-}
-
-func flowKey(call *proxy.Call) string {
-	return keyOfFlow(call.Routing, call.Flow())
-}
-
-func keyOfFlow(routing *snapshot.Snapshot, flow proxy.Flow) string {
-	return "flow:" + routing.Router.Name + ":" + flow.Key()
-}
 
 // registering follows a REGISTER to its home and back.
 type registering struct {
@@ -48,6 +18,8 @@ type registering struct {
 	*role
 	call *proxy.Call
 	home home
+	// path is the token in our Path entry.
+	path string
 	// lender and owner are set for a borrowed identity.
 	lender *snapshot.LocalService
 	owner  *registration
@@ -74,66 +46,131 @@ func (r *role) register(call *proxy.Call, target message.URI) {
 		refuse(call, "no_agreement", 403, "No Roaming Agreement")
 		return
 	}
+	g := &registering{role: r, call: call, home: h}
+	if r.needsShortExpiry(call) {
+		g.absorbOrForward()
+	} else {
+		g.forward()
+	}
+}
+
+func (g *registering) forward() {
+	call := g.call
+	g.path = g.host.Seal(pathPurpose, append(call.Flow().Append(nil), g.home.domain()...))
+	entry := g.pathURI(g.path)
+	if asksForOutbound(call.Request) {
+		entry += ";ob"
+	}
 	request := fromHandset(call)
-	request.Prepend(message.Path, pathEntry(call, h))
+	request.Prepend(message.Path, "<"+entry+">")
 	request.Append(ims.VisitedNetworkID, call.Routing.Network.Domain)
 	// An S-CSCF would skip authentication for a handset that claimed this.
 	request.RemoveAuthParams(message.Authorization, "integrity-protected")
 	if !request.HasValue("Supported", "path") {
 		request.Append("Supported", "path")
 	}
-	call.Report(proxy.Decision{Outcome: "to_home", Reason: "register", Resource: h.resource()})
-	call.AddHooks(&registering{role: r, call: call, home: h})
-	// The keys of an AKA challenge are for us, and would let anyone on the way pass for the handset.
-	call.OnRelay(func(response *message.Message) { response.RemoveAuthParams(message.WWWAuthenticate, "ck", "ik") })
-	h.send(call, request)
+	call.Report(proxy.Decision{Outcome: "to_home", Reason: "register", Resource: g.home.resource()})
+	call.AddHooks(g)
+	g.home.send(call, request)
+}
+
+// asksForOutbound reports whether we are the first hop of a handset that keeps its flow alive (RFC 5626 §5.1).
+func asksForOutbound(register *message.Message) bool {
+	if register.First(message.Via) != register.Last(message.Via) {
+		return false
+	}
+	return slices.ContainsFunc(contactsOf(register), func(address message.Address) bool { return address.Params.Has("reg-id") })
+}
+
+func contactsOf(m *message.Message) (addresses []message.Address) {
+	for value := range m.Values(message.Contact) {
+		if address, valid := message.ParseAddress(value); valid {
+			addresses = append(addresses, address)
+		}
+	}
+	return addresses
+}
+
+// Relaying removes the keys of an AKA challenge. They are for us, and would let anyone on the way pass for the handset.
+func (g *registering) Relaying(response *message.Message) {
+	response.RemoveAuthParams(message.WWWAuthenticate, "ck", "ik")
 }
 
 // Responded holds a success back until it is stored, so that the handset's next request finds it.
-func (g *registering) Responded(branch *proxy.Branch, response *message.Message) {
+func (g *registering) Responded(_ *proxy.Branch, response *message.Message) {
 	if response.Status/100 == 2 && g.call.Request.Has(message.Contact) {
-		branch.Abandon()
-		g.keep(response.Clone())
+		g.keep(response, func() {})
 	}
 }
 
-// keep stores what a success says, and then sends it.
-func (g *registering) keep(response *message.Message) {
-	call := g.call
-	record, lasts := g.read(response), granted(call.Request, response)
+// keep completes a success, and holds the call until what it says is stored.
+func (g *registering) keep(response *message.Message, then func()) {
+	call, flow := g.call, g.call.Flow()
+	common := g.read(response)
+	granted, removed := g.sortContacts(common, response)
 	if g.lender != nil {
-		lasts = min(lasts, g.owner.left)
 		response.Set(message.ServiceRoute, "<"+g.lender.URI+";lr>")
 	}
-	if g.lender != nil || listServices(response, call, &record) {
-		g.publish(record, lasts)
+	if g.lender != nil || listServices(response, call, &common) {
+		g.publish(flow, granted)
 	}
-	change := store.Change{Key: flowKey(call), Delete: []string{record.Registered}}
-	if lasts > 0 {
-		change.Put = []store.Entry{{Name: record.Registered, TTL: lasts, Value: outside.Encode(record)}}
+	if g.lender == nil && len(granted) > 0 {
+		g.complete(response, granted)
+		g.list(flow, granted)
 	}
-	g.systems.Store.Apply(change, proxy.Await(call, func(before []store.Entry, err error) {
+	removesAll := call.Request.First(message.Contact) == "*"
+	isRemoved := func(name string) bool {
+		return slices.Contains(removed, name) || removesAll && strings.HasPrefix(name, common.Registered+" ")
+	}
+	stored := proxy.Hold(call, func(_ struct{}, err error) {
 		if err != nil {
 			storeFailed(call)
+		} else {
+			then()
+		}
+	})
+	// The first release kept an entry for each identity, by that name.
+	g.change(flow, granted, []string{common.Registered}, func(_ []registration, err error) {
+		switch {
+		case err != nil:
+			stored(struct{}{}, err)
+		case len(removed) > 0 || removesAll:
+			g.remove(flow, &common, isRemoved, func(err error) { stored(struct{}{}, err) })
+		default:
+			stored(struct{}{}, nil)
+		}
+		if err == nil && g.lender == nil && len(granted) > 0 {
+			g.subscribe(g.home, &granted[0])
+		}
+	})
+}
+
+// remove ends the contacts that a REGISTER has removed. The call waits only for those on its own flow.
+func (g *registering) remove(flow proxy.Flow, common *registration, isRemoved func(name string) bool, done func(error)) {
+	g.lookUp(flow, proxy.Then(g.host, func(registrations []registration, err error) {
+		if err != nil {
+			done(err)
 			return
 		}
-		var others time.Duration
-		for _, other := range before {
-			if loan, _ := outside.Decode[registration](other.Value); lasts == 0 && loan.Owner == record.Registered {
-				g.systems.Store.Apply(store.Change{Key: change.Key, Delete: []string{other.Name}}, nil)
-			} else if other.Name != record.Registered {
-				others = max(others, other.TTL)
+		var names []string
+		for _, r := range registrations {
+			if isRemoved(r.name) {
+				names = append(names, r.name)
 			}
 		}
-		g.keepOpen(call, max(lasts, others))
-		call.Respond(response)
+		if g.lender == nil {
+			g.endAnywhere(common.user(g.call.Routing), func(c listed) bool { return isRemoved(c.name) })
+		}
+		g.end(flow, names, done)
 	}))
 }
 
+// read returns what a success says of all its contacts.
 func (g *registering) read(response *message.Message) registration {
-	request, routing := g.call.Request, g.call.Routing
+	request, routing, flow := g.call.Request, g.call.Routing, g.call.Flow()
 	to, _ := message.ParseAddress(request.Get(message.To))
-	record := registration{Registered: ims.PlainURI(to.URI), Home: g.home.domain()}
+	record := registration{Registered: ims.PlainURI(to.URI), Home: g.home.domain(), Path: g.path, Asymmetric: g.call.IsAsymmetric()}
+	record.Flow, record.SentBy, record.At = flow.Append(nil), sentBy(request), g.host.Time().UnixMilli()
 	if g.lender != nil {
 		record.Identities = []string{record.Registered}
 		record.Home, record.Number, record.Owner, record.Lender = g.owner.Home, g.owner.Number, g.owner.Registered, g.lender.Host
@@ -159,31 +196,62 @@ func (g *registering) read(response *message.Message) registration {
 	return record
 }
 
-// publish lets local services find the handset by each of its identities.
-func (g *registering) publish(record registration, lasts time.Duration) {
-	contact, _ := message.ParseAddress(g.call.Request.First(message.Contact))
-	flow := g.call.Flow()
-	for _, identity := range record.Identities {
-		uri, _ := message.ParseURI(identity)
-		change := store.Change{Key: handsetKey(g.call.Routing, uri), Delete: []string{flow.Key()}}
-		if lasts > 0 {
-			change.Put = []store.Entry{{Name: flow.Key(), TTL: lasts, Value: outside.Encode(whereabouts{flow.Append(nil), contact.Text, record.Registered})}}
+// sortContacts returns a registration for each of the request's contacts that the registrar has given time to, and the
+// names of the others.
+func (g *registering) sortContacts(common registration, response *message.Message) (granted []registration, removed []string) {
+	request := g.call.Request
+	for _, asked := range contactsOf(request) {
+		record := common
+		record.name, record.URI, record.Device = entryName(common.Registered, asked), asked.Text, deviceOf(request, asked)
+		if ims.Expiry(request, asked.Params) > 0 {
+			record.left = timeGiven(asked, response)
 		}
-		g.systems.Store.Apply(change, nil)
+		if g.lender != nil {
+			record.left = min(record.left, g.owner.left)
+		}
+		if record.left > 0 {
+			granted = append(granted, record)
+		} else {
+			removed = append(removed, record.name)
+		}
 	}
+	// A handset that has moved may remove its old contact, which has the name of its new one.
+	return granted, slices.DeleteFunc(removed, func(name string) bool {
+		return slices.ContainsFunc(granted, func(r registration) bool { return r.name == name })
+	})
 }
 
-// granted returns the longest time that the registrar has given to any of the request's contacts.
-func granted(request, response *message.Message) (longest time.Duration) {
-	for asked := range request.Values(message.Contact) {
-		ours, _ := message.ParseAddress(asked)
-		for listed := range response.Values(message.Contact) {
-			// A registrar may rewrite parameters, so they are left out of the comparison.
-			if bound, valid := message.ParseAddress(listed); valid && ims.Expiry(request, ours.Params) > 0 &&
-				ims.PlainURI(bound.URI) == ims.PlainURI(ours.URI) && bound.URI.Port == ours.URI.Port {
-				longest = max(longest, ims.Expiry(response, bound.Params))
-			}
+// timeGiven prefers the very same URI, since a user's contacts may differ in their parameters alone.
+func timeGiven(asked message.Address, response *message.Message) (longest time.Duration) {
+	for _, bound := range contactsOf(response) {
+		switch {
+		case bound.Text == asked.Text && bound.Params.Get("reg-id") == asked.Params.Get("reg-id"):
+			return ims.Expiry(response, bound.Params)
+		case isSameAddress(bound.URI, asked.URI):
+			longest = max(longest, ims.Expiry(response, bound.Params))
 		}
 	}
 	return longest
+}
+
+// The Flow-Timers of RFC 5626 §4.4.1, in seconds.
+const datagramFlowTimer, streamFlowTimer = "25", "120"
+
+// complete adds what the first hop owes to a handset that has registered.
+func (g *registering) complete(response *message.Message, granted []registration) {
+	call := g.call
+	isUDP := call.Flow().Protocol == snapshot.UDP
+	switch {
+	case !response.HasValue("Require", "outbound") || response.Has("Flow-Timer"):
+	case isUDP:
+		response.Append("Flow-Timer", datagramFlowTimer)
+	default:
+		response.Append("Flow-Timer", streamFlowTimer)
+	}
+	if isUDP {
+		g.offerFlowToken(call, response, &granted[0])
+	}
+	if g.needsShortExpiry(call) {
+		g.shorten(response, granted)
+	}
 }

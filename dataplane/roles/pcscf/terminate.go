@@ -1,35 +1,88 @@
 package pcscf
 
 import (
+	"slices"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/token"
 )
 
-// pathPurpose seals the token in Path, which holds the flow and then the home domain. With it, reaching a
-// handset needs no store.
-const pathPurpose = "path"
+// pathPurpose seals the token in Path, which holds the flow and then the home domain. With it, a handset can be reached
+// while the store is down.
+const pathPurpose, pathParameter = "path", "flow"
 
-func pathEntry(call *proxy.Call, h home) string {
-	token := call.Host().Seal(pathPurpose, append(call.Flow().Append(nil), h.domain()...))
-	return "<" + call.Host().URI(name) + ";lr;flow=" + token + ">"
+func (r *role) pathURI(token string) string {
+	return r.host.URI(name) + ";lr;" + pathParameter + "=" + token
+}
+
+// path is what a Path token says.
+type path struct {
+	token, home string
+	flow        proxy.Flow
+	// sealed is false of a forgery, and of a token whose key has since been retired.
+	sealed bool
+}
+
+func (r *role) readPath(text string) path {
+	p := path{token: text}
+	_, p.sealed = r.host.Unseal(pathPurpose, text)
+	flow, home, _ := proxy.CutFlow(token.Peek(text))
+	p.flow, p.home = flow, string(home)
+	return p
+}
+
+func (p path) isGenuine(registrations []registration) bool {
+	return p.sealed || slices.ContainsFunc(registrations, func(g registration) bool { return strings.EqualFold(g.Path, p.token) })
 }
 
 func (r *role) terminate(call *proxy.Call) {
-	if services := sendingServices(call); len(services) > 0 && !call.Entry.Params.Has("flow") {
+	if services := sendingServices(call); len(services) > 0 && !call.Entry.Params.Has(pathParameter) {
 		r.fromService(call, services)
 		return
 	}
-	content, sealed := call.Host().Unseal(pathPurpose, call.Entry.Params.Get("flow"))
-	flow, domain, _ := proxy.CutFlow(content)
-	h, agreed := homeOf(string(domain), call.Routing)
-	switch {
-	case !sealed:
+	p := r.readPath(call.Entry.Params.Get(pathParameter))
+	if p.flow.Protocol == "" {
 		refuse(call, "bad_path", 403, "Not a Registered Path")
-	case !agreed || !h.isSender(call):
-		refuse(call, "not_from_home", 403, "Only the Home Network May Call This Handset")
-	default:
-		deliver(call, call.Request.Clone(), flow, "path")
+		return
 	}
+	r.lookUp(p.flow, proxy.Await(call, func(registrations []registration, err error) {
+		h, agreed := homeOf(p.home, call.Routing)
+		switch {
+		case !p.sealed && err != nil:
+			storeFailed(call)
+		case !p.isGenuine(registrations):
+			refuse(call, "bad_path", 403, "Not a Registered Path")
+		case !agreed || !h.isSender(call):
+			refuse(call, "not_from_home", 403, "Only the Home Network May Call This Handset")
+		case isNoticeFromOwnRegistrar(call):
+			r.takeNotice(call, p.flow, registrations, err)
+		default:
+			deliver(call, call.Request.Clone(), p.flowFor(call, registrations), "path")
+		}
+	}))
+}
+
+// flowFor returns the flow as it is held now, in the name of whoever on it is being called.
+func (p path) flowFor(call *proxy.Call, registrations []registration) proxy.Flow {
+	registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.Home != p.home || g.Lender != "" })
+	if len(registrations) == 0 {
+		return p.flow
+	}
+	called, _ := message.ParseAddress(call.Request.First(ims.CalledPartyID))
+	fit := func(g registration) (score int) {
+		if isSameContact(g.URI, call.Request.URI) {
+			score += 2
+		}
+		if find(called.URI, []registration{g}, call.Routing).identity != "" {
+			score++
+		}
+		return score
+	}
+	callee := slices.MaxFunc(registrations, func(a, b registration) int { return fit(a) - fit(b) })
+	return callee.ownedFlow(call.Routing)
 }
 
 func deliver(call *proxy.Call, request *message.Message, flow proxy.Flow, reason string) {

@@ -72,8 +72,13 @@ func (c *Credentials) Prove(secret string) bool {
 
 // ProvePassword reports whether the response was made by the subscriber with this number, from this password.
 func (c *Credentials) ProvePassword(number, realm, password string) bool {
+	return c.Number() == number && c.Prove(c.Hash(c.Username, realm, password))
+}
+
+// Number reads the user name as a subscriber's number.
+func (c *Credentials) Number() string {
 	name, _, _ := strings.Cut(strings.TrimPrefix(c.Username, "+"), "@")
-	return "+"+name == number && c.Prove(c.Hash(c.Username, realm, password))
+	return "+" + name
 }
 
 // Password returns the password of a profile's subscriber, or "".

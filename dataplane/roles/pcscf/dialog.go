@@ -1,0 +1,226 @@
+package pcscf
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/outside"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/token"
+)
+
+// A dialog's token names the user and the device on the handset's flow, so the dialog can follow them to another.
+
+// owner is that name.
+type owner struct {
+	user   user
+	device device
+	// emergency lets a caller who has lost their connection go on without registering first.
+	emergency bool
+}
+
+const (
+	userBytes = 8
+	// An owner is packed as its kind of device, in upper case for an emergency call, then the user, then the device.
+	packedUserEnd = 1 + userBytes
+)
+
+func (o owner) pack() string {
+	kind, id := byCallID, ""
+	if o.device != "" {
+		kind, id = string(o.device[:1]), string(o.device[1:])
+	}
+	if o.emergency {
+		kind = strings.ToUpper(kind)
+	}
+	packedUser, _ := token.Decode(string(o.user))
+	packedDevice, _ := token.Decode(id)
+	return kind + string(packedUser) + string(packedDevice)
+}
+
+func unpackOwner(packed string) (o owner) {
+	if len(packed) < packedUserEnd {
+		return o
+	}
+	kind := strings.ToLower(packed[:1])
+	o.user, o.emergency = user(token.Encode([]byte(packed[1:packedUserEnd]))), kind != packed[:1]
+	o.device = device(kind + token.Encode([]byte(packed[packedUserEnd:])))
+	return o
+}
+
+func (g *registration) ownedFlow(routing *snapshot.Snapshot) proxy.Flow {
+	return g.flow().OwnedBy(owner{user: g.user(routing), device: g.Device}.pack())
+}
+
+// inDialog is a request in a dialog, to or from its handset.
+type inDialog struct {
+	proxy.Hook
+	*role
+	owner
+	call *proxy.Call
+	// first is the flow on which the dialog began.
+	first proxy.Flow
+	// move names the entry in the user's record that says where the dialog has gone.
+	move string
+	// entries are that record's.
+	entries []store.Entry
+	// untried are where else the handset may be, and tried are the branches so far.
+	untried []contact
+	tried   map[*proxy.Branch]contact
+}
+
+// RouteInDialog implements proxy.DialogRole.
+func (r *role) RouteInDialog(call *proxy.Call, dialog proxy.Dialog) {
+	first := dialog.Handset
+	if first.Protocol == "" {
+		return
+	}
+	if call.Request.Method == message.Bye {
+		r.callEnded(first)
+	}
+	if !dialog.ToHandset && call.Flow().Key() == first.Key() {
+		return
+	}
+	d := &inDialog{role: r, owner: unpackOwner(first.Owner()), call: call, first: first, move: "dialog " + shortDigest(call.Request.CallID, 10)}
+	switch {
+	case d.user != "" && dialog.ToHandset:
+		d.readUser(d.toHandset)
+	case d.user != "":
+		d.readUser(d.fromAnotherFlow)
+	case dialog.ToHandset && first.Protocol == snapshot.UDP:
+		d.toHolder()
+	}
+}
+
+func (d *inDialog) readUser(then func(error)) {
+	change := store.Change{Key: d.userKey(d.user)}
+	if d.call.Request.Method == message.Bye {
+		change.Delete = []string{d.move}
+	}
+	d.systems.Store.Apply(change, proxy.Hold(d.call, func(entries []store.Entry, err error) {
+		d.entries = entries
+		then(err)
+	}))
+}
+
+// toHolder is for a token that names no user. The flow's record still says which replica holds it now.
+func (d *inDialog) toHolder() {
+	d.lookUp(d.first, proxy.Hold(d.call, func(registrations []registration, _ error) {
+		if len(registrations) > 0 {
+			d.call.Forward(d.call.Request, proxy.Target{Flow: registrations[0].flow(), LeaveDialog: true})
+		}
+	}))
+}
+
+// fromAnotherFlow lets in a handset that has registered on this flow. So it does one on UDP whose NAT has given it another port,
+// or whose request was too large for UDP.
+func (d *inDialog) fromAnotherFlow(err error) {
+	flow, contacts := d.call.Flow(), contactsIn(d.entries)
+	if i := slices.IndexFunc(contacts, func(c listed) bool { return c.isOn(flow) }); i >= 0 {
+		d.noteMove(contacts[i].contact)
+		return
+	}
+	isUDPHere := func(f proxy.Flow) bool { return f.Protocol == snapshot.UDP && f.Remote.Addr() == flow.Remote.Addr() }
+	switch {
+	case (err != nil || d.owner.emergency) && d.first.Remote.Addr() == flow.Remote.Addr():
+	case isUDPHere(d.first) || slices.ContainsFunc(contacts, func(c listed) bool { return isUDPHere(c.flow()) }):
+		d.lookUp(flow, proxy.Hold(d.call, func(others []registration, _ error) {
+			if len(others) > 0 && !slices.ContainsFunc(others, func(g registration) bool { return g.user(d.call.Routing) == d.user }) {
+				refuse(d.call, "not_in_dialog", 403, "Forbidden")
+			}
+		}))
+	case err != nil:
+		storeFailed(d.call)
+	default:
+		refuse(d.call, "not_in_dialog", 403, "Forbidden")
+	}
+}
+
+const (
+	// moveLifetime is for a dialog whose BYE is never seen.
+	moveLifetime = 12 * time.Hour
+	// maxUserEntries bounds what a user who moves many dialogs can make us keep.
+	maxUserEntries = 128
+)
+
+// noteMove is needed only where the next request would not find the flow anyway.
+func (d *inDialog) noteMove(to contact) {
+	if d.call.Request.Method == message.Bye || len(d.entries) >= maxUserEntries || d.whereToTry("")[0].isOn(to.flow()) {
+		return
+	}
+	move := contact{Flow: to.Flow, Device: to.Device, At: d.host.Time().UnixMilli()}
+	d.systems.Store.Apply(store.Change{Key: d.userKey(d.user), Put: []store.Entry{{Name: d.move, TTL: moveLifetime, Value: outside.Encode(move)}}}, nil)
+}
+
+func (d *inDialog) toHandset(error) {
+	d.untried, d.tried = d.whereToTry(d.call.Request.URI), map[*proxy.Branch]contact{}
+	if len(d.untried) > 1 && d.call.Request.Method != message.Ack {
+		d.call.AddHooks(d)
+	}
+	d.tryNext()
+}
+
+// maxFlowsTried bounds the flows that one request is sent on.
+const maxFlowsTried = 3
+
+// whereToTry lists the flows of the device that was last in the dialog, newest first. One with no instance may have come back as
+// a stranger, so the user's other such devices come last. Any that is not in the dialog will say so.
+func (d *inDialog) whereToTry(target string) (flows []contact) {
+	last, contacts := contact{Flow: d.first.Append(nil), Device: d.device}, contactsIn(d.entries)
+	if i := slices.IndexFunc(d.entries, func(entry store.Entry) bool { return entry.Name == d.move }); i >= 0 {
+		last, _ = outside.Decode[contact](d.entries[i].Value)
+	}
+	add := func(fits func(c *contact) bool) {
+		for _, c := range contacts {
+			if fits(&c.contact) && !slices.ContainsFunc(flows, func(known contact) bool { return known.isOn(c.flow()) }) {
+				flows = append(flows, c.contact)
+			}
+		}
+	}
+	mayBeSame := func(c *contact) bool { return !last.Device.hasInstance() && !c.Device.hasInstance() }
+	add(func(c *contact) bool { return c.Device == last.Device && c.At > last.At })
+	add(func(c *contact) bool { return c.isOn(last.flow()) })
+	add(func(c *contact) bool { return c.Device == last.Device || mayBeSame(c) && isSameContact(c.URI, target) })
+	if len(flows) == 0 {
+		flows = append(flows, last)
+	}
+	add(mayBeSame)
+	return flows[:min(len(flows), maxFlowsTried)]
+}
+
+// flowPatience is how long a flow may be silent before the next is tried too.
+const flowPatience = 2 * time.Second
+
+func (d *inDialog) tryNext() {
+	next := d.untried[0]
+	d.untried = d.untried[1:]
+	d.tried[d.call.Forward(d.call.Request, proxy.Target{Flow: next.flow(), LeaveDialog: true})] = next
+	d.StopTimer()
+	if len(d.untried) > 0 {
+		d.SetTimer(flowPatience)
+	}
+}
+
+func (d *inDialog) TimedOut() { d.tryNext() }
+
+func (d *inDialog) Responded(branch *proxy.Branch, response *message.Message) {
+	if status := response.Status; status == 430 || status == 481 && len(d.tried) > 1 {
+		if len(d.untried) > 0 {
+			d.tryNext()
+		}
+		return
+	}
+	d.StopTimer()
+	for other := range d.tried {
+		if other != branch {
+			other.Abandon()
+		}
+	}
+	if len(d.tried) > 1 && response.Status < 300 {
+		d.noteMove(d.tried[branch])
+	}
+}

@@ -1,0 +1,64 @@
+package pcscf
+
+import (
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// emergencyPatience is how long an emergency call waits to learn who is calling.
+const emergencyPatience = 200 * time.Millisecond
+
+// emergencyCall goes to the local emergency peer whoever makes it, and whether or not the store answers.
+type emergencyCall struct {
+	proxy.Hook
+	role *role
+	call *proxy.Call
+	// flow is the one by which the caller is reached in the call.
+	flow proxy.Flow
+	sent bool
+}
+
+func (r *role) emergency(call *proxy.Call) {
+	if len(call.Routing.EmergencyPeers()) == 0 {
+		call.Host().Log().Error(nil, "an emergency call failed: no SIPPeer has emergency: true")
+		// The handset then tries the circuit-switched network (3GPP TS 24.229 §5.2.10.5).
+		call.Report(proxy.Decision{Outcome: "refused", Reason: "no_emergency_peer"})
+		call.Respond(ims.RedialAsEmergency(call.Response(380, "Alternative Service"), call.Host().URI(name)))
+		return
+	}
+	e := &emergencyCall{role: r, call: call, flow: call.Flow()}
+	call.AddHooks(e)
+	e.SetTimer(emergencyPatience)
+	sender{role: r, call: call, emergency: true, found: func(registrations []registration, _ error) { e.send(registrations) }}.find()
+}
+
+func (e *emergencyCall) TimedOut() { e.send(nil) }
+
+func (e *emergencyCall) Responded(_ *proxy.Branch, response *message.Message) {
+	if response.Method == message.Invite && response.Status/100 == 2 && e.role.host.IsHere(e.flow) {
+		e.role.keepOpenInCall(e.flow)
+	}
+}
+
+func (e *emergencyCall) send(registrations []registration) {
+	if e.sent {
+		return
+	}
+	e.sent = true
+	request, reason := fromHandset(e.call), "unregistered"
+	if len(registrations) > 0 {
+		who, _ := identify(e.call.Request, registrations, e.call.Routing)
+		if who.Lender != "" {
+			who = caller{registrations[0], registrations[0].Identities[0]} // nobody could call a borrowed identity back
+		}
+		reason, e.flow = "registered", who.flow()
+		e.call.ComesFrom(e.flow.OwnedBy(owner{who.user(e.call.Routing), who.Device, true}.pack()))
+		request.Append(ims.AssertedIdentity, "<"+who.identity+">")
+		ims.AssertNumber(request, who.Identities)
+	}
+	e.call.Report(proxy.Decision{Outcome: "to_emergency", Reason: reason})
+	e.call.Forward(request, proxy.Target{Peers: e.call.Routing.EmergencyPeers()})
+}

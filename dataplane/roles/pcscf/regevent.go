@@ -1,0 +1,114 @@
+package pcscf
+
+import (
+	"encoding/xml"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// This file acts on what a registrar says of its users' registrations (RFC 3680, 3GPP TS 24.229 §5.2.4 and §5.2.5.2).
+
+// isNoticeFromOwnRegistrar reports whether this router's S-CSCF, which needs no subscription, has written the request itself.
+func isNoticeFromOwnRegistrar(call *proxy.Call) bool {
+	request := call.Request
+	target, _ := message.ParseURI(request.URI)
+	return request.Method == message.Notify && call.IsInternal() && call.IsOurs(target) && request.First(message.Via) == request.Last(message.Via)
+}
+
+func (r *role) takeNotice(call *proxy.Call, flow proxy.Flow, registrations []registration, err error) {
+	info, readable := readRegInfo(call)
+	switch {
+	case !readable:
+	case err != nil:
+		storeFailed(call)
+	default:
+		r.follow(info, flow, slices.DeleteFunc(registrations, func(g registration) bool { return g.Home != "" }))
+		call.Reject(200, "OK")
+	}
+}
+
+// readRegInfo answers a NOTIFY whose body is broken.
+func readRegInfo(call *proxy.Call) (info *reginfo.Document, readable bool) {
+	info = &reginfo.Document{}
+	if body := call.Request.Body; len(body) > 0 && xml.Unmarshal(body, info) != nil {
+		refuse(call, "bad_reginfo", 400, "Bad Registration Information")
+		return nil, false
+	}
+	return info, true
+}
+
+// follow takes from a flow's registrations whatever the registrar has taken.
+func (r *role) follow(info *reginfo.Document, flow proxy.Flow, registrations []registration) {
+	var changed []registration
+	var ended []string
+	for _, g := range registrations {
+		if g.Lender != "" {
+			continue
+		}
+		switch now := r.asNotified(info, g); {
+		case len(now.Identities) == 0:
+			ended = append(ended, g.name)
+		case len(now.Identities) < len(g.Identities) || now.left < g.left:
+			now.Refresh = nil // the handset's next REGISTER is the registrar's to answer
+			changed = append(changed, now)
+		}
+	}
+	if changed != nil {
+		r.change(changed[0].flow(), changed, nil, nil)
+	}
+	if ended != nil {
+		r.end(flow, ended, nil)
+	}
+}
+
+// asNotified returns a registration less the identities that a document says it has lost. What the document is silent on stays, since
+// it may be older than the registration.
+func (r *role) asNotified(info *reginfo.Document, g registration) registration {
+	routing := r.host.Routing()
+	var lost, kept []string
+	for _, aor := range info.Registrations {
+		uri, _ := message.ParseURI(strings.TrimSpace(aor.AOR))
+		if find(uri, []registration{g}, routing).identity == "" {
+			continue
+		}
+		switch bound, ended := stateOf(&g, &aor); {
+		case bound != nil:
+			kept = append(kept, ims.UserID(uri, routing))
+			if seconds, err := strconv.ParseUint(bound.Expires, 10, 32); err == nil && bound.Event == "shortened" {
+				g.left = min(g.left, max(time.Duration(seconds), 1)*time.Second)
+			}
+		case ended:
+			lost = append(lost, ims.UserID(uri, routing))
+		}
+	}
+	// A registrar need not list every way of writing an identity.
+	lostAll := lost != nil && kept == nil && info.State == reginfo.Full
+	g.Identities = slices.DeleteFunc(slices.Clone(g.Identities), func(identity string) bool {
+		uri, _ := message.ParseURI(identity)
+		id := ims.UserID(uri, routing)
+		return lostAll || slices.Contains(lost, id) && !slices.Contains(kept, id)
+	})
+	return g
+}
+
+// stateOf finds a registration's contact among an identity's.
+func stateOf(g *registration, aor *reginfo.Registration) (active *reginfo.Contact, ended bool) {
+	ended = aor.State == reginfo.Terminated
+	for i := range aor.Contacts {
+		switch c := &aor.Contacts[i]; {
+		case g.URI != "" && !isSameContact(strings.TrimSpace(c.URI), g.URI):
+		case c.State == reginfo.Active:
+			return c, false
+		default:
+			ended = true
+		}
+	}
+	return nil, ended
+}

@@ -1,0 +1,88 @@
+package pcscf_test
+
+import (
+	"testing"
+	"time"
+
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/token"
+)
+
+// These were written by version 1 of each format, for a handset that was registered and in two calls.
+const (
+	savedKey        = "the key of the saved samples"
+	savedPath       = "Route: <sip:pcscf@10.0.0.1:5060;lr;flow=1kvcfaaagyyzwiakatqdauaaaahbrgju76vy7jicpgzb7gvjt>"
+	savedStreamPath = "Route: <sip:pcscf@10.0.0.1:5060;lr;flow=1krbvaaigyyzwiakatqdauaaaahbrgb2s3axxdwnap2nnvcu6>"
+	savedCallOut    = "<sip:pcscf@10.0.0.1:5060;lr;td=1d6bed6ba5ddbc2c4a7973090;tf=akvcfaaagyyzwiakatqdauaaaahbrg>"
+	savedCallIn     = "<sip:pcscf@10.0.0.1:5060;lr;td=114976088ff28038c2c0172a2;tf=bkvcfaaagyyzwiakatqdauaaaahbrg>"
+	savedStreamCall = "<sip:pcscf@10.0.0.1:5060;lr;td=131cd0e0008507de113914e6b;tf=akrbvaaigyyzwiakatqdauaaaahbrg>, " +
+		"<sip:pcscf@10.0.0.1:5060;transport=tcp;lr;td=131cd0e0008507de113914e6b;tf=akrbvaaigyyzwiakatqdauaaaahbrg>"
+)
+
+var savedRecords = [][3]string{
+	{"flow:core:UDP 198.51.100.1:40000", "sip:+447700900101@ims.home.example",
+		`1{"identities":["sip:+447700900101@ims.home.example","tel:+447700900101"],"registered":"sip:+447700900101@ims.home.example",` +
+			`"route":["\u003csip:orig@10.0.0.10:5060;lr\u003e"],"number":"+447700900101"}`},
+	{"handset:core:+447700900101", "UDP 198.51.100.1:40000",
+		`1{"flow":"VURQAAbGM2QBQJwGCgAAAcMT","contact":"sip:198.51.100.1:40000","registered":"sip:+447700900101@ims.home.example"}`},
+}
+
+func setUpSaved(t *testing.T) *fixture {
+	t.Helper()
+	f := setUp(t, withService)
+	f.SetKeys(token.Keys{Current: []byte(savedKey)})
+	for _, record := range savedRecords {
+		f.Store.Apply(store.Change{Key: record[0], Put: []store.Entry{{Name: record[1], Value: []byte(record[2]), TTL: 10 * time.Minute}}}, nil)
+	}
+	return f
+}
+
+func exchangeSaved(from, to *siptest.Party, callID, route string, fromCaller bool) {
+	tags := map[bool]string{true: "<sip:a@b>;tag=caller", false: "<sip:a@b>;tag=callee"}
+	request := message.NewRequest("INFO", "sip:"+to.Listeners()[0].Address.String(), tags[fromCaller], tags[!fromCaller], callID, 2)
+	request.Append("Route", route)
+	from.Resend(request)
+	to.Reply(to.Expect("INFO"), 200)
+	from.Expect("200")
+}
+
+func TestRegistrationsOfVersion1StillWork(t *testing.T) {
+	f := setUpSaved(t)
+	_, gateways, invite := f.phone.Connect(landline, f.scscf)
+	invite.With("Route", serviceRoute).With("P-Asserted-Identity", sipIdentity)
+	f.scscf.Exchange(gateways, "BYE", f.phone.Party)
+	f.scscf.Connect("sip:phone", f.phone.Party, savedPath)
+	f.scscf.Connect("sip:phone", f.Party("tcp://"+phoneAddress), savedStreamPath)
+	service := f.Party("10.0.0.30:5060")
+	service.Connect("tel:"+alice, f.phone.Party)
+
+	f.register(f.scscf)
+	service.Connect("tel:"+alice, f.phone.Party)
+	f.register(f.scscf, "Expires: 0")
+	f.phone.ExpectFailure(f.phone.Invite(landline), "403")
+}
+
+func TestCallsOfVersion1GoOn(t *testing.T) {
+	f := setUpSaved(t)
+	exchangeSaved(f.phone.Party, f.scscf, "out", savedCallOut, true)
+	exchangeSaved(f.scscf, f.phone.Party, "out", savedCallOut, false)
+	exchangeSaved(f.scscf, f.phone.Party, "in", savedCallIn, true)
+	exchangeSaved(f.phone.Party, f.scscf, "in", savedCallIn, false)
+	exchangeSaved(f.scscf, f.Party("tcp://"+phoneAddress), "out", savedStreamCall, false)
+}
+
+func TestACallOfVersion1FollowsItsHandsetToAnotherReplica(t *testing.T) {
+	f := setUpSaved(t)
+	f.Run(withService, secondReplica).SetKeys(token.Keys{Current: []byte(savedKey)})
+	f.JoinReplicas()
+	f.phone.Router = address(secondReplica)
+	f.register(f.scscf)
+	request := message.NewRequest("BYE", "sip:phone", "<sip:a@b>;tag=callee", "<sip:a@b>;tag=caller", "out", 2)
+	request.Append("Route", savedCallOut)
+	f.scscf.Resend(request)
+	if source := f.phone.Expect("BYE").Source(); source != secondReplica {
+		t.Errorf("it came from %s", source)
+	}
+}

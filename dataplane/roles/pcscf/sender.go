@@ -1,0 +1,185 @@
+package pcscf
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/message"
+)
+
+// A handset that has registered on UDP sends a large request on TCP (RFC 3261 §18.1.1), from a port that tells us nothing. It is
+// known by the token in its Service-Route, or as the only user at its address, or by its password.
+
+const (
+	proxyAuthenticate, proxyAuthorization = "Proxy-Authenticate", "Proxy-Authorization"
+	// challengePurpose seals a nonce, which is of use only on the connection that it was sent on.
+	challengePurpose = "challenge"
+)
+
+// sender is the search for the registrations that a handset's request may use.
+type sender struct {
+	*role
+	call *proxy.Call
+	// An emergency call is never challenged.
+	emergency bool
+	// found is not called if the request has been challenged.
+	found func([]registration, error)
+}
+
+func (s sender) find() {
+	flow := s.call.Flow()
+	s.lookUp(flow, proxy.Await(s.call, func(registrations []registration, err error) {
+		if s.call.IsAsymmetric() {
+			// Anybody behind the same NAT could name the handset's port in Via.
+			registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.URI != "" && !g.Asymmetric })
+		}
+		if err != nil || len(registrations) > 0 || flow.Protocol != snapshot.TCP {
+			s.finish(registrations, err)
+		} else {
+			s.findByToken()
+		}
+	}))
+}
+
+// finish leaves out an emergency registration, which is for nothing else (3GPP TS 24.229 §5.2.10.3).
+func (s sender) finish(registrations []registration, err error) {
+	if !s.emergency {
+		registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.isForEmergencies() })
+	}
+	s.found(registrations, err)
+}
+
+func (s sender) isUDPAtSameAddress(flow proxy.Flow) bool {
+	return flow.Protocol == snapshot.UDP && flow.Remote.Addr() == s.call.Flow().Remote.Addr()
+}
+
+// offerFlowToken puts our Path token in the Service-Route of a handset that we could not know or challenge otherwise.
+func (r *role) offerFlowToken(call *proxy.Call, response *message.Message, g *registration) {
+	first, given := message.ParseAddress(response.First(message.ServiceRoute))
+	to, _ := message.ParseURI(g.Registered)
+	hasOtherCredentials := call.Request.Has(message.Authorization) && (g.Home != "" || r.passwordOf(ims.NumberOf(to, call.Routing)) == "")
+	if given && (g.isBehindNAT() || hasOtherCredentials) {
+		response.ReplaceFirst(message.ServiceRoute, first.WithURI(first.Text+";"+handsetParameter+"="+g.Path))
+	}
+}
+
+// handsetParameter holds that token.
+const handsetParameter = "tu"
+
+func (s sender) findByToken() {
+	token := s.call.Entry.Params.Get(handsetParameter)
+	for value := range s.call.Request.Values(message.Route) {
+		if route, _ := message.ParseAddress(value); route.URI.Params.Has(handsetParameter) {
+			token = route.URI.Params.Get(handsetParameter)
+		}
+	}
+	path := s.readPath(token)
+	if !s.isUDPAtSameAddress(path.flow) {
+		s.findByAddress()
+		return
+	}
+	s.lookUp(path.flow, proxy.Await(s.call, func(registrations []registration, err error) {
+		if err == nil && !path.isGenuine(registrations) {
+			s.findByAddress()
+		} else {
+			s.finish(registrations, err)
+		}
+	}))
+}
+
+func (s sender) findByAddress() {
+	s.systems.Store.Apply(store.Change{Key: s.addressKey(s.call.Flow())}, proxy.Await(s.call, func(entries []store.Entry, err error) {
+		contacts := contactsIn(entries)
+		named := slices.IndexFunc(contacts, func(c listed) bool { return c.isNamedIn(s.call.Request) })
+		isAnothers := func(c listed) bool { return c.registered() != contacts[named].registered() }
+		switch {
+		case err != nil || len(contacts) == 0:
+			s.finish(nil, err)
+		// A callback number matters more than a neighbour's chance of guessing both a private address and a Contact.
+		case named >= 0 && !slices.ContainsFunc(contacts, isAnothers) && (s.emergency || !contacts[named].isBehindNAT()):
+			s.lookUp(contacts[named].flow(), proxy.Await(s.call, s.finish))
+		case s.emergency:
+			s.finish(nil, nil)
+		default:
+			s.findByPassword(named >= 0)
+		}
+	}))
+}
+
+// isNamedIn reports whether a request says that it is from this contact.
+func (c *contact) isNamedIn(request *message.Message) bool {
+	given, has := message.ParseAddress(request.First(message.Contact))
+	if !has {
+		return sentBy(request) == c.SentBy
+	}
+	registered, _ := message.ParseURI(c.URI)
+	// A handset may write its number in a call's Contact, where it wrote its IMSI in the REGISTER's.
+	registered.User = given.URI.User
+	return isSameAddress(registered, given.URI)
+}
+
+func (r *role) passwordOf(number string) string {
+	return digest.Password(r.systems.Secrets, r.host.Routing().Subscriber(number).Profile, number)
+}
+
+// findByPassword challenges only in the name of a user who has registered on UDP from this address.
+func (s sender) findByPassword(namesAContact bool) {
+	call, realm := s.call, s.call.Routing.Network.Domain
+	credentials := digest.CredentialsIn(call.Request, proxyAuthorization, realm)
+	answers := isOurChallenge(call, &credentials)
+	number := credentials.Number()
+	if !answers {
+		number = claimedNumber(call.Request, call.Routing)
+	}
+	password := s.passwordOf(number)
+	switch {
+	case !answers && number == "" && namesAContact:
+		s.challenge()
+	case password == "" || answers && !credentials.ProvePassword(number, realm, password):
+		s.finish(nil, nil)
+	default:
+		s.findFlowOf(userOf("tel:"+number, "", call.Routing), answers)
+	}
+}
+
+func isOurChallenge(call *proxy.Call, credentials *digest.Credentials) bool {
+	connection, sealed := call.Host().Unseal(challengePurpose, credentials.Nonce)
+	return sealed && string(connection) == call.Flow().Key()
+}
+
+func claimedNumber(request *message.Message, routing *snapshot.Snapshot) string {
+	if number := ims.NumberIn(request, preferredIdentity, routing); number != "" {
+		return number
+	}
+	return ims.NumberIn(request, message.From, routing)
+}
+
+func (s sender) findFlowOf(u user, proven bool) {
+	s.systems.Store.Apply(store.Change{Key: s.userKey(u)}, proxy.Await(s.call, func(entries []store.Entry, err error) {
+		contacts := slices.DeleteFunc(contactsIn(entries), func(c listed) bool { return !s.isUDPAtSameAddress(c.flow()) || c.isForEmergencies() })
+		switch {
+		case len(contacts) == 0:
+			s.finish(nil, err)
+		case !proven:
+			s.challenge()
+		default:
+			named := max(0, slices.IndexFunc(contacts, func(c listed) bool { return c.isNamedIn(s.call.Request) }))
+			s.lookUp(contacts[named].flow(), proxy.Await(s.call, func(registrations []registration, err error) {
+				s.finish(slices.DeleteFunc(registrations, func(g registration) bool { return g.user(s.call.Routing) != u }), err)
+			}))
+		}
+	}))
+}
+
+func (s sender) challenge() {
+	call := s.call
+	nonce := s.host.Seal(challengePurpose, []byte(call.Flow().Key()))
+	response := call.Response(407, "Proxy Authentication Required")
+	response.Append(proxyAuthenticate, digest.Challenge(call.Routing.Network.Domain, nonce, digest.MD5))
+	call.Report(proxy.Decision{Outcome: "challenged", Reason: "shared_address"})
+	call.Respond(response)
+}
