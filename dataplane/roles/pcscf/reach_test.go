@@ -292,3 +292,34 @@ func TestADrainingReplicaClosesItsConnectionsGraduallyAndNotUnderARequest(t *tes
 		t.Error("the last connection stays")
 	}
 }
+
+func TestAStrangersCancelsAreRateLimitedBeforeTheyAreCopiedToOtherReplicas(t *testing.T) {
+	b := setUpBalanced(t, phoneAddress)
+	copied := 0
+	b.Fate = func(from, to netip.AddrPort, _ []byte) (time.Duration, bool) {
+		if from.String() == "10.0.0.1:5059" && to.Port() == 5059 {
+			copied++
+		}
+		return 0, false
+	}
+	stranger := b.Party("203.0.113.9:5060")
+	for range 1500 {
+		stranger.Request("CANCEL", landline)
+	}
+	if b.ExpectRefusals("rate_limited", 500); copied != 1000 {
+		t.Errorf("%d were copied, want a flow's two seconds' worth", copied)
+	}
+}
+
+func TestOnlyTheCallersOwnCancelCountsAtAnotherReplica(t *testing.T) {
+	b := setUpBalanced(t, phoneAddress)
+	b.Fate = nil
+	sent := b.phone.Invite(landline)
+	b.gateway.Reply(b.gateway.Expect("INVITE"), 180)
+	stranger := b.Party("203.0.113.9:5060")
+	stranger.Router, b.phone.Router = address(secondReplica), address(secondReplica)
+	stranger.Cancel(sent)
+	b.gateway.ExpectNothing()
+	b.phone.Cancel(sent)
+	b.gateway.Expect("CANCEL")
+}
