@@ -13,6 +13,8 @@ var (
 	wholeWords = map[string]string{
 		"to_home service_route":         "passes it to the caller's S-CSCF",
 		"to_handset path":               "sends it to the handset",
+		"refreshed short_expiry":        "answers the refresh itself",
+		"challenged shared_address":     "asks for a password, since the address is shared",
 		"to_contacts registered":        "rings the registered contacts",
 		"to_contacts next_choice":       "rings the next contacts in order of preference",
 		"to_contacts next_flow":         "tries the device's next flow",
