@@ -39,7 +39,7 @@ test: ## Run the tests, with a real API server; the first run builds it
 
 test-interop: ## Test against Kamailio, SIPp, Redis and other real peers, installing them with apt
 	hack/install-peers
-	go test $(RACE) -tags interop -count=1 -timeout 20m ./test/interop/... ./dataplane/...
+	go test $(RACE) -tags interop -count=1 -timeout 20m ./test/interop/... ./test/hss ./dataplane/...
 
 test-valkey: ## Run the store's tests against Valkey in the place of Redis
 	hack/install-peers

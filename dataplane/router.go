@@ -184,7 +184,7 @@ func (r *Router) SetSecrets(secrets snapshot.Secrets) {
 }
 
 func (r *Router) reconnect() {
-	systems, retired := r.connections.follow(r.routing.Network, r.secrets)
+	systems, retired := r.connections.follow(networkFor(r.routing), r.secrets)
 	systems.SS7 = r.followSS7()
 	r.core.Do(func() { r.systems = systems })
 	for _, closeOne := range retired {

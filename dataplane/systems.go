@@ -3,6 +3,7 @@ package dataplane
 import (
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/go-logr/logr"
@@ -30,7 +31,7 @@ type connections struct {
 	pushes hss.Handler
 
 	redis reopened[redisSettings, store.Store]
-	hss   reopened[snapshot.HSS, hss.HSS]
+	hss   reopened[hssSettings, hss.HSS]
 	enum  reopened[snapshot.ENUM, enum.Resolver]
 	ss7   *signalling
 }
@@ -38,6 +39,11 @@ type connections struct {
 type redisSettings struct {
 	config  snapshot.StateStore
 	secrets snapshot.Secrets
+}
+
+type hssSettings struct {
+	config snapshot.HSS
+	domain string
 }
 
 // reopened is a system that is opened again only when its settings change.
@@ -80,9 +86,26 @@ func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets)
 	if systems.Store = c.redis.follow(redis, c.openRedis, &retired); systems.Store == nil {
 		systems.Store = c.memory
 	}
-	systems.HSS = c.hss.follow(network.HSS, c.openHSS, &retired)
+	var database *hssSettings
+	if network.HSS != nil {
+		database = &hssSettings{*network.HSS, network.Domain}
+	}
+	systems.HSS = c.hss.follow(database, c.openHSS, &retired)
 	systems.ENUM = c.enum.follow(network.ENUM, c.openENUM, &retired)
 	return systems, retired
+}
+
+// networkFor returns the network as a router needs it. One whose roles never ask the HSS must not connect: it
+// would use up an identity that the HSS admits, and could be sent requests that are an S-CSCF's.
+func networkFor(routing *snapshot.Snapshot) snapshot.Network {
+	network := routing.Network
+	checksCaller := func(policy snapshot.BreakoutPolicy) bool { return policy.AlreadyInCS.CallerInHSS }
+	needsHSS := routing.Plays(snapshot.RoleSCSCF) || routing.Plays(snapshot.NeDS) || routing.Plays(snapshot.HLR) ||
+		routing.Plays(snapshot.IBAS) && slices.ContainsFunc(routing.Breakouts, checksCaller)
+	if !needsHSS {
+		network.HSS = nil
+	}
+	return network
 }
 
 func storeSecrets(config *snapshot.StateStore) []string {
@@ -102,11 +125,11 @@ func (c *connections) openRedis(settings redisSettings) (store.Store, func()) {
 	return countingStore{redis, c.metrics.storeErrors}, redis.Close
 }
 
-func (c *connections) openHSS(config snapshot.HSS) (hss.HSS, func()) {
+func (c *connections) openHSS(settings hssSettings) (hss.HSS, func()) {
 	// A pod's host name is its own name.
 	name, _ := os.Hostname()
 	name, _, _ = strings.Cut(name, ".")
-	client, err := hss.Open(config, hss.Process{Name: name, Dial: c.dial, Handler: c.pushes}, c.log)
+	client, err := hss.Open(settings.config, hss.Process{Name: name, Domain: settings.domain, Dial: c.dial, Handler: c.pushes}, c.log)
 	if err != nil {
 		c.log.Error(err, "the HSS is not used")
 		return nil, nil

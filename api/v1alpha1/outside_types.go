@@ -71,6 +71,7 @@ type ClientTLS struct {
 }
 
 // HSS is a subscriber database, reached by Diameter over TCP.
+// +kubebuilder:validation:XValidation:rule="!has(self.spareOriginHosts) || has(self.originHost)",message="spareOriginHosts are tried after originHost: give that too",fieldPath=".spareOriginHosts"
 type HSS struct {
 	// Addresses are those of the HSS, or of Diameter agents in front of it, in order of preference. The
 	// default port is 3868.
@@ -79,7 +80,8 @@ type HSS struct {
 	// +kubebuilder:validation:MaxItems=8
 	Addresses []HostPort `json:"addresses"`
 
-	// Realm is the HSS's Diameter realm. The default is the network's domain.
+	// Realm is the HSS's Diameter realm. The default is the network's domain. An HSS that cannot deliver to it
+	// is asked in the realm that it names as its own.
 	// +optional
 	Realm Domain `json:"realm,omitempty"`
 
@@ -87,10 +89,17 @@ type HSS struct {
 	// +optional
 	OriginRealm Domain `json:"originRealm,omitempty"`
 
-	// OriginHost is our own Diameter identity. An HSS takes one connection for each identity, so set it
-	// only where one process connects. By default each process has its own name under originRealm.
+	// OriginHost is our own Diameter identity. By default each process has its own name under originRealm,
+	// which it also falls back on where the HSS refuses the identities given here.
 	// +optional
 	OriginHost Domain `json:"originHost,omitempty"`
+
+	// SpareOriginHosts are tried in order where the HSS refuses originHost, as it does while another process
+	// is using it. An HSS that lists its peers needs an identity for each process, old and new, in a rolling update.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=32
+	SpareOriginHosts []Domain `json:"spareOriginHosts,omitempty"`
 
 	// Timeout is how long a request may take, over all the addresses that it tries. The default is 2s.
 	// +optional

@@ -59,6 +59,12 @@ type SubscriberProfileSpec struct {
 	// +kubebuilder:validation:MaxItems=64
 	FilterCriteria []FilterCriterion `json:"filterCriteria,omitempty"`
 
+	// SharedIFCSetID makes filterCriteria a shared set. They are added to the criteria of each subscriber whose
+	// profile in the HSS has this SharedIFCSetID. No two profiles may have the same.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	SharedIFCSetID *int32 `json:"sharedIFCSetID,omitempty"`
+
 	// DomainPreference is how the subscribers like to be reached. It counts where their
 	// DomainSelectionPolicy allows it, and each can override it over Ut.
 	// +optional

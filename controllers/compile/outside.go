@@ -32,10 +32,15 @@ func compileStore(s subject, spec *v1alpha1.RedisStore, domain string) *snapshot
 }
 
 func compileHSS(s subject, spec *v1alpha1.HSS, domain string) *snapshot.HSS {
+	var spares []string
+	for _, host := range spec.SpareOriginHosts {
+		spares = append(spares, lower(host))
+	}
 	return &snapshot.HSS{
 		Addresses:        s.at("spec.hss.addresses").addresses(spec.Addresses, 3868),
 		Realm:            cmp.Or(lower(spec.Realm), domain),
 		OriginHost:       lower(spec.OriginHost),
+		SpareOriginHosts: spares,
 		OriginRealm:      cmp.Or(lower(spec.OriginRealm), domain),
 		Timeout:          s.at("spec.hss.timeout").duration(spec.Timeout, 2*time.Second),
 		WatchdogInterval: s.at("spec.hss.watchdogInterval").duration(spec.WatchdogInterval, 30*time.Second),

@@ -54,6 +54,7 @@ func (c *compiler) compileProfiles(resources []*v1alpha1.SubscriberProfile) []sn
 		all[i] = compileProfile(c.subject(resource), &resource.Spec, listed)
 	}
 	c.rejectOverlaps(resources)
+	c.claimSharedSets(resources, all)
 
 	c.profiles = make(map[string]*snapshot.Profile, len(all))
 	profiles := slices.Clone(all)
@@ -64,6 +65,24 @@ func (c *compiler) compileProfiles(resources []*v1alpha1.SubscriberProfile) []sn
 		}
 	}
 	return profiles
+}
+
+// claimSharedSets gives each profile its set's identifier. Of two with the same, the first by name stays in force.
+func (c *compiler) claimSharedSets(resources []*v1alpha1.SubscriberProfile, profiles []snapshot.Profile) {
+	const remedy = "give each set its own"
+	claims := map[int]place{}
+	for i, resource := range resources {
+		if resource.Spec.SharedIFCSetID == nil {
+			continue
+		}
+		id, p := int(*resource.Spec.SharedIFCSetID), c.subject(resource).at("spec.sharedIFCSetID")
+		if earlier, taken := claims[id]; taken {
+			p.conflict(fmt.Sprintf("%d is also at %s", id, earlier), remedy)
+			earlier.displaced(p, remedy)
+		} else {
+			claims[id], profiles[i].SharedSet = p, &id
+		}
+	}
 }
 
 func compileProfile(s subject, spec *v1alpha1.SubscriberProfileSpec, listed listings) snapshot.Profile {

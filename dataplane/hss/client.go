@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"net"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -16,14 +15,13 @@ import (
 	"github.com/tandem-ims/tandem/internal/diameter"
 )
 
-const (
-	dialTimeout = 3 * time.Second
-	// The wait before connecting again doubles from the first of these to the second.
-	firstRetry, lastRetry = 250 * time.Millisecond, 4 * time.Second
-)
+// The wait before connecting again doubles from the first of these to the second.
+const firstRetry, lastRetry = 250 * time.Millisecond, 4 * time.Second
 
 // Process is what a client needs of the process that it runs in.
 type Process struct {
+	// Domain is the home domain. The default is the origin realm.
+	Domain string
 	// Name is a DNS label that no other process has, such as the pod's name. It makes the default Origin-Host.
 	Name string
 	Dial transport.Dial
@@ -35,13 +33,30 @@ type Process struct {
 type Client struct {
 	config  snapshot.HSS
 	process Process
-	self    diameter.Node
 	log     logr.Logger
+	// hosts are the identities that the process may take, in order of preference.
+	hosts []string
+	// These are set once the HSS has shown that it gives a password only by that scheme's name, and finds a number
+	// on Sh only as an MSISDN.
+	givesPasswords, needsMSISDN atomic.Bool
+	// isOpen5GS is set once an HSS behind an agent has answered as only Open5GS does.
+	isOpen5GS atomic.Bool
+	// reportNoSh logs once that Sh is missing.
+	reportNoSh sync.Once
 
-	conns   []atomic.Pointer[diameter.Conn] // by address, and nil while down
+	links   []atomic.Pointer[link] // by address, and nil while down
 	start   gate
 	stop    context.CancelFunc
 	running sync.WaitGroup
+}
+
+// link is a connection to one address.
+type link struct {
+	*diameter.Conn
+	// inOwnRealm is set once the peer has refused the configured realm, and taken its own.
+	inOwnRealm atomic.Bool
+	// reportUndelivered logs once that the peer passes no request on.
+	reportUndelivered sync.Once
 }
 
 // Open returns a client that connects in the background.
@@ -49,9 +64,9 @@ func Open(config snapshot.HSS, process Process, log logr.Logger) (*Client, error
 	if len(config.Addresses) == 0 || config.Timeout <= 0 || config.WatchdogInterval <= 0 {
 		return nil, errors.New("cannot use the HSS: it needs an address, a timeout and a watchdog interval")
 	}
+	process.Domain = cmp.Or(process.Domain, config.OriginRealm)
 	c := &Client{
-		config: config, process: process, log: log, conns: make([]atomic.Pointer[diameter.Conn], len(config.Addresses)),
-		self: diameter.Node{Host: cmp.Or(config.OriginHost, cmp.Or(process.Name, "tandem")+"."+config.OriginRealm), Realm: config.OriginRealm},
+		config: config, process: process, log: log, hosts: originHosts(config, process), links: make([]atomic.Pointer[link], len(config.Addresses)),
 	}
 	c.start.await(len(config.Addresses), config.Timeout/2)
 	ctx, stop := context.WithCancel(context.Background())
@@ -74,20 +89,25 @@ func (c *Client) maintain(ctx context.Context, i int) {
 	log, arrive := c.log.WithValues("address", c.config.Addresses[i]), sync.OnceFunc(c.start.arrive)
 	for wait, reported := firstRetry, false; ; wait = min(2*wait, lastRetry) {
 		conn, err := c.connect(ctx, c.config.Addresses[i])
-		c.conns[i].Store(conn)
+		if err == nil {
+			c.links[i].Store(&link{Conn: conn})
+		}
 		arrive()
 		if err == nil {
-			log.Info("connected to the HSS", "host", conn.Peer.Host)
+			log.Info("connected to the HSS", "host", conn.Peer.Host, "originHost", conn.Self.Host)
+			if conn.IsRelay() {
+				c.recognise(func() {})
+			}
 			since := time.Now()
 			err = conn.Serve(ctx, c.config.WatchdogInterval, func(request *diameter.Message) { c.serve(conn, request) })
-			c.conns[i].Store(nil)
+			c.links[i].Store(nil)
 			// A peer that greets us and hangs up earns no quick retry.
 			if reported = false; time.Since(since) > lastRetry {
 				wait = firstRetry
 			}
 		}
 		if !reported && ctx.Err() == nil {
-			log.Error(err, "this HSS gets no requests until it is back: check it, and the IMSNetwork's hss")
+			log.Error(err, outageAdvice(err, c.config.OriginRealm))
 			reported = true
 		}
 		select {
@@ -96,23 +116,4 @@ func (c *Client) maintain(ctx context.Context, i int) {
 		case <-time.After(wait):
 		}
 	}
-}
-
-func (c *Client) connect(ctx context.Context, address string) (*diameter.Conn, error) {
-	dialling, cancel := context.WithTimeout(ctx, dialTimeout)
-	defer cancel()
-	socket, err := c.process.Dial(dialling, "tcp", address)
-	if err != nil {
-		return nil, err
-	}
-	return handshake(ctx, socket, c.self)
-}
-
-func handshake(ctx context.Context, socket net.Conn, self diameter.Node) (*diameter.Conn, error) {
-	defer context.AfterFunc(ctx, func() { socket.Close() })()
-	conn, err := diameter.Connect(socket, self)
-	if err != nil {
-		socket.Close()
-	}
-	return conn, err
 }

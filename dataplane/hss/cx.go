@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ifc"
+	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/internal/diameter"
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -20,38 +22,87 @@ func (u User) avps() diameter.AVPs {
 	return diameter.AVPs{diameter.UserName.Of(strings.ToValidUTF8(u.Private, "\uFFFD")), public}
 }
 
-// Authorize implements HSS.
-func (c *Client) Authorize(request Authorization, done func(Location, error)) {
+// standard speaks Cx as 3GPP TS 29.229 has it.
+type standard struct{ client *Client }
+
+func (s standard) Authorize(request Authorization, done func(Location, error)) {
 	const deregistration, emergencyRegistration = 1, 1
-	avps := append(request.avps(), diameter.VisitedNetworkIdentifier.Of(cmp.Or(request.VisitedNetwork, c.config.OriginRealm)))
+	avps := append(request.avps(), diameter.VisitedNetworkIdentifier.Of(cmp.Or(request.VisitedNetwork, s.client.config.OriginRealm)))
 	if request.Deregistering {
 		avps = append(avps, diameter.UserAuthorizationType.Of(deregistration))
 	}
 	if request.Emergency {
 		avps = append(avps, diameter.UARFlags.Of(emergencyRegistration))
 	}
-	ask(c, diameter.Cx, diameter.UserAuthorization, avps, readLocation, done)
+	read := func(answer diameter.AVPs) (Location, error) {
+		// Nobody serves the user yet, so a name is only the HSS's suggestion.
+		if diameter.ResultIn(answer) == diameter.FirstRegistration {
+			return Location{}, nil
+		}
+		return readLocation(answer)
+	}
+	ask(s.client, diameter.Cx, diameter.UserAuthorization, avps, read, done)
 }
 
-// Locate implements HSS.
-func (c *Client) Locate(request Search, done func(Location, error)) {
+func (s standard) Locate(request Search, done func(Location, error)) {
+	const registrationAndCapabilities = 2
 	avps := User{Public: request.Public}.avps()
+	if request.Reassign {
+		avps = append(avps, diameter.UserAuthorizationType.Of(registrationAndCapabilities))
+	}
 	if request.Originating {
 		avps = append(avps, diameter.OriginatingRequest.Of(0))
 	}
-	ask(c, diameter.Cx, diameter.LocationInfo, avps, readLocation, done)
+	read := func(answer diameter.AVPs) (Location, error) {
+		// The standard has this result only for an SAR.
+		if diameter.ResultIn(answer) == diameter.ServerNameNotStored {
+			s.client.isOpen5GS.Store(true)
+		}
+		return readLocation(answer)
+	}
+	ask(s.client, diameter.Cx, diameter.LocationInfo, avps, read, done)
 }
 
 func readLocation(answer diameter.AVPs) (Location, error) {
 	server := strings.TrimSpace(diameter.ServerName.In(answer))
+	if lower := strings.ToLower(server); server != "" && !strings.HasPrefix(lower, "sip:") && !strings.HasPrefix(lower, "sips:") {
+		server = "sip:" + server // PyHSS's pool has bare host names
+	}
 	if uri, valid := message.ParseURI(server); server != "" && (!valid || uri.Host == "" || uri.HasHeaders) {
 		return Location{}, fmt.Errorf("the Server-Name %.80q is not a SIP URI", server)
 	}
 	return Location{Server: server}, nil
 }
 
-// Authenticate implements HSS.
-func (c *Client) Authenticate(request Authentication, done func(Vector, error)) {
+func (s standard) Authenticate(request Authentication, done func(Vector, error)) {
+	if request.Scheme != Digest {
+		s.fetchVector(request.Private, request, done)
+		return
+	}
+	byPassword := request
+	byPassword.Scheme = passwordScheme
+	if s.client.givesPasswords.Load() {
+		s.fetchVector(request.Private, byPassword, done)
+		return
+	}
+	s.fetchVector(request.Private, request, func(vector Vector, err error) {
+		if vector.AKA == nil && !errors.Is(err, ErrRefused) {
+			done(vector, err)
+			return
+		}
+		// An HSS that does not know the standard's name for digest answers with AKA, or refuses.
+		ignored := vector.AKA != nil
+		s.fetchVector(request.Private, byPassword, func(vector Vector, err error) {
+			if ignored && vector.Digest != nil {
+				s.client.givesPasswords.Store(true)
+			}
+			done(vector, err)
+		})
+	})
+}
+
+// fetchVector hashes a password, if it gets one, with a user name.
+func (s standard) fetchVector(username string, request Authentication, done func(Vector, error)) {
 	item := diameter.AVPs{diameter.AuthenticationScheme.Of(string(cmp.Or(request.Scheme, AnyScheme)))}
 	if resync := request.Resync; resync != nil {
 		item = diameter.AVPs{
@@ -60,23 +111,25 @@ func (c *Client) Authenticate(request Authentication, done func(Vector, error)) 
 	}
 	avps := append(request.avps(), diameter.AuthDataItem.Of(item...), diameter.NumberAuthItems.Of(1), diameter.ServerName.Of(request.Server))
 	read := func(answer diameter.AVPs) (Vector, error) {
-		return readVector(diameter.AuthDataItem.In(answer), request.Private, c.config.OriginRealm)
+		return readVector(diameter.AuthDataItem.In(answer), username, s.client.process.Domain)
 	}
-	ask(c, diameter.Cx, diameter.MultimediaAuth, avps, read, done)
+	ask(s.client, diameter.Cx, diameter.MultimediaAuth, avps, read, done)
 }
 
-// Assign implements HSS.
-func (c *Client) Assign(request Assignment, done func(*ifc.Subscription, error)) {
-	const notAvailable = 0
+func (s standard) Assign(request Assignment, done func(*ifc.Subscription, error)) {
+	const notAvailable, sharedIFCSets = 0, 1
 	avps := append(request.avps(), diameter.ServerName.Of(request.Server),
 		diameter.ServerAssignmentType.Of(uint32(request.Type)), diameter.UserDataAlreadyAvailable.Of(notAvailable))
+	if request.SharedCriteria {
+		avps = append(avps, diameter.Features(sharedIFCSets))
+	}
 	read := func(answer diameter.AVPs) (subscription *ifc.Subscription, err error) {
 		if request.Type.WantsSubscription() {
 			subscription, err = readSubscription(answer)
 		}
 		return subscription, err
 	}
-	ask(c, diameter.Cx, diameter.ServerAssignment, avps, read, done)
+	ask(s.client, diameter.Cx, diameter.ServerAssignment, avps, read, done)
 }
 
 func readSubscription(avps diameter.AVPs) (*ifc.Subscription, error) {
@@ -84,9 +137,15 @@ func readSubscription(avps diameter.AVPs) (*ifc.Subscription, error) {
 	if document == "" {
 		return nil, errors.New("there is no User-Data")
 	}
-	subscription, err := ifc.Parse([]byte(document))
-	if err == nil {
-		subscription.PrivateID = cmp.Or(diameter.UserName.In(avps), subscription.PrivateID)
+	subscription, err := ifc.Read([]byte(document))
+	if err != nil {
+		return nil, err
 	}
-	return subscription, err
+	// User-Name may be a mere echo, so the document's owner stands unless the HSS ties the two together.
+	user, owner := diameter.UserName.In(avps), subscription.PrivateID
+	subscription.Associated = diameter.UserName.All(diameter.AssociatedIdentities.In(avps))
+	if user != "" && (owner == "" || ims.IsSamePrivate(user, owner) || slices.Contains(subscription.Associated, owner)) {
+		subscription.PrivateID = user
+	}
+	return subscription, nil
 }

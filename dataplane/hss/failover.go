@@ -14,9 +14,10 @@ var errNotConnected = errors.New("no connection that offers the application is u
 func ask[T any](c *Client, application diameter.Application, command diameter.Command, avps diameter.AVPs,
 	read func(diameter.AVPs) (T, error), done func(T, error),
 ) {
-	request, deadline := c.self.Request(application, command, c.config.Realm, avps...), time.Now().Add(c.config.Timeout)
+	self := diameter.Node{Host: c.hosts[0], Realm: c.config.OriginRealm}
+	request, deadline := self.Request(application, command, c.config.Realm, avps...), time.Now().Add(c.config.Timeout)
 	c.start.pass(func() {
-		tryEach(c.candidates(application), request, deadline, errNotConnected, func(answer diameter.AVPs, err error) {
+		c.tryEach(c.candidates(application), request, deadline, errNotConnected, func(answer diameter.AVPs, err error) {
 			var value T
 			if err == nil {
 				if value, err = read(answer); err != nil {
@@ -29,32 +30,32 @@ func ask[T any](c *Client, application diameter.Application, command diameter.Co
 }
 
 // candidates are in order of preference, but for those that have lately been silent.
-func (c *Client) candidates(application diameter.Application) []*diameter.Conn {
-	var sound, suspect []*diameter.Conn
-	for i := range c.conns {
-		switch conn := c.conns[i].Load(); {
-		case conn == nil || !conn.Offers(application):
-		case conn.Suspect():
-			suspect = append(suspect, conn)
+func (c *Client) candidates(application diameter.Application) []*link {
+	var sound, suspect []*link
+	for i := range c.links {
+		switch l := c.links[i].Load(); {
+		case l == nil || !l.Offers(application):
+		case l.Suspect():
+			suspect = append(suspect, l)
 		default:
-			sound = append(sound, conn)
+			sound = append(sound, l)
 		}
 	}
 	return append(sound, suspect...)
 }
 
-func tryEach(conns []*diameter.Conn, request *diameter.Message, deadline time.Time, failure error, done func(diameter.AVPs, error)) {
+func (c *Client) tryEach(links []*link, request *diameter.Message, deadline time.Time, failure error, done func(diameter.AVPs, error)) {
 	left := time.Until(deadline)
-	if len(conns) == 0 || left <= 0 {
+	if len(links) == 0 || left <= 0 {
 		done(nil, fmt.Errorf("%w: %w", ErrUnavailable, failure))
 		return
 	}
-	conns[0].Ask(request, left/time.Duration(len(conns)), func(answer *diameter.Message, err error) {
+	c.deliver(links[0], request, time.Now().Add(left/time.Duration(len(links))), func(answer *diameter.Message, err error) {
 		if err == nil && answer.Result().IsProtocolError() {
 			err = errors.New(answer.Result().String())
 		}
 		if err != nil {
-			tryEach(conns[1:], request.Again(), deadline, fmt.Errorf("%.80q: %w", conns[0].Peer.Host, err), done)
+			c.tryEach(links[1:], request.Again(), deadline, fmt.Errorf("%.80q: %w", links[0].Peer.Host, err), done)
 			return
 		}
 		done(answer.AVPs, errorOf(answer.Result()))

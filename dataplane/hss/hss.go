@@ -68,6 +68,8 @@ type Search struct {
 	Public string
 	// Originating is set where a server calls on the user's behalf.
 	Originating bool
+	// Reassign asks the HSS to let another S-CSCF take the place of the one that it has stored.
+	Reassign bool
 }
 
 // Location says who serves a user.
@@ -151,6 +153,8 @@ type Assignment struct {
 	// Server is our own SIP URI.
 	Server string
 	Type   AssignmentType
+	// SharedCriteria lets the HSS name shared sets of filter criteria, in place of sending them.
+	SharedCriteria bool
 }
 
 // Reason is why the HSS ends a registration.

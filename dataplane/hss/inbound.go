@@ -45,6 +45,7 @@ func (c *Client) update(avps diameter.AVPs, done func(error)) {
 		done(fmt.Errorf("%w: %w", ErrBadProfile, err))
 		return
 	}
+	subscription.PrivateID = diameter.UserName.In(avps)
 	c.process.Handler.Update(subscription, done)
 }
 

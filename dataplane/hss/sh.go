@@ -2,6 +2,7 @@ package hss
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -28,25 +29,72 @@ func (c *Client) Read(request Query, done func(State, error)) {
 		done(State{}, nil)
 		return
 	}
-	all := &gathering{awaited: len(request.Items), done: done}
-	for _, item := range request.Items {
-		ask(c, diameter.Sh, diameter.UserData, userDataRequest(request.Public, item), readState, all.add)
-	}
+	c.start.pass(func() {
+		if c.lacksSh() {
+			done(State{}, nil)
+			return
+		}
+		all := &gathering{awaited: len(request.Items), done: done}
+		for _, item := range request.Items {
+			c.readItem(request.Public, item, all.add)
+		}
+	})
 }
 
-func userDataRequest(public string, item Item) diameter.AVPs {
-	const csDomain = 0
-	identity := User{Public: public}.avps()
-	// What the HSS knows of CS is keyed by the MSISDN (3GPP TS 29.328 §7.6).
-	uri, _ := message.ParseURI(public)
-	if number := ims.ReadNumber(uri).Dialled; (item == CSUserState || item == CSRN) && e164.MatchString(number) {
-		identity = diameter.AVPs{diameter.MSISDN.Of(diameter.ToTBCD(number))}
+// lacksSh reports whether every address is up, and none has Sh. That is no outage: the HSS has nothing to say.
+func (c *Client) lacksSh() bool {
+	for i := range c.links {
+		if l := c.links[i].Load(); l == nil || l.Offers(diameter.Sh) {
+			return false
+		}
 	}
+	c.reportNoSh.Do(func() {
+		c.log.Info("the HSS has no Sh, so domains are chosen without its view of subscribers: to use one, add an address with Sh to the IMSNetwork's hss")
+	})
+	return true
+}
+
+func (c *Client) readItem(public string, item Item, done func(State, error)) {
+	byURI := User{Public: public}.avps()
+	uri, _ := message.ParseURI(public)
+	number := ims.ReadNumber(uri).Dialled
+	if !e164.MatchString(number) {
+		c.readAs(byURI, item, done)
+		return
+	}
+	// What the HSS knows of CS is keyed by the MSISDN (3GPP TS 29.328 §7.6).
+	byMSISDN := diameter.AVPs{diameter.MSISDN.Of(diameter.ToTBCD(number))}
+	if item == CSUserState || item == CSRN || c.needsMSISDN.Load() {
+		c.readAs(byMSISDN, item, done)
+		return
+	}
+	c.readAs(byURI, item, func(state State, unknown error) {
+		if !errors.Is(unknown, ErrUnknownUser) {
+			done(state, unknown)
+			return
+		}
+		// PyHSS finds no URI that has a plus.
+		c.readAs(byMSISDN, item, func(state State, err error) {
+			if err != nil {
+				done(State{}, unknown)
+				return
+			}
+			// A standard HSS gives no IMS state for an MSISDN, and must go on being asked by URI.
+			if state.IMS != "" {
+				c.needsMSISDN.Store(true)
+			}
+			done(state, nil)
+		})
+	})
+}
+
+func (c *Client) readAs(identity diameter.AVPs, item Item, done func(State, error)) {
+	const csDomain = 0
 	avps := diameter.AVPs{diameter.UserIdentity.Of(identity...), diameter.DataReference.Of(uint32(item))}
 	if item == CSUserState {
 		avps = append(avps, diameter.RequestedDomain.Of(csDomain))
 	}
-	return avps
+	ask(c, diameter.Sh, diameter.UserData, avps, readState, done)
 }
 
 // readState looks at any depth, because HSSs disagree on how many Extension elements come first.

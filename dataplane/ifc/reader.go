@@ -30,29 +30,39 @@ var (
 	}
 )
 
-// reader reads the elements of one service profile, and keeps the first fault.
+// reader reads the elements of one service profile. It keeps the first fault, and counts them all.
 type reader struct {
 	err        error
+	faults     int
 	conditions int
 }
 
 func (r *reader) fail(format string, args ...any) {
+	r.faults++
 	if r.err == nil {
 		r.err = fmt.Errorf(format, args...)
 	}
 }
 
+func (r *reader) takeFault() (err error) {
+	err, r.err = r.err, nil
+	return err
+}
+
+// criterion, after a fault, returns one that matches whatever the element may have been meant to.
 func (r *reader) criterion(element *xmltree.Element) snapshot.Criterion {
 	server := element.Find("ApplicationServer")
 	criterion := snapshot.Criterion{
 		Priority:                r.number(element.Find("Priority"), "Priority"),
 		Trigger:                 r.trigger(element.Find("TriggerPoint")),
 		Server:                  snapshot.Server{URI: r.uri(server, "ServerName", message.SIP, message.SIPS)},
-		Terminate:               r.flag(element, "DefaultHandling"),
 		ServiceInfo:             element.Find("ServiceInfo").Text(),
 		IncludeRegisterRequest:  isPresent(element.Find("IncludeRegisterRequest")),
 		IncludeRegisterResponse: isPresent(element.Find("IncludeRegisterResponse")),
 	}
+	// Handling that cannot be read may be that of a server which bars calls.
+	faults := r.faults
+	criterion.Terminate = r.flag(element, "DefaultHandling") || r.faults > faults
 	if part := element.Find("ProfilePartIndicator"); part.Text() != "" {
 		criterion.Part = choose(r, part, "ProfilePartIndicator", profileParts)
 	}
@@ -66,8 +76,12 @@ func isPresent(element *xmltree.Element) bool {
 
 func (r *reader) trigger(element *xmltree.Element) *snapshot.Trigger {
 	groups := map[int][]snapshot.Condition{}
+	faults := r.faults
 	for _, point := range element.All("SPT") {
 		condition, memberships := r.condition(point), point.All("Group")
+		if r.faults > faults {
+			condition, faults = snapshot.Condition{RequestURI: ".*"}, r.faults
+		}
 		if r.conditions += max(1, len(memberships)); r.conditions > maxConditions {
 			r.fail("the profile has more than %d conditions", maxConditions)
 			return nil
@@ -79,6 +93,9 @@ func (r *reader) trigger(element *xmltree.Element) *snapshot.Trigger {
 			group := r.number(membership, "Group")
 			groups[group] = append(groups[group], condition)
 		}
+		if r.faults > faults {
+			return nil
+		}
 	}
 	if len(groups) == 0 {
 		return nil
@@ -87,6 +104,9 @@ func (r *reader) trigger(element *xmltree.Element) *snapshot.Trigger {
 		r.fail("there is no ConditionTypeCNF to say how the SPTs combine")
 	}
 	trigger := &snapshot.Trigger{CNF: r.flag(element, "ConditionTypeCNF")}
+	if r.faults > faults {
+		return nil
+	}
 	for _, group := range slices.Sorted(maps.Keys(groups)) {
 		trigger.Groups = append(trigger.Groups, groups[group])
 	}
@@ -155,15 +175,19 @@ func (r *reader) number(element *xmltree.Element, name string) int {
 	value, err := strconv.ParseUint(element.Text(), 10, 31)
 	if err != nil {
 		r.fail("%s is %.20q, and must be a whole number", name, element.Text())
+		return 0
 	}
 	return int(value)
 }
 
-func choose[T any](r *reader, element *xmltree.Element, name string, values []T) T {
+func choose[T any](r *reader, element *xmltree.Element, name string, values []T) (value T) {
+	faults := r.faults
 	i := r.number(element, name)
 	if i >= len(values) {
 		r.fail("%s is %d, and must be from 0 to %d", name, i, len(values)-1)
-		i = 0
 	}
-	return values[i]
+	if r.faults == faults {
+		value = values[i]
+	}
+	return value
 }

@@ -15,12 +15,18 @@ import (
 type Subscription struct {
 	PrivateID string           `json:"privateID,omitempty"`
 	Profiles  []ServiceProfile `json:"profiles"`
+	// Associated are other private identities that the HSS has given for the same subscriber.
+	Associated []string `json:"associated,omitempty"`
+	// Faults say which criteria Read could not read, and why.
+	Faults []error `json:"-"`
 }
 
 // ServiceProfile is identities that share criteria.
 type ServiceProfile struct {
 	Identities []Identity           `json:"identities"`
 	Criteria   []snapshot.Criterion `json:"criteria,omitempty"`
+	// SharedSets name more criteria, which the S-CSCF holds.
+	SharedSets []int `json:"sharedSets,omitempty"`
 }
 
 // Identity is a public identity.
@@ -52,9 +58,26 @@ func (s *Subscription) Find(is func(uri string) bool) (Identity, *ServiceProfile
 	return Identity{}, nil
 }
 
-// Parse reads an IMSSubscription document (3GPP TS 29.228 Annex E). It passes over elements that it does not
-// know, but refuses what it knows and cannot obey, since a dropped criterion may be the one that bars calls.
+// Parse is Read for a document that must stand alone, and be read in full.
 func Parse(document []byte) (*Subscription, error) {
+	subscription, err := Read(document)
+	if err != nil {
+		return nil, err
+	}
+	if len(subscription.Faults) > 0 {
+		return nil, subscription.Faults[0]
+	}
+	for i, profile := range subscription.Profiles {
+		if len(profile.SharedSets) > 0 {
+			return nil, fmt.Errorf("ServiceProfile %d: it refers to the shared filter criteria %d: have the HSS send the criteria themselves", i+1, profile.SharedSets[0])
+		}
+	}
+	return subscription, nil
+}
+
+// Read reads an IMSSubscription document (3GPP TS 29.228 Annex E), and passes over elements that it does not know.
+// A criterion that cannot be read counts as one whose server has failed.
+func Read(document []byte) (*Subscription, error) {
 	tree, err := xmltree.Parse(document)
 	if err != nil {
 		return nil, fmt.Errorf("the XML cannot be read: %w", err)
@@ -65,9 +88,13 @@ func Parse(document []byte) (*Subscription, error) {
 	}
 	subscription := &Subscription{PrivateID: root.Find("PrivateID").Text()}
 	for i, element := range root.All("ServiceProfile") {
-		profile, err := readProfile(element)
+		identities, err := readIdentities(element)
 		if err != nil {
 			return nil, fmt.Errorf("ServiceProfile %d: %w", i+1, err)
+		}
+		profile := ServiceProfile{Identities: identities}
+		for _, fault := range profile.readCriteria(element) {
+			subscription.Faults = append(subscription.Faults, fmt.Errorf("ServiceProfile %d: %w", i+1, fault))
 		}
 		subscription.Profiles = append(subscription.Profiles, profile)
 	}
@@ -77,33 +104,73 @@ func Parse(document []byte) (*Subscription, error) {
 	return subscription, nil
 }
 
-func readProfile(element *xmltree.Element) (ServiceProfile, error) {
-	var profile ServiceProfile
+func readIdentities(element *xmltree.Element) (identities []Identity, err error) {
 	var r reader
 	for _, identity := range element.All("PublicIdentity") {
-		profile.Identities = append(profile.Identities, Identity{
+		identities = append(identities, Identity{
 			URI: r.uri(identity, "Identity", message.SIP, message.SIPS, message.Tel), Barred: r.flag(identity, "BarringIndication"),
 		})
 	}
-	if len(profile.Identities) == 0 {
+	if len(identities) == 0 {
 		r.fail("there is no PublicIdentity element")
 	}
-	// An HSS sends these only to an S-CSCF that has offered the feature, which we do not.
-	if shared := element.Find("SharedIFCSetID").Text(); shared != "" {
-		r.fail("it refers to the shared filter criteria %.20q: have the HSS send the criteria themselves", shared)
-	}
-	if r.err != nil {
-		return profile, r.err
-	}
-	for i, criterion := range element.All("InitialFilterCriteria") {
-		if profile.Criteria = append(profile.Criteria, r.criterion(criterion)); r.err != nil {
-			return profile, fmt.Errorf("InitialFilterCriteria %d: %w", i+1, r.err)
+	return identities, r.takeFault()
+}
+
+func (p *ServiceProfile) readCriteria(element *xmltree.Element) (faults []error) {
+	var r reader
+	for _, shared := range element.All("SharedIFCSetID") {
+		if shared.Text() == "" {
+			continue
+		}
+		id := r.number(shared, "SharedIFCSetID")
+		if err := r.takeFault(); err != nil {
+			faults = append(faults, err)
+		} else if !slices.Contains(p.SharedSets, id) {
+			p.SharedSets = append(p.SharedSets, id)
 		}
 	}
-	// Priorities must be unique, but HSSs do not enforce it. Ties keep their order, and are numbered apart.
-	slices.SortStableFunc(profile.Criteria, func(a, b snapshot.Criterion) int { return a.Priority - b.Priority })
-	for i := 1; i < len(profile.Criteria); i++ {
-		profile.Criteria[i].Priority = max(profile.Criteria[i].Priority, profile.Criteria[i-1].Priority+1)
+	for i, written := range element.All("InitialFilterCriteria") {
+		criterion := r.criterion(written)
+		err := r.takeFault()
+		if err == nil {
+			p.Criteria = append(p.Criteria, criterion)
+			continue
+		}
+		faults = append(faults, fmt.Errorf("InitialFilterCriteria %d: %w", i+1, err))
+		if criterion.Terminate {
+			p.Criteria = append(p.Criteria, Failing(criterion))
+		}
 	}
-	return profile, nil
+	p.Criteria = Merge(p.Criteria)
+	return faults
+}
+
+// Merge returns lists of criteria as one, in order. Priorities must be unique, but HSSs do not enforce it. Ties keep
+// their order, and are numbered apart.
+func Merge(lists ...[]snapshot.Criterion) []snapshot.Criterion {
+	criteria := slices.Concat(lists...)
+	slices.SortStableFunc(criteria, func(a, b snapshot.Criterion) int { return a.Priority - b.Priority })
+	for i := 1; i < len(criteria); i++ {
+		criteria[i].Priority = max(criteria[i].Priority, criteria[i-1].Priority+1)
+	}
+	return criteria
+}
+
+// Failing returns a criterion with no server, which ends the sessions that another would match. It spares REGISTER,
+// or the subscriber would lose all else too.
+func Failing(like snapshot.Criterion) snapshot.Criterion {
+	notRegister := []snapshot.Condition{{Negated: true, Method: register}}
+	trigger := &snapshot.Trigger{CNF: true}
+	if like.Trigger != nil {
+		trigger = &snapshot.Trigger{CNF: like.Trigger.CNF, Groups: slices.Clone(like.Trigger.Groups)}
+	}
+	if trigger.CNF {
+		trigger.Groups = append(trigger.Groups, notRegister)
+	} else {
+		for i, group := range trigger.Groups {
+			trigger.Groups[i] = slices.Concat(group, notRegister)
+		}
+	}
+	return snapshot.Criterion{Priority: like.Priority, Trigger: trigger, Part: like.Part, Terminate: true}
 }

@@ -1,6 +1,8 @@
 package ims
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
@@ -23,6 +25,47 @@ func NumberOf(uri message.URI, routing *snapshot.Snapshot) string {
 		return number
 	}
 	return routing.NumberOfAlias(message.Unescape(uri.User), uri.Host)
+}
+
+// subscriberNumber is NumberOf for a subscriber's identity. That is not dialled, so its bare digits may also be an
+// IMSI, or an MSISDN of another country.
+func subscriberNumber(uri message.URI, routing *snapshot.Snapshot) string {
+	number, written := NumberOf(uri, routing), ReadNumber(uri)
+	digits := written.Dialled
+	switch {
+	case digits == "" || written.IsGlobal() || written.Context() != "" || routing.IsHomeNumber(number):
+		return number
+	case len(digits) >= minIMSIDigits && !uri.IsPhone():
+		return ""
+	}
+	_, hasTrunk := cutPrefix(digits, routing.Network.DialPlan.NationalPrefix)
+	_, isAbroad := cutPrefix(digits, routing.Network.DialPlan.InternationalPrefix)
+	if !hasTrunk && !isAbroad && (len(digits) >= minBareInternationalDigits || routing.IsHomeNumber("+"+digits)) {
+		return cmp.Or(Number{Dialled: "+" + digits}.E164(routing), number)
+	}
+	return number
+}
+
+// IsSamePrivate reports whether two private identities are one. The realm is left out, since HSSs rewrite it.
+func IsSamePrivate(a, b string) bool {
+	a, _, _ = strings.Cut(a, "@")
+	b, _, _ = strings.Cut(b, "@")
+	return a == b
+}
+
+// IsIMSI reports whether a user name has the form of one.
+func IsIMSI(user string) bool {
+	return len(user) >= minIMSIDigits && len(user) <= maxE164Digits && strings.Trim(user, "0123456789") == ""
+}
+
+// MSISDN returns the number that an HSS means by bare digits, or "". They are international (3GPP TS 23.003 §3.3),
+// unless the dial plan shows otherwise.
+func MSISDN(digits string, routing *snapshot.Snapshot) string {
+	dialled := Number{Dialled: digits}.E164(routing)
+	if len(digits) < minNationalDigits || routing.IsHomeNumber(dialled) {
+		return dialled
+	}
+	return cmp.Or(Number{Dialled: "+" + digits}.E164(routing), dialled)
 }
 
 // NumberIn returns the first number among the addresses in a header, or "".
@@ -65,17 +108,45 @@ func LegOf(request *message.Message, entry message.URI) snapshot.Leg {
 }
 
 // AssertNumber adds the first tel URI among a user's identities to an assertion that has none. Gateways
-// need it to show who is calling.
+// need it to show who is calling. An asserted identity that only lacks its plus gets it.
 func AssertNumber(request *message.Message, identities []string) {
+	var asserted []string
+	var hasNumber, changed bool
 	for value := range request.Values(AssertedIdentity) {
-		if asserted, _ := message.ParseAddress(value); asserted.URI.Scheme == message.Tel {
+		address, _ := message.ParseAddress(value)
+		hasNumber = hasNumber || address.URI.Scheme == message.Tel
+		digits := ReadNumber(address.URI).Dialled
+		if slices.Contains(identities, "tel:+"+digits) || address.URI.Scheme == message.Tel && validTel(address.Text) == "tel:+"+digits {
+			value, changed = strings.Replace(value, address.Text, strings.Replace(address.Text, ":", ":+", 1), 1), true
+		}
+		asserted = append(asserted, value)
+	}
+	if changed {
+		request.Set(AssertedIdentity, strings.Join(asserted, ", "))
+	}
+	if hasNumber {
+		return
+	}
+	for _, identity := range identities {
+		if tel := validTel(identity); tel != "" {
+			request.Append(AssertedIdentity, "<"+tel+">")
 			return
 		}
 	}
-	for _, identity := range identities {
-		if strings.HasPrefix(identity, "tel:") {
-			request.Append(AssertedIdentity, "<"+identity+">")
-			return
-		}
+}
+
+// validTel returns an identity as a tel URI with the plus or the context that RFC 3966 §5.1 requires, or "".
+// Another vendor's registrar lists numbers as its HSS wrote them.
+func validTel(identity string) string {
+	number, isTel := strings.CutPrefix(identity, "tel:")
+	switch {
+	case !isTel:
+		return ""
+	case strings.HasPrefix(number, "+") || strings.Contains(number, ";phone-context="):
+		return identity
+	case len(number) >= minBareInternationalDigits && number[0] != '0':
+		return "tel:+" + number
+	default:
+		return ""
 	}
 }

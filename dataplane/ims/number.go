@@ -16,6 +16,7 @@ const (
 	minNationalDigits = 7
 	// minBareInternationalDigits is more than most national numbers have.
 	minBareInternationalDigits = 11
+	minIMSIDigits              = 14
 )
 
 // Number is a telephone number as it was written.
@@ -109,6 +110,10 @@ func (n Number) E164(routing *snapshot.Snapshot) string {
 func (n Number) globalise(routing *snapshot.Snapshot) string {
 	plan, digits := &routing.Network.DialPlan, n.Dialled
 	if rest, found := cutPrefix(digits, plan.InternationalPrefix); found {
+		// The IMSIs of test networks start with 001, and are too long for country code 1.
+		if len(digits) == len("001010123456789") && strings.HasPrefix(digits, "001") {
+			return ""
+		}
 		return "+" + rest
 	}
 	ours := "+" + plan.CountryCode
@@ -122,12 +127,25 @@ func (n Number) globalise(routing *snapshot.Snapshot) string {
 		return area + digits
 	case len(digits) < minNationalDigits:
 		return ""
-	case !hasTrunk && len(digits) >= minBareInternationalDigits && !routing.IsHomeNumber(ours+digits) &&
-		strings.HasPrefix(digits, plan.CountryCode):
-		// Gateways often drop the plus.
+	case !hasTrunk && strings.HasPrefix(digits, plan.CountryCode) && !routing.IsHomeNumber(ours+digits) &&
+		len(digits) >= shortestInternational(plan.CountryCode):
+		// Gateways and HSSs often drop the plus.
 		return "+" + digits
 	default:
 		return ours + national
+	}
+}
+
+// shortestInternational returns how many digits show that a number which starts with a country's code is not a
+// national one.
+func shortestInternational(countryCode string) int {
+	switch {
+	case len(countryCode) == 3:
+		return 9
+	case slices.Contains([]string{"32", "36", "45", "47", "53", "64", "65"}, countryCode):
+		return 10
+	default:
+		return minBareInternationalDigits
 	}
 }
 

@@ -1,6 +1,7 @@
 package ims
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -17,10 +18,7 @@ const (
 
 // UserID returns one name for all the ways of writing an identity: its number if it has one.
 func UserID(uri message.URI, routing *snapshot.Snapshot) string {
-	if number := NumberOf(uri, routing); number != "" {
-		return number
-	}
-	return PlainURI(uri)
+	return cmp.Or(subscriberNumber(uri, routing), PlainURI(uri))
 }
 
 // PlainURI returns an identity without its port and parameters.

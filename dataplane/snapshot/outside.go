@@ -6,11 +6,13 @@ import "time"
 type HSS struct {
 	// Addresses are host:port pairs, in order of preference.
 	Addresses []string `json:"addresses"`
-	// Realm is the Destination-Realm.
+	// Realm is the Destination-Realm, unless the HSS cannot deliver to it and takes its own.
 	Realm string `json:"realm"`
 	// OriginHost is empty where each process has its own name under OriginRealm.
 	OriginHost  string `json:"originHost,omitempty"`
 	OriginRealm string `json:"originRealm"`
+	// SpareOriginHosts are tried in order where the HSS refuses OriginHost.
+	SpareOriginHosts []string `json:"spareOriginHosts,omitempty"`
 	// Timeout bounds a request, over all the addresses that it tries.
 	Timeout time.Duration `json:"timeout"`
 	// WatchdogInterval is how long a connection may be idle before it is tested.

@@ -9,6 +9,8 @@ type Profile struct {
 	// Barred are those of Numbers that may not register, call or be called.
 	Barred   []string    `json:"barred,omitempty"`
 	Criteria []Criterion `json:"criteria,omitempty"`
+	// SharedSet, unless it is nil, is the number by which the HSS refers to Criteria. No other profile has it.
+	SharedSet *int `json:"sharedSet,omitempty"`
 	// Domains is how its subscribers like to be reached.
 	Domains DomainChoices `json:"domains,omitzero"`
 	// CredentialsSecret holds passwords, each under its subscriber's number without the plus.

@@ -22,6 +22,7 @@ type subscriberIndex struct {
 	ranges, excludedRanges []numberRange
 	aliases                map[identity]string
 	aliasesOf              map[uint64][]Alias
+	sharedSets             map[int]*Profile
 }
 
 type numberRange struct {
@@ -53,6 +54,7 @@ func indexSubscribers(profiles []Profile) (subscriberIndex, error) {
 		numbers += len(profiles[i].Numbers)
 	}
 	index := subscriberIndex{listed: newNumberTable(numbers), aliases: map[identity]string{}, aliasesOf: map[uint64][]Alias{}}
+	index.sharedSets = map[int]*Profile{}
 	// The first claim on a number or an alias wins, so the valid profiles go first.
 	for _, excluded := range []bool{false, true} {
 		for i := range profiles {
@@ -67,6 +69,9 @@ func indexSubscribers(profiles []Profile) (subscriberIndex, error) {
 
 func (x *subscriberIndex) add(profile *Profile, position int32) (valid bool) {
 	valid = true
+	if profile.SharedSet != nil {
+		x.sharedSets[*profile.SharedSet] = profile
+	}
 	keyOf := func(number string) uint64 {
 		key, ok := numberKey(number)
 		valid = valid && ok
@@ -142,6 +147,12 @@ func (s *Snapshot) ProfileOf(number string) string {
 	}
 	return ""
 }
+
+// SharedSet returns the profile whose criteria the HSS knows by a number, or nil. It may be Excluded.
+func (s *Snapshot) SharedSet(id int) *Profile { return s.subscribers.sharedSets[id] }
+
+// HasSharedSets reports whether any profile is a shared set.
+func (s *Snapshot) HasSharedSets() bool { return len(s.subscribers.sharedSets) > 0 }
 
 // NumberOfAlias returns the number of the subscriber with this SIP identity, or "".
 func (s *Snapshot) NumberOfAlias(user, host string) string {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -29,31 +30,39 @@ var (
 
 // Conn is a connection whose capabilities have been exchanged. Nothing moves on it until Serve is called.
 type Conn struct {
-	// Peer is who is at the other end.
-	Peer Node
+	// Self is who we are, and Peer is who is at the other end.
+	Self, Peer Node
+	// Product is the name of the peer's software.
+	Product string
 
-	self         Node
 	applications []uint32
 	socket       net.Conn
 	reader       *bufio.Reader
 	outbox       chan []byte
 	suspect      atomic.Bool
+	// window, unless it is zero, bounds the bytes of the requests that have been sent and not answered.
+	window int
 
 	mutex   sync.Mutex
 	pending map[uint32]*exchange
+	// unsent are the pending requests that wait for room in the window, of which inFlight is in use.
+	unsent   []*exchange
+	inFlight int
 	// refusal is set once no new request may be sent.
 	refusal error
 }
 
 type exchange struct {
 	command Command
+	data    []byte
+	sent    bool
 	timer   *time.Timer
 	done    func(*Message, error)
 }
 
 func newConn(socket net.Conn, self Node) *Conn {
 	return &Conn{
-		self: self, socket: socket, reader: bufio.NewReader(socket),
+		Self: self, socket: socket, reader: bufio.NewReader(socket),
 		outbox: make(chan []byte, 2*maxPending), pending: map[uint32]*exchange{},
 	}
 }
@@ -65,13 +74,16 @@ func (c *Conn) Suspect() bool { return c.suspect.Load() }
 func (c *Conn) Ask(request *Message, timeout time.Duration, done func(*Message, error)) {
 	sent, id := *request, uint32(sequence.Add(1))
 	sent.hopByHop = id
+	e := &exchange{command: request.Command, data: sent.encode(), done: done}
 	c.mutex.Lock()
 	err := c.refusal
-	if err == nil && (len(c.pending) >= maxPending || !c.send(&sent)) {
+	if err == nil && (len(c.pending) >= maxPending || len(c.outbox) == cap(c.outbox)) {
 		err = errBusy
 	}
 	if err == nil {
-		c.pending[id] = &exchange{request.Command, time.AfterFunc(timeout, func() { c.expire(id, request.Command, timeout) }), done}
+		e.timer = time.AfterFunc(timeout, func() { c.expire(id, e.command, timeout) })
+		c.pending[id], c.unsent = e, append(c.unsent, e)
+		c.fillWindow()
 	}
 	c.mutex.Unlock()
 	if err != nil {
@@ -79,17 +91,29 @@ func (c *Conn) Ask(request *Message, timeout time.Duration, done func(*Message, 
 	}
 }
 
-// Answer answers a request without waiting. A peer that has stopped reading gets nothing.
-func (c *Conn) Answer(request *Message, result Result, avps ...*diam.AVP) {
-	c.send(c.self.answer(request, result, avps...))
+// fillWindow sends the requests that there is room for. The caller holds the mutex.
+func (c *Conn) fillWindow() {
+	for len(c.unsent) > 0 {
+		e := c.unsent[0]
+		if c.window > 0 && c.inFlight > 0 && c.inFlight+len(e.data) > c.window {
+			return
+		}
+		c.unsent, c.inFlight, e.sent = c.unsent[1:], c.inFlight+len(e.data), true
+		c.enqueue(e.data)
+	}
 }
 
-func (c *Conn) send(m *Message) bool {
+// Answer answers a request without waiting. A peer that has stopped reading gets nothing.
+func (c *Conn) Answer(request *Message, result Result, avps ...*diam.AVP) {
+	c.send(c.Self.answer(request, result, avps...))
+}
+
+func (c *Conn) send(m *Message) { c.enqueue(m.encode()) }
+
+func (c *Conn) enqueue(data []byte) {
 	select {
-	case c.outbox <- m.encode():
-		return true
+	case c.outbox <- data:
 	default:
-		return false
 	}
 }
 
@@ -109,6 +133,12 @@ func (c *Conn) take(id uint32, command Command) *exchange {
 	}
 	delete(c.pending, id)
 	e.timer.Stop()
+	if e.sent {
+		c.inFlight -= len(e.data)
+	} else {
+		c.unsent = slices.DeleteFunc(c.unsent, func(other *exchange) bool { return other == e })
+	}
+	c.fillWindow()
 	return e
 }
 
@@ -131,7 +161,7 @@ func (c *Conn) Serve(ctx context.Context, watchdog time.Duration, handle func(*M
 	writer.Go(func() { c.write(ended) })
 	stop := context.AfterFunc(ctx, func() {
 		c.leave(net.ErrClosed)
-		c.send(c.self.baseRequest(disconnectPeer, disconnectCause.Of(rebooting)))
+		c.send(c.Self.baseRequest(disconnectPeer, disconnectCause.Of(rebooting)))
 	})
 	err := c.refuse(c.read(watchdog, handle))
 	stop()
@@ -141,7 +171,7 @@ func (c *Conn) Serve(ctx context.Context, watchdog time.Duration, handle func(*M
 
 	c.mutex.Lock()
 	abandoned := c.pending
-	c.pending = nil
+	c.pending, c.unsent = nil, nil
 	c.mutex.Unlock()
 	for _, e := range abandoned {
 		e.timer.Stop()
@@ -155,18 +185,14 @@ func (c *Conn) leave(reason error) {
 	time.AfterFunc(farewell, func() { c.socket.Close() })
 }
 
+// write gives each message a write of its own, since some peers take a read for whole messages.
 func (c *Conn) write(ended <-chan struct{}) {
-	buffer := bufio.NewWriter(c.socket)
 	for {
 		select {
 		case <-ended:
 			return
 		case data := <-c.outbox:
-			_, err := buffer.Write(data)
-			if err == nil && len(c.outbox) == 0 {
-				err = buffer.Flush()
-			}
-			if err != nil {
+			if _, err := c.socket.Write(data); err != nil {
 				_ = c.refuse(err)
 				c.socket.Close()
 				return
@@ -213,6 +239,6 @@ func (c *Conn) next(watchdog time.Duration) (*Message, error) {
 		case tested:
 			return nil, errWatchdog
 		}
-		c.send(c.self.baseRequest(deviceWatchdog))
+		c.send(c.Self.baseRequest(deviceWatchdog))
 	}
 }

@@ -2,7 +2,10 @@
 // HSS's client and the lab's HSS stand on it.
 package diameter
 
-import "github.com/fiorix/go-diameter/v4/diam/avp"
+import (
+	"github.com/fiorix/go-diameter/v4/diam"
+	"github.com/fiorix/go-diameter/v4/diam/avp"
+)
 
 const vendor3GPP = 10415
 
@@ -86,6 +89,9 @@ var (
 	UserDataAlreadyAvailable = Number{attribute{624, vendor3GPP, mandatory}}
 	ConfidentialityKey       = Text{attribute{625, vendor3GPP, mandatory}}
 	IntegrityKey             = Text{attribute{626, vendor3GPP, mandatory}}
+	SupportedFeatures        = Group{attribute{628, vendor3GPP, optional}}
+	featureListID            = Number{attribute{629, vendor3GPP, optional}}
+	FeatureList              = Number{attribute{630, vendor3GPP, optional}}
 	AssociatedIdentities     = Group{attribute{632, vendor3GPP, optional}}
 	OriginatingRequest       = Number{attribute{633, vendor3GPP, mandatory}}
 	DigestAuthenticate       = Group{attribute{635, vendor3GPP, optional}}
@@ -93,6 +99,11 @@ var (
 	AlternateDigestAlgorithm = Text{attribute{662, vendor3GPP, optional}}
 	AlternateDigestHA1       = Text{attribute{663, vendor3GPP, optional}}
 )
+
+// Features returns the offer of some of the features in an application's first list (3GPP TS 29.229 §7.1.1).
+func Features(bits uint32) *diam.AVP {
+	return SupportedFeatures.Of(vendorID.Of(vendor3GPP), featureListID.Of(1), FeatureList.Of(bits))
+}
 
 // Sh's attributes (3GPP TS 29.329 §6.3).
 var (

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -77,6 +78,24 @@ func (a Application) avp() *diam.AVP {
 
 // Origin returns who made the message.
 func (m *Message) Origin() Node { return Node{originHost.In(m.AVPs), originRealm.In(m.AVPs)} }
+
+// DestinationRealm returns where a request is going.
+func (m *Message) DestinationRealm() string { return destinationRealm.In(m.AVPs) }
+
+// Addressed returns the request as it is sent from a host to a realm.
+func (m *Message) Addressed(host, realm string) *Message {
+	addressed := *m
+	addressed.AVPs = slices.Clone(m.AVPs)
+	for i, avp := range m.AVPs {
+		switch avp.Code {
+		case originHost.code:
+			addressed.AVPs[i] = originHost.Of(host)
+		case destinationRealm.code:
+			addressed.AVPs[i] = destinationRealm.Of(realm)
+		}
+	}
+	return &addressed
+}
 
 // Again returns the request marked as a possible duplicate, for another peer.
 func (m *Message) Again() *Message {

@@ -17,7 +17,9 @@ var (
 	Success               = Result{Code: 2001}
 	CommandUnsupported    = Result{Code: 3001}
 	UnableToDeliver       = Result{Code: 3002}
+	RealmNotServed        = Result{Code: 3003}
 	TooBusy               = Result{Code: 3004}
+	UnknownPeer           = Result{Code: 3010}
 	AuthorizationRejected = Result{Code: 5003}
 	MissingAVP            = Result{Code: 5005}
 	noCommonApplication   = Result{Code: 5010}
@@ -29,11 +31,13 @@ var (
 	FirstRegistration      = Result{2001, true}
 	SubsequentRegistration = Result{2002, true}
 	UnregisteredService    = Result{2003, true}
+	ServerNameNotStored    = Result{2004, true}
 	DataNotAvailable       = Result{4100, true}
 	UserUnknown            = Result{5001, true}
 	IdentitiesDontMatch    = Result{5002, true}
 	IdentityNotRegistered  = Result{5003, true}
 	RoamingNotAllowed      = Result{5004, true}
+	AlreadyRegistered      = Result{5005, true}
 	SchemeNotSupported     = Result{5006, true}
 	UserDataNotSupported   = Result{5009, true}
 )
@@ -60,9 +64,12 @@ func (r Result) avp() *diam.AVP {
 
 // Result returns an answer's outcome, whose code is zero if it has none. Where an HSS sends both kinds,
 // the experimental one says more.
-func (m *Message) Result() Result {
-	if code := experimentalResultCode.In(experimentalResult.In(m.AVPs)); code != 0 {
+func (m *Message) Result() Result { return ResultIn(m.AVPs) }
+
+// ResultIn is Result for an answer's attributes.
+func ResultIn(avps AVPs) Result {
+	if code := experimentalResultCode.In(experimentalResult.In(avps)); code != 0 {
 		return Result{code, true}
 	}
-	return Result{Code: resultCode.In(m.AVPs)}
+	return Result{Code: resultCode.In(avps)}
 }

@@ -44,7 +44,7 @@ var (
 
 	outcomeWords = map[string]string{
 		"refused": "refuses it", "to_handset": "sends it to the handset", "to_local_service": "sends it to a local service",
-		"skipped_server": "goes on without the service", "routed_from_home": "routes it from home",
+		"skipped_server": "goes on without the service", "reassigned": "serves the user itself", "routed_from_home": "routes it from home",
 		"to_icscf": "sends it to the I-CSCF", "to_scscf": "sends it to the S-CSCF", "to_ibcf": "sends it to the interconnect",
 		"to_mgcf": "sends it to the gateway", "to_as": "sends it to a server", "to_media_server": "runs a media service",
 		"stay_in_ims": "keeps it in IMS", "inhibit_return": "breaks it out to end in CS", "restart": "starts it again as a new call",

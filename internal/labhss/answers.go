@@ -97,9 +97,7 @@ func locationAnswer(location hss.Location, err error, assigned, unassigned diame
 func (h *HSS) answerMAR(user hss.User, avps diameter.AVPs, from client) (diameter.Result, diameter.AVPs) {
 	asked := diameter.AuthDataItem.In(avps)
 	request := hss.Authentication{User: user, Server: diameter.ServerName.In(avps), Scheme: hss.Scheme(diameter.AuthenticationScheme.In(asked))}
-	if token := []byte(diameter.SIPAuthorization.In(asked)); len(token) == 30 {
-		request.Resync = &hss.Resync{RAND: [16]byte(token), AUTS: [14]byte(token[16:])}
-	}
+	request.Resync = resyncIn(asked)
 	wantsPassword := request.Scheme == passwordScheme
 	if wantsPassword {
 		request.Scheme = hss.Digest
@@ -108,13 +106,28 @@ func (h *HSS) answerMAR(user hss.User, avps diameter.AVPs, from client) (diamete
 	if err != nil {
 		return refusal(err)
 	}
-	// In this scheme the HSS also chooses the nonce.
-	item := diameter.AVPs{
+	if wantsPassword {
+		return authenticationAnswer(user, passwordItem(password))
+	}
+	return authenticationAnswer(user, vectorItem(vector))
+}
+
+func resyncIn(asked diameter.AVPs) *hss.Resync {
+	token := []byte(diameter.SIPAuthorization.In(asked))
+	if len(token) != 30 {
+		return nil
+	}
+	return &hss.Resync{RAND: [16]byte(token), AUTS: [14]byte(token[16:])}
+}
+
+// passwordItem has a nonce too, since in this scheme the HSS chooses it.
+func passwordItem(password string) diameter.AVPs {
+	return diameter.AVPs{
 		diameter.AuthenticationScheme.Of(passwordScheme), diameter.SIPAuthenticate.Of(rand.Text()[:16]), diameter.SIPAuthorization.Of(password),
 	}
-	if !wantsPassword {
-		item = vectorItem(vector)
-	}
+}
+
+func authenticationAnswer(user hss.User, item diameter.AVPs) (diameter.Result, diameter.AVPs) {
 	return diameter.Success, diameter.AVPs{
 		diameter.UserName.Of(user.Private), diameter.PublicIdentity.Of(user.Public), diameter.NumberAuthItems.Of(1),
 		diameter.AuthDataItem.Of(slices.Insert(item, 0, diameter.ItemNumber.Of(1))...),

@@ -58,6 +58,8 @@ type HSS struct {
 	history   []string
 	delay     time.Duration
 	silent    bool
+	// imitation, if there is one, answers over Diameter in place of the standard's procedures.
+	imitation *imitation
 }
 
 // New returns an HSS whose Diameter and digest realm is the home domain. The clock times its delays.

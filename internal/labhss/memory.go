@@ -67,7 +67,7 @@ func (m *memory) Assign(request hss.Assignment, done func(*ifc.Subscription, err
 }
 
 func parse(private, profile string) (*ifc.Subscription, error) {
-	subscription, err := ifc.Parse([]byte(profile))
+	subscription, err := ifc.Read([]byte(profile))
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", hss.ErrBadProfile, err)
 	}

@@ -52,6 +52,10 @@ func (s *Server) Close() {
 // ServeConn serves one peer until it leaves or the context ends.
 func (h *HSS) ServeConn(ctx context.Context, socket net.Conn) {
 	defer socket.Close()
+	if h.imitation != nil {
+		h.serveAsImitation(ctx, socket)
+		return
+	}
 	spare := context.AfterFunc(ctx, func() { socket.Close() })
 	conn, err := diameter.Accept(socket, h.node())
 	if spare(); err != nil {

@@ -56,7 +56,7 @@ var fallbacks = []decisionKind{
 	{"ibas", "", "register_unavailable"},
 	{"ibas", "restart", "store_unavailable"}, {"ibas", "restart", "no_record"}, {"ibas", "restart", "ambiguous"},
 	{"scscf", "routed_from_home", "vcscf_unavailable"}, {"scscf", "routed_from_home", "vcscf_silent"},
-	{"scscf", "skipped_server", ""}, {"scscf", "enum", "unavailable"}, {"scscf", "to_contacts", "next_flow"},
+	{"scscf", "skipped_server", ""}, {"scscf", "reassigned", ""}, {"scscf", "enum", "unavailable"}, {"scscf", "to_contacts", "next_flow"},
 	{"vcscf", "skipped_service", ""}, {"vcscf", "enum", "unavailable"},
 	{"hlr", "to_cs", "store_unavailable"}, {"hlr", "to_cs", "profile_left_out"}, {"hlr", "to_ims", "routing_number_too_long"},
 }

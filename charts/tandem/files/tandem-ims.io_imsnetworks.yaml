@@ -144,8 +144,8 @@ spec:
                     x-kubernetes-list-type: atomic
                   originHost:
                     description: |-
-                      OriginHost is our own Diameter identity. An HSS takes one connection for each identity, so set it
-                      only where one process connects. By default each process has its own name under originRealm.
+                      OriginHost is our own Diameter identity. By default each process has its own name under originRealm,
+                      which it also falls back on where the HSS refuses the identities given here.
                     maxLength: 253
                     pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
                     type: string
@@ -156,11 +156,25 @@ spec:
                     pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
                     type: string
                   realm:
-                    description: Realm is the HSS's Diameter realm. The default is
-                      the network's domain.
+                    description: |-
+                      Realm is the HSS's Diameter realm. The default is the network's domain. An HSS that cannot deliver to it
+                      is asked in the realm that it names as its own.
                     maxLength: 253
                     pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
                     type: string
+                  spareOriginHosts:
+                    description: |-
+                      SpareOriginHosts are tried in order where the HSS refuses originHost, as it does while another process
+                      is using it. An HSS that lists its peers needs an identity for each process, old and new, in a rolling update.
+                    items:
+                      description: Domain is a DNS name, such as ims.example.com.
+                        Case does not matter.
+                      maxLength: 253
+                      pattern: ^[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?(\.[A-Za-z0-9]([-A-Za-z0-9]*[A-Za-z0-9])?)*$
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: atomic
                   timeout:
                     description: Timeout is how long a request may take, over all
                       the addresses that it tries. The default is 2s.
@@ -184,6 +198,11 @@ spec:
                 required:
                 - addresses
                 type: object
+                x-kubernetes-validations:
+                - fieldPath: .spareOriginHosts
+                  message: 'spareOriginHosts are tried after originHost: give that
+                    too'
+                  rule: '!has(self.spareOriginHosts) || has(self.originHost)'
               numbering:
                 description: Numbering is the dial plan, by which every number is
                   turned into E.164 before it is compared.

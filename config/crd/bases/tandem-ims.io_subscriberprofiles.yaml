@@ -446,6 +446,13 @@ spec:
                 maxItems: 5000
                 type: array
                 x-kubernetes-list-type: atomic
+              sharedIFCSetID:
+                description: |-
+                  SharedIFCSetID makes filterCriteria a shared set. They are added to the criteria of each subscriber whose
+                  profile in the HSS has this SharedIFCSetID. No two profiles may have the same.
+                format: int32
+                minimum: 0
+                type: integer
               subscribers:
                 description: |-
                   Subscribers are listed one by one. Spread very many over several profiles, since the API server

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/base64"
 	"encoding/hex"
+	"errors"
 	"slices"
 	"strings"
 	"time"
@@ -30,6 +31,29 @@ type challenge struct {
 	// Private and Expected are set for AKA.
 	Private  string `json:"private,omitempty"`
 	Expected []byte `json:"xres,omitempty"`
+	// Purpose, if set, is all that the HSS has allowed.
+	Purpose purpose `json:"purpose,omitempty"`
+	// Server is the name that the HSS was given, which may be another replica's.
+	Server string `json:"server,omitempty"`
+}
+
+// purpose is a kind of REGISTER that barring and roaming restrictions do not stop.
+type purpose string
+
+const (
+	forEmergency purpose = "emergency"
+	forRemoval   purpose = "removal"
+)
+
+func (g *registering) purpose() purpose {
+	switch {
+	case g.onlyRemoves():
+		return forRemoval
+	case len(g.wanted) > 0 && !slices.ContainsFunc(g.wanted, func(b binding) bool { return !b.isEmergency() }):
+		return forEmergency
+	default:
+		return ""
+	}
 }
 
 // password returns the user's password from their profile's Secret, or "".
@@ -57,6 +81,7 @@ func (g *registering) check(entries []store.Entry, err error) {
 		issued, _ = outside.Decode[challenge](entries[0].Value)
 	}
 	c := &g.credentials
+	server := cmp.Or(issued.Server, g.host.URI(name))
 	switch password := g.password(g.user); {
 	case err != nil:
 		g.fail(g.user.public, err, 403)
@@ -67,15 +92,17 @@ func (g *registering) check(entries []store.Entry, err error) {
 		}
 		g.stale = true
 		g.challenge()
+	case issued.Purpose != "" && issued.Purpose != g.purpose():
+		g.challenge()
 	case issued.Expected != nil && c.AUTS != "":
 		g.resynchronise()
 	case issued.Expected != nil:
-		g.conclude(c.Username == issued.Private && c.Prove(c.Hash(c.Username, c.Realm, string(issued.Expected))))
+		g.conclude(server, c.Username == issued.Private && c.Prove(c.Hash(c.Username, c.Realm, string(issued.Expected))))
 	case password != "":
-		g.conclude(c.ProvePassword(g.idOf(g.user.public), g.routing.Network.Domain, password))
+		g.conclude(server, c.ProvePassword(g.idOf(g.user.public), g.routing.Network.Domain, password))
 	default:
 		g.fetchVector(hss.Digest, nil, func(vector hss.Vector) {
-			g.conclude(c.Prove(secretIn(vector, c.Uses(digest.SHA256))))
+			g.conclude(g.host.URI(name), c.Prove(secretIn(vector, c.Uses(digest.SHA256))))
 		})
 	}
 }
@@ -92,9 +119,9 @@ func secretIn(vector hss.Vector, sha256 bool) string {
 	}
 }
 
-func (g *registering) conclude(proven bool) {
+func (g *registering) conclude(server string, proven bool) {
 	if proven {
-		g.bind()
+		g.bind(server)
 		return
 	}
 	g.host.Log().Info("refused a registration with the wrong credentials", "user", ims.Masked(g.user.public))
@@ -111,24 +138,53 @@ func (g *registering) challenge() {
 		g.offerDigest(g.routing.Network.Domain, digest.MD5, digest.SHA256)
 		return
 	}
-	scheme := hss.AnyScheme
-	if g.credentials.Uses(digest.AKA) {
-		scheme = hss.AKA
-	}
 	if g.call.IsFrom(snapshot.ICSCF) {
-		g.fetchVector(scheme, nil, g.offer)
+		g.challengeByHSS()
 		return
 	}
-	request := hss.Authorization{
-		User: hss.User{Private: g.private(), Public: g.user.public}, VisitedNetwork: g.visited(), Deregistering: g.onlyRemoves(),
-	}
+	// Nobody has proved anything yet, and PyHSS ends a registration on being asked about its removal.
+	request := hss.Authorization{User: g.asked(), VisitedNetwork: g.visited(), Emergency: g.purpose() == forEmergency}
 	g.systems.HSS.Authorize(request, wait(g.task, func(location hss.Location, err error) {
-		if err != nil {
+		isRestricted := errors.Is(err, hss.ErrRoamingNotAllowed) || errors.Is(err, hss.ErrRefused)
+		switch {
+		case isRestricted && g.purpose() == forRemoval:
+			g.challengeByHSS()
+		case g.isFailure(err):
 			g.fail(g.user.public, err, 403)
-		} else if !g.handOver(g.call.Request, location, "") {
-			g.fetchVector(scheme, nil, g.offer)
+		default:
+			g.handOver(g.call.Request, location, "", g.challengeByHSS)
 		}
 	}))
+}
+
+func (g *registering) asked() hss.User { return hss.User{Private: g.private(), Public: g.user.public} }
+
+func (g *registering) challengeByHSS() {
+	if g.credentials.Uses(digest.AKA) {
+		g.fetchVector(hss.AKA, nil, g.offer)
+		return
+	}
+	g.fetchVector(hss.AnyScheme, nil, func(chosen hss.Vector) {
+		if chosen.AKA == nil || !g.expectsDigest() {
+			g.offer(chosen)
+			return
+		}
+		// PyHSS chooses AKA for everyone.
+		request := hss.Authentication{User: g.asked(), Server: g.host.URI(name), Scheme: hss.Digest}
+		g.systems.HSS.Authenticate(request, wait(g.task, func(vector hss.Vector, _ error) {
+			if vector.Digest == nil {
+				vector = chosen
+			}
+			g.offer(vector)
+		}))
+	})
+}
+
+// expectsDigest reports whether a REGISTER that does not name AKA is a softphone's. A handset with a SIM gives its
+// private identity unasked, and most offer IPsec (3GPP TS 24.229 §5.1.1.2.2).
+func (g *registering) expectsDigest() bool {
+	c := &g.credentials
+	return !g.call.Request.Has("Security-Client") && (c.Username == "" || c.Nonce != "" || c.Uses(digest.MD5) || c.Uses(digest.SHA256))
 }
 
 func (g *registering) fetchVector(scheme hss.Scheme, resync *hss.Resync, then func(hss.Vector)) {
@@ -136,14 +192,16 @@ func (g *registering) fetchVector(scheme hss.Scheme, resync *hss.Resync, then fu
 		g.fail(g.user.public, hss.ErrUnavailable, 403)
 		return
 	}
-	request := hss.Authentication{User: hss.User{Private: g.private(), Public: g.user.public}, Server: g.host.URI(name), Scheme: scheme, Resync: resync}
-	g.systems.HSS.Authenticate(request, wait(g.task, func(vector hss.Vector, err error) {
-		if err != nil {
-			g.fail(g.user.public, err, 403)
-		} else {
-			then(vector)
-		}
-	}))
+	request := hss.Authentication{User: g.asked(), Server: g.host.URI(name), Scheme: scheme, Resync: resync}
+	g.noteMove(g.user, func() {
+		g.systems.HSS.Authenticate(request, wait(g.task, func(vector hss.Vector, err error) {
+			if err != nil {
+				g.fail(g.user.public, err, 403)
+			} else {
+				then(vector)
+			}
+		}))
+	})
 }
 
 // resynchronise handles a SIM that has refused our sequence number (RFC 3310 §3.4).
@@ -152,7 +210,7 @@ func (g *registering) resynchronise() {
 	nonce, _ := base64.StdEncoding.DecodeString(g.credentials.Nonce)
 	auts, _ := base64.StdEncoding.DecodeString(g.credentials.AUTS)
 	if copy(resync.RAND[:], nonce) != len(resync.RAND) || copy(resync.AUTS[:], auts) != len(auts) || len(auts) != len(resync.AUTS) {
-		g.conclude(false)
+		g.conclude("", false)
 		return
 	}
 	g.fetchVector(hss.AKA, &resync, g.offer)
@@ -162,7 +220,7 @@ func (g *registering) offer(vector hss.Vector) {
 	if aka := vector.AKA; aka != nil {
 		nonce := base64.StdEncoding.EncodeToString(slices.Concat(aka.RAND[:], aka.AUTN[:]))
 		keys := `, ck="` + hex.EncodeToString(aka.CK[:]) + `", ik="` + hex.EncodeToString(aka.IK[:]) + `"`
-		g.issue(nonce, challenge{g.user.public, g.private(), aka.XRES}, digest.Challenge(g.routing.Network.Domain, nonce, digest.AKA)+keys)
+		g.issue(nonce, challenge{Public: g.user.public, Private: g.private(), Expected: aka.XRES, Server: g.host.URI(name)}, digest.Challenge(g.routing.Network.Domain, nonce, digest.AKA)+keys)
 		return
 	}
 	var algorithms []string
@@ -183,6 +241,9 @@ func (g *registering) offerDigest(realm string, algorithms ...string) {
 }
 
 func (g *registering) issue(nonce string, remembered challenge, line string) {
+	if g.password(g.user) == "" {
+		remembered.Purpose = g.purpose()
+	}
 	entry := store.Entry{Name: challengeEntry, Value: outside.Encode(remembered), TTL: nonceLifetime}
 	g.systems.Store.Apply(store.Change{Key: nonceKey(nonce), Put: []store.Entry{entry}}, wait(g.task, func(_ []store.Entry, err error) {
 		if err != nil {
@@ -200,23 +261,31 @@ func (g *registering) issue(nonce string, remembered challenge, line string) {
 	}))
 }
 
-// bind applies a REGISTER whose sender has proved who they are.
-func (g *registering) bind() {
+// bind applies a REGISTER whose sender has proved their private identity, if the public one is theirs too.
+func (g *registering) bind(server string) {
 	u := g.user
-	if g.password(u) != "" || g.onlyRemoves() || len(g.wanted) == 0 {
+	addsNothing := g.onlyRemoves() || len(g.wanted) == 0
+	if g.password(u) != "" || addsNothing && u.isRegistered() && isOwner(g.private(), u.subscription) {
 		g.save()
 		return
 	}
-	kind := hss.Registration
+	request := hss.Assignment{User: g.asked(), Server: server, Type: hss.Registration}
 	if u.isRegistered() {
-		kind = hss.Reregistration
+		request.Type = hss.Reregistration
+	} else if addsNothing {
+		request.Type = hss.NoAssignment
 	}
-	g.assign(u, g.private(), kind, func(err error) {
+	g.assign(u, request, func(err error) {
 		switch {
+		case request.Type == hss.NoAssignment && !u.isRegistered() && (err == nil || errors.Is(err, hss.ErrBadProfile)):
+			g.save() // there is nothing to remove or to show
 		case err != nil:
 			g.fail(u.public, err, 403)
-		case len(u.identities) == 0:
+		case len(u.identities) == 0 && g.purpose() == "":
 			g.refuse("barred", 403, "Forbidden")
+		case len(u.identities) == 0:
+			u.identities = []string{u.public}
+			g.save()
 		default:
 			g.save()
 		}

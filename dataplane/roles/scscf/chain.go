@@ -59,6 +59,10 @@ func (s *session) advance() {
 }
 
 func (s *session) invoke(criterion *snapshot.Criterion) {
+	if criterion.Server == (snapshot.Server{}) {
+		s.refuse("unreadable_criterion", 504, "Application Server Failed")
+		return
+	}
 	s.After, s.ID, s.Until = criterion.Priority, s.host.NewID()[:invocationIDLength], s.host.Time().Add(chainLifetime).Unix()
 	request := s.request.Clone()
 	request.Set(ims.ServedUser, s.servedUser())

@@ -208,12 +208,10 @@ func TestADeadHSSCostsABoundedWaitAndGivesA5xx(t *testing.T) {
 
 func TestAMalformedProfileFailsThatSubscriberAlone(t *testing.T) {
 	f, database := withHSS(t, "")
-	database.Edit(f.bob.Username, func(s *labhss.Subscriber) {
-		s.Criteria = strings.Replace(toFirstAS, "<Priority>1", "<Priority>high", 1)
-	})
+	database.Edit(f.bob.Username, func(s *labhss.Subscriber) { s.Criteria = "<InitialFilterCriteria>" })
 	f.bob.TryRegister()
 	f.bob.Expect("500")
-	if f.registerAlice(); !strings.Contains(f.Log.String(), "Priority") {
+	if f.registerAlice(); !strings.Contains(f.Log.String(), "XML cannot be read") {
 		t.Errorf("the log is:\n%s", &f.Log)
 	}
 }

@@ -16,13 +16,17 @@ func ignoreSubscription(*ifc.Subscription, error) {}
 // Deregister implements hss.Handler.
 func (r *role) Deregister(request hss.Deregistration, done func(error)) {
 	// A handset registers again after "deactivated", and not after "rejected" (RFC 3680 §5.2).
-	ending := "rejected"
-	if request.Reason == hss.ServerChange || request.Reason == hss.RemoveServer {
-		ending = "deactivated"
+	ending := "deactivated"
+	if request.Reason == hss.PermanentTermination {
+		ending = "rejected"
 	}
 	r.host.Post(func() {
 		t := r.background()
 		t.eachUser(request.Private[0], request.Public, done, func(u *user, next func(error)) {
+			if request.Reason == hss.NewServerAssigned && u.moving {
+				next(nil) // the new server is a replica, with the same record
+				return
+			}
 			event := news{ended: u.bindings, ending: ending}
 			u.bindings = nil
 			t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: []string{subscriptionEntry}}, nil)
@@ -33,12 +37,13 @@ func (r *role) Deregister(request hss.Deregistration, done func(error)) {
 
 // Update implements hss.Handler.
 func (r *role) Update(subscription *ifc.Subscription, done func(error)) {
-	var publics []string
-	for _, identity := range subscription.Identities() {
-		publics = append(publics, identity.URI)
-	}
 	r.host.Post(func() {
 		t := r.background()
+		subscription := t.accept(subscription)
+		var publics []string
+		for _, identity := range subscription.Identities() {
+			publics = append(publics, identity.URI)
+		}
 		t.eachUser(subscription.PrivateID, publics, done, func(u *user, next func(error)) {
 			updated, former := *subscription, u.identities
 			updated.PrivateID, u.subscription = cmp.Or(updated.PrivateID, u.subscription.PrivateID), &updated

@@ -62,19 +62,6 @@ func (t task) fail(user string, err error, unknown int) {
 	}
 }
 
-// handOver forwards a request to the S-CSCF that the HSS names, and reports whether that is another one.
-func (t task) handOver(request *message.Message, location hss.Location, params string) bool {
-	server, valid := message.ParseURI(location.Server)
-	if !valid || t.call.IsOurs(server) {
-		return false
-	}
-	request = request.Clone()
-	request.Set(message.Route, "<"+looseRoute(location.Server)+params+">")
-	t.report("to_scscf", "hss", "")
-	t.call.Forward(request, proxy.Target{Accept: func(peer *snapshot.Peer) bool { return peer.Type == snapshot.SCSCF }})
-	return true
-}
-
 func looseRoute(uri string) string {
 	if parsed, _ := message.ParseURI(uri); parsed.Params.Has("lr") {
 		return uri

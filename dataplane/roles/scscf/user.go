@@ -2,12 +2,10 @@ package scscf
 
 import (
 	"cmp"
-	"errors"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ifc"
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
@@ -23,6 +21,7 @@ const (
 	watcherEntry      = "w:"
 	pointerEntry      = "p:"
 	subscriptionEntry = "s"
+	movingEntry       = "m"
 )
 
 func userKey(id string) string         { return "user:" + id }
@@ -35,6 +34,10 @@ type user struct {
 	listed     snapshot.Subscriber
 	// subscription is the HSS's, where it has been asked.
 	subscription *ifc.Subscription
+	// server is the name by which the HSS knows us for this user, which may be another replica's. While moving, a
+	// replica is replacing it with its own.
+	server string
+	moving bool
 	// bindings are live, and lapsed have expired but not yet been announced.
 	bindings, lapsed []binding
 	watchers         []watcher
@@ -76,34 +79,76 @@ func (t task) read(uri message.URI, then func(*user, error)) {
 		then(u, errProfileLeftOut)
 		return
 	}
-	t.readRecord(u, true, then)
+	t.readRecord(u, then)
 }
 
-func (t task) readRecord(u *user, follow bool, then func(*user, error)) {
-	t.systems.Store.Apply(store.Change{Key: userKey(u.id)}, wait(t, func(entries []store.Entry, err error) {
-		for _, entry := range entries {
-			if id, points := strings.CutPrefix(entry.Name, pointerEntry); points && follow {
-				u.id = id
-				t.readRecord(u, false, then)
-				return
+// readRecord reads the record that has a user's subscription, which theirs may only point to.
+func (t task) readRecord(u *user, then func(*user, error)) {
+	t.systems.Store.Apply(store.Change{Key: userKey(u.id)}, wait(t, func(own []store.Entry, err error) {
+		t.follow(u, pointersIn(own), func(found bool, failure error) {
+			if !found {
+				t.fill(u, own)
 			}
-		}
-		for _, entry := range entries {
-			u.add(entry, t.host.Time())
-		}
-		if t.describe(u); !follow && u.subscription == nil {
-			// The identity has left the set that it pointed to.
-			*u = user{public: u.public, id: t.idOf(u.public), listed: u.listed}
-			t.describe(u)
-		}
-		then(u, err)
+			then(u, cmp.Or(err, failure))
+		})
 	}))
+}
+
+// follow fills in a user from the first of some records whose subscription lists them. A pointer outlives its use
+// where the identity has left a set, or the set has been registered under another.
+func (t task) follow(u *user, ids []string, then func(found bool, err error)) {
+	if len(ids) == 0 {
+		then(false, nil)
+		return
+	}
+	t.systems.Store.Apply(store.Change{Key: userKey(ids[0])}, wait(t, func(entries []store.Entry, err error) {
+		candidate := user{public: u.public, id: ids[0], listed: u.listed}
+		t.fill(&candidate, entries)
+		switch {
+		case err != nil:
+			then(false, err)
+		case candidate.subscription == nil:
+			t.follow(u, ids[1:], then)
+		default:
+			*u = candidate
+			then(true, nil)
+		}
+	}))
+}
+
+// pointersIn returns where a record points, with the pointer that lasts longest first.
+func pointersIn(entries []store.Entry) (ids []string) {
+	var longest time.Duration
+	for _, entry := range entries {
+		id, points := strings.CutPrefix(entry.Name, pointerEntry)
+		if points && entry.TTL > longest {
+			ids, longest = slices.Insert(ids, 0, id), entry.TTL
+		} else if points {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+func (t task) fill(u *user, entries []store.Entry) {
+	for _, entry := range entries {
+		u.add(entry, t.host.Time())
+	}
+	if u.subscription != nil && u.server == "" {
+		// The first release stored what the HSS wrote, and no server.
+		u.subscription = t.vet(u.subscription)
+	}
+	t.describe(u)
 }
 
 func (u *user) add(entry store.Entry, now time.Time) {
 	switch {
 	case entry.Name == subscriptionEntry:
-		u.subscription, _ = outside.Decode[*ifc.Subscription](entry.Value)
+		if stored, known := outside.Decode[assignment](entry.Value); known {
+			u.subscription, u.server = &stored.Subscription, stored.Server
+		}
+	case entry.Name == movingEntry:
+		u.moving = true
 	case strings.HasPrefix(entry.Name, watcherEntry):
 		if w, known := outside.Decode[watcher](entry.Value); known {
 			u.watchers = append(u.watchers, w)
@@ -121,12 +166,11 @@ func (u *user) add(entry store.Entry, now time.Time) {
 func (t task) describe(u *user) {
 	u.identities, u.criteria, u.barred = nil, nil, u.listed.Barred
 	if u.subscription != nil {
-		id := t.idOf(u.public)
-		identity, profile := u.subscription.Find(func(uri string) bool { return t.idOf(uri) == id })
+		identity, profile := t.find(u.subscription, t.idOf(u.public))
 		if profile == nil {
 			u.subscription = nil
 		} else {
-			u.criteria, u.barred = profile.Criteria, u.barred || identity.Barred
+			u.criteria, u.barred = t.criteriaOf(profile), u.barred || identity.Barred
 			for _, identity := range u.subscription.Identities() {
 				if !identity.Barred {
 					u.identities = append(u.identities, identity.URI)
@@ -150,114 +194,4 @@ func (t task) describe(u *user) {
 
 func escapeUser(user string) string {
 	return strings.NewReplacer("%", "%25", " ", "%20", "<", "%3C", ">", "%3E", `"`, "%22", "@", "%40", ":", "%3A", "\r", "%0D", "\n", "%0A").Replace(user)
-}
-
-// load is read, and then asks the HSS about an unregistered user whose services the profiles do not give.
-// If another S-CSCF serves them, the request goes there instead.
-func (t task) load(uri message.URI, request *message.Message, originating bool, then func(*user, error)) {
-	t.read(uri, func(u *user, err error) {
-		switch {
-		case err != nil || u.subscription != nil || u.isRegistered() || t.isSelfSufficient(u):
-			then(u, err)
-		case t.systems.HSS == nil:
-			then(u, hss.ErrUnknownUser)
-		case t.call.IsFrom(snapshot.ICSCF) && !t.call.IsInternal():
-			t.serveUnregistered(u, then)
-		default:
-			t.locate(u, request, originating, then)
-		}
-	})
-}
-
-func (t task) isSelfSufficient(u *user) bool {
-	return u.listed.Profile != nil && (t.systems.HSS == nil || len(u.listed.Profile.Criteria) > 0 || t.password(u) != "")
-}
-
-func (t task) locate(u *user, request *message.Message, originating bool, then func(*user, error)) {
-	params := ""
-	if originating {
-		params = ";orig"
-	}
-	t.systems.HSS.Locate(hss.Search{Public: u.public, Originating: originating}, wait(t, func(location hss.Location, err error) {
-		switch {
-		case errors.Is(err, hss.ErrUnknownUser) && u.listed.Profile != nil:
-			then(u, nil)
-		case err != nil:
-			then(u, err)
-		case !t.handOver(request, location, params):
-			t.serveUnregistered(u, then)
-		}
-	}))
-}
-
-func (t task) serveUnregistered(u *user, then func(*user, error)) {
-	t.assign(u, "", hss.UnregisteredUser, func(err error) {
-		if err == nil {
-			// The chain's later passes find it here.
-			t.systems.Store.Apply(store.Change{Key: userKey(u.id), Put: t.keepSubscription(u, chainLifetime)}, nil)
-		}
-		then(u, err)
-	})
-}
-
-// assign tells the HSS that we serve a user, and takes their subscription.
-func (t task) assign(u *user, private string, kind hss.AssignmentType, then func(error)) {
-	if t.systems.HSS == nil {
-		then(hss.ErrUnavailable)
-		return
-	}
-	request := hss.Assignment{User: hss.User{Private: private, Public: u.public}, Server: t.host.URI(name), Type: kind}
-	t.systems.HSS.Assign(request, wait(t, func(subscription *ifc.Subscription, err error) {
-		if err != nil {
-			then(err)
-			return
-		}
-		isNew, copied := u.subscription == nil, *subscription
-		copied.PrivateID, u.subscription = cmp.Or(copied.PrivateID, private), &copied
-		if t.describe(u); u.subscription == nil {
-			then(errors.Join(hss.ErrBadProfile, errors.New("it does not list the identity that it was asked for")))
-			return
-		}
-		if isNew && !u.isRegistered() {
-			u.id = slices.Min(t.idsIn(subscription))
-		}
-		then(nil)
-	}))
-}
-
-func (t task) idsIn(subscription *ifc.Subscription) (ids []string) {
-	for _, identity := range subscription.Identities() {
-		ids = append(ids, t.idOf(identity.URI))
-	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
-}
-
-// keepSubscription stores the pointers to a user's record, and returns the entry for the record itself.
-func (t task) keepSubscription(u *user, ttl time.Duration) []store.Entry {
-	if u.subscription == nil {
-		return nil
-	}
-	pointer := []store.Entry{{Name: pointerEntry + u.id, Value: outside.Encode(u.public), TTL: ttl}}
-	for _, id := range t.idsIn(u.subscription) {
-		if id != u.id {
-			t.systems.Store.Apply(store.Change{Key: userKey(id), Put: pointer}, nil)
-		}
-	}
-	if private := u.subscription.PrivateID; private != "" {
-		t.systems.Store.Apply(store.Change{Key: privateKey(private), Put: pointer}, nil)
-	}
-	return []store.Entry{{Name: subscriptionEntry, Value: outside.Encode(u.subscription), TTL: ttl}}
-}
-
-// unassign forgets the subscription of a user who has no contact left, and tells the HSS why.
-func (t task) unassign(u *user, kind hss.AssignmentType) {
-	if u.subscription == nil {
-		return
-	}
-	t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: []string{subscriptionEntry}}, nil)
-	if kind != hss.NoAssignment && t.systems.HSS != nil {
-		request := hss.Assignment{User: hss.User{Private: u.subscription.PrivateID, Public: u.public}, Server: t.host.URI(name), Type: kind}
-		t.systems.HSS.Assign(request, ignoreSubscription)
-	}
 }
