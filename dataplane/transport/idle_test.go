@@ -47,7 +47,7 @@ func TestANewConnectionFromTheSamePortIsAnotherConnection(t *testing.T) {
 	first, old := h.connectAndSpeak()
 	_ = first.SetLinger(0) // a reset frees the port at once
 	_ = first.Close()
-	for h.Send(Packet{Flow: old.Flow, Existing: true, Data: []byte(pong)}) == nil {
+	for h.Send(Packet{Flow: old.Flow, Existing: true, Data: pong}) == nil {
 		time.Sleep(time.Millisecond)
 	}
 	second := must(net.DialTCP("tcp", net.TCPAddrFromAddrPort(old.Remote), net.TCPAddrFromAddrPort(h.address())))

@@ -145,6 +145,9 @@ func contactsIn(entries []store.Entry) (contacts []listed) {
 	return contacts
 }
 
+// maxUserContacts bounds the work that a user can cause whose registrar does not say which contacts it has dropped.
+const maxUserContacts = 2 * maxContacts
+
 // maxAtAddress is enough to see that an address is shared, however many handsets a carrier's NAT has behind it.
 const maxAtAddress = 8
 
@@ -157,9 +160,12 @@ func (r *role) list(flow proxy.Flow, registrations []registration) {
 	}
 	change := store.Change{Key: r.userKey(registrations[0].user(r.host.Routing())), Put: entries}
 	r.systems.Store.Apply(change, proxy.Then(r.host, func(before []store.Entry, _ error) {
-		for _, old := range contactsIn(before) {
-			if !old.isOn(flow) && slices.ContainsFunc(entries, func(entry store.Entry) bool { return entry.Name == old.name }) {
+		for i, old := range contactsIn(before) {
+			switch renewed := slices.ContainsFunc(entries, func(entry store.Entry) bool { return entry.Name == old.name }); {
+			case renewed && !old.isOn(flow):
 				r.change(old.flow(), nil, []string{old.name}, nil)
+			case !renewed && i >= maxUserContacts:
+				r.end(old.flow(), []string{old.name}, nil)
 			}
 		}
 	}))

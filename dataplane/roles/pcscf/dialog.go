@@ -124,10 +124,9 @@ func (d *inDialog) fromAnotherFlow(err error) {
 		d.noteMove(contacts[i].contact)
 		return
 	}
-	isUDPHere := func(f proxy.Flow) bool { return f.Protocol == snapshot.UDP && f.Remote.Addr() == flow.Remote.Addr() }
 	switch {
 	case (err != nil || d.owner.emergency) && d.first.Remote.Addr() == flow.Remote.Addr():
-	case isUDPHere(d.first) || slices.ContainsFunc(contacts, func(c listed) bool { return isUDPHere(c.flow()) }):
+	case isUDPBeside(d.first, flow) || slices.ContainsFunc(contacts, func(c listed) bool { return isUDPBeside(c.flow(), flow) }):
 		d.lookUp(flow, proxy.Hold(d.call, func(others []registration, _ error) {
 			if len(others) > 0 && !slices.ContainsFunc(others, func(g registration) bool { return g.user(d.call.Routing) == d.user }) {
 				refuse(d.call, "not_in_dialog", 403, "Forbidden")

@@ -132,9 +132,9 @@ func (h *handset) reaches(gateway *siptest.Party, number string, lines ...string
 	h.ExpectFailure(sent, "486")
 }
 
-func (h *handset) isRefused(status string, lines ...string) *siptest.Message {
+func (h *handset) isRefused(status string, lines ...string) {
 	h.world.T.Helper()
-	return h.ExpectFailure(h.ask("INVITE", landline, lines...), status)
+	h.ExpectFailure(h.ask("INVITE", landline, lines...), status)
 }
 
 func address(text string) netip.AddrPort { return netip.MustParseAddrPort(text) }

@@ -82,7 +82,7 @@ func (r *role) asNotified(info *reginfo.Document, g registration) registration {
 		case bound != nil:
 			kept = append(kept, ims.UserID(uri, routing))
 			if seconds, err := strconv.ParseUint(bound.Expires, 10, 32); err == nil && bound.Event == "shortened" {
-				g.left = min(g.left, max(time.Duration(seconds), 1)*time.Second)
+				g.left = min(g.left, time.Duration(max(seconds, 1))*time.Second)
 			}
 		case ended:
 			lost = append(lost, ims.UserID(uri, routing))
@@ -98,14 +98,19 @@ func (r *role) asNotified(info *reginfo.Document, g registration) registration {
 	return g
 }
 
-// stateOf finds a registration's contact among an identity's.
+// stateOf finds a registration's contact among an identity's. The very same URI counts before one with other parameters.
 func stateOf(g *registration, aor *reginfo.Registration) (active *reginfo.Contact, ended bool) {
+	isExact := func(c reginfo.Contact) bool { return strings.TrimSpace(c.URI) == g.URI }
+	isOurs := func(c reginfo.Contact) bool { return g.URI == "" || isSameContact(strings.TrimSpace(c.URI), g.URI) }
+	if slices.ContainsFunc(aor.Contacts, isExact) {
+		isOurs = isExact
+	}
 	ended = aor.State == reginfo.Terminated
-	for i := range aor.Contacts {
-		switch c := &aor.Contacts[i]; {
-		case g.URI != "" && !isSameContact(strings.TrimSpace(c.URI), g.URI):
+	for i, c := range aor.Contacts {
+		switch {
+		case !isOurs(c):
 		case c.State == reginfo.Active:
-			return c, false
+			return &aor.Contacts[i], false
 		default:
 			ended = true
 		}

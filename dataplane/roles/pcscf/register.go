@@ -1,14 +1,13 @@
 package pcscf
 
 import (
-	"cmp"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -18,6 +17,8 @@ type registering struct {
 	*role
 	call *proxy.Call
 	home home
+	// flow is the one that is being registered.
+	flow proxy.Flow
 	// path is the token in our Path entry.
 	path string
 	// lender and owner are set for a borrowed identity.
@@ -46,17 +47,41 @@ func (r *role) register(call *proxy.Call, target message.URI) {
 		refuse(call, "no_agreement", 403, "No Roaming Agreement")
 		return
 	}
-	g := &registering{role: r, call: call, home: h}
-	if r.needsShortExpiry(call) {
+	g := &registering{role: r, call: call, home: h, flow: call.Flow()}
+	switch {
+	case r.needsShortExpiry(call):
 		g.absorbOrForward()
-	} else {
+	case g.flow.Protocol == snapshot.TCP && !asksForOutbound(call.Request):
+		g.forwardFromStream()
+	default:
 		g.forward()
 	}
 }
 
+// forwardFromStream leaves a contact on its UDP flow when only the size of a REGISTER has moved that to TCP.
+func (g *registering) forwardFromStream() {
+	call := g.call
+	to, _ := message.ParseAddress(call.Request.Get(message.To))
+	asked, given := message.ParseAddress(call.Request.First(message.Contact))
+	if protocol := asked.URI.Params.Get("transport"); !given || protocol != "" && !strings.EqualFold(protocol, "udp") {
+		g.forward()
+		return
+	}
+	registered := ims.PlainURI(to.URI)
+	key := g.userKey(userOf(registered, g.home.domain(), call.Routing))
+	g.systems.Store.Apply(store.Change{Key: key}, proxy.Await(call, func(entries []store.Entry, _ error) {
+		for _, c := range contactsIn(entries) {
+			if c.name == entryName(registered, asked) && c.URI == asked.Text && c.Device == deviceOf(call.Request, asked) && isUDPBeside(c.flow(), call.Flow()) {
+				g.flow = c.flow()
+			}
+		}
+		g.forward()
+	}))
+}
+
 func (g *registering) forward() {
 	call := g.call
-	g.path = g.host.Seal(pathPurpose, append(call.Flow().Append(nil), g.home.domain()...))
+	g.path = g.host.Seal(pathPurpose, append(g.flow.Append(nil), g.home.domain()...))
 	entry := g.pathURI(g.path)
 	if asksForOutbound(call.Request) {
 		entry += ";ob"
@@ -94,164 +119,4 @@ func contactsOf(m *message.Message) (addresses []message.Address) {
 // Relaying removes the keys of an AKA challenge. They are for us, and would let anyone on the way pass for the handset.
 func (g *registering) Relaying(response *message.Message) {
 	response.RemoveAuthParams(message.WWWAuthenticate, "ck", "ik")
-}
-
-// Responded holds a success back until it is stored, so that the handset's next request finds it.
-func (g *registering) Responded(_ *proxy.Branch, response *message.Message) {
-	if response.Status/100 == 2 && g.call.Request.Has(message.Contact) {
-		g.keep(response, func() {})
-	}
-}
-
-// keep completes a success, and holds the call until what it says is stored.
-func (g *registering) keep(response *message.Message, then func()) {
-	call, flow := g.call, g.call.Flow()
-	common := g.read(response)
-	granted, removed := g.sortContacts(common, response)
-	if g.lender != nil {
-		response.Set(message.ServiceRoute, "<"+g.lender.URI+";lr>")
-	}
-	if g.lender != nil || listServices(response, call, &common) {
-		g.publish(flow, granted)
-	}
-	if g.lender == nil && len(granted) > 0 {
-		g.complete(response, granted)
-		g.list(flow, granted)
-	}
-	removesAll := call.Request.First(message.Contact) == "*"
-	isRemoved := func(name string) bool {
-		return slices.Contains(removed, name) || removesAll && strings.HasPrefix(name, common.Registered+" ")
-	}
-	stored := proxy.Hold(call, func(_ struct{}, err error) {
-		if err != nil {
-			storeFailed(call)
-		} else {
-			then()
-		}
-	})
-	// The first release kept an entry for each identity, by that name.
-	g.change(flow, granted, []string{common.Registered}, func(_ []registration, err error) {
-		switch {
-		case err != nil:
-			stored(struct{}{}, err)
-		case len(removed) > 0 || removesAll:
-			g.remove(flow, &common, isRemoved, func(err error) { stored(struct{}{}, err) })
-		default:
-			stored(struct{}{}, nil)
-		}
-		if err == nil && g.lender == nil && len(granted) > 0 {
-			g.subscribe(g.home, &granted[0])
-		}
-	})
-}
-
-// remove ends the contacts that a REGISTER has removed. The call waits only for those on its own flow.
-func (g *registering) remove(flow proxy.Flow, common *registration, isRemoved func(name string) bool, done func(error)) {
-	g.lookUp(flow, proxy.Then(g.host, func(registrations []registration, err error) {
-		if err != nil {
-			done(err)
-			return
-		}
-		var names []string
-		for _, r := range registrations {
-			if isRemoved(r.name) {
-				names = append(names, r.name)
-			}
-		}
-		if g.lender == nil {
-			g.endAnywhere(common.user(g.call.Routing), func(c listed) bool { return isRemoved(c.name) })
-		}
-		g.end(flow, names, done)
-	}))
-}
-
-// read returns what a success says of all its contacts.
-func (g *registering) read(response *message.Message) registration {
-	request, routing, flow := g.call.Request, g.call.Routing, g.call.Flow()
-	to, _ := message.ParseAddress(request.Get(message.To))
-	record := registration{Registered: ims.PlainURI(to.URI), Home: g.home.domain(), Path: g.path, Asymmetric: g.call.IsAsymmetric()}
-	record.Flow, record.SentBy, record.At = flow.Append(nil), sentBy(request), g.host.Time().UnixMilli()
-	if g.lender != nil {
-		record.Identities = []string{record.Registered}
-		record.Home, record.Number, record.Owner, record.Lender = g.owner.Home, g.owner.Number, g.owner.Registered, g.lender.Host
-		return record
-	}
-	record.ServiceRoute = slices.Collect(response.Values(message.ServiceRoute))
-	for value := range response.Values(ims.AssociatedURI) {
-		if identity, valid := message.ParseAddress(value); valid {
-			record.Identities = append(record.Identities, identity.Text)
-		}
-	}
-	if len(record.Identities) == 0 {
-		record.Identities = []string{record.Registered}
-	}
-	if len(routing.LocalServices) > 0 {
-		record.Number = cmp.Or(ims.NumberIn(response, ims.AssociatedURI, routing), ims.NumberOf(to.URI, routing))
-	}
-	for value := range request.Values(routing.BypassHeader()) {
-		if service := named(value, routing); service != nil && !slices.Contains(record.Bypasses, service.Name) {
-			record.Bypasses = append(record.Bypasses, service.Name)
-		}
-	}
-	return record
-}
-
-// sortContacts returns a registration for each of the request's contacts that the registrar has given time to, and the
-// names of the others.
-func (g *registering) sortContacts(common registration, response *message.Message) (granted []registration, removed []string) {
-	request := g.call.Request
-	for _, asked := range contactsOf(request) {
-		record := common
-		record.name, record.URI, record.Device = entryName(common.Registered, asked), asked.Text, deviceOf(request, asked)
-		if ims.Expiry(request, asked.Params) > 0 {
-			record.left = timeGiven(asked, response)
-		}
-		if g.lender != nil {
-			record.left = min(record.left, g.owner.left)
-		}
-		if record.left > 0 {
-			granted = append(granted, record)
-		} else {
-			removed = append(removed, record.name)
-		}
-	}
-	// A handset that has moved may remove its old contact, which has the name of its new one.
-	return granted, slices.DeleteFunc(removed, func(name string) bool {
-		return slices.ContainsFunc(granted, func(r registration) bool { return r.name == name })
-	})
-}
-
-// timeGiven prefers the very same URI, since a user's contacts may differ in their parameters alone.
-func timeGiven(asked message.Address, response *message.Message) (longest time.Duration) {
-	for _, bound := range contactsOf(response) {
-		switch {
-		case bound.Text == asked.Text && bound.Params.Get("reg-id") == asked.Params.Get("reg-id"):
-			return ims.Expiry(response, bound.Params)
-		case isSameAddress(bound.URI, asked.URI):
-			longest = max(longest, ims.Expiry(response, bound.Params))
-		}
-	}
-	return longest
-}
-
-// The Flow-Timers of RFC 5626 §4.4.1, in seconds.
-const datagramFlowTimer, streamFlowTimer = "25", "120"
-
-// complete adds what the first hop owes to a handset that has registered.
-func (g *registering) complete(response *message.Message, granted []registration) {
-	call := g.call
-	isUDP := call.Flow().Protocol == snapshot.UDP
-	switch {
-	case !response.HasValue("Require", "outbound") || response.Has("Flow-Timer"):
-	case isUDP:
-		response.Append("Flow-Timer", datagramFlowTimer)
-	default:
-		response.Append("Flow-Timer", streamFlowTimer)
-	}
-	if isUDP {
-		g.offerFlowToken(call, response, &granted[0])
-	}
-	if g.needsShortExpiry(call) {
-		g.shorten(response, granted)
-	}
 }

@@ -53,8 +53,9 @@ func (s sender) finish(registrations []registration, err error) {
 	s.found(registrations, err)
 }
 
-func (s sender) isUDPAtSameAddress(flow proxy.Flow) bool {
-	return flow.Protocol == snapshot.UDP && flow.Remote.Addr() == s.call.Flow().Remote.Addr()
+// isUDPBeside reports whether a flow is on UDP, at another's IP address.
+func isUDPBeside(flow, other proxy.Flow) bool {
+	return flow.Protocol == snapshot.UDP && flow.Remote.Addr() == other.Remote.Addr()
 }
 
 // offerFlowToken puts our Path token in the Service-Route of a handset that we could not know or challenge otherwise.
@@ -78,7 +79,7 @@ func (s sender) findByToken() {
 		}
 	}
 	path := s.readPath(token)
-	if !s.isUDPAtSameAddress(path.flow) {
+	if !isUDPBeside(path.flow, s.call.Flow()) {
 		s.findByAddress()
 		return
 	}
@@ -160,7 +161,7 @@ func claimedNumber(request *message.Message, routing *snapshot.Snapshot) string 
 
 func (s sender) findFlowOf(u user, proven bool) {
 	s.systems.Store.Apply(store.Change{Key: s.userKey(u)}, proxy.Await(s.call, func(entries []store.Entry, err error) {
-		contacts := slices.DeleteFunc(contactsIn(entries), func(c listed) bool { return !s.isUDPAtSameAddress(c.flow()) || c.isForEmergencies() })
+		contacts := slices.DeleteFunc(contactsIn(entries), func(c listed) bool { return !isUDPBeside(c.flow(), s.call.Flow()) || c.isForEmergencies() })
 		switch {
 		case len(contacts) == 0:
 			s.finish(nil, err)

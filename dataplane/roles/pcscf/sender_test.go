@@ -1,6 +1,7 @@
 package pcscf_test
 
 import (
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -204,4 +205,49 @@ func TestOutboundIsNegotiated(t *testing.T) {
 		phone.register("Supported: outbound", "Contact: "+phone.contact+instance+";reg-id=1").With("Require", "outbound").With("Flow-Timer", seconds)
 		newHandset(w, bob, "203.0.113.9:5060").register().With("Require").With("Flow-Timer")
 	}
+}
+
+func TestALargeRegisterOnTCPLeavesItsContactOnUDP(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	w.Wait(50 * time.Minute)
+	stream := phone.movedTo(largeRequest)
+	stream.register()
+	stream.Detach()
+	w.Wait(50 * time.Minute)
+	phone.sequence = stream.sequence
+	phone.reaches(gateway, alice)
+	gateway.Connect("tel:"+alice, phone.Party)
+}
+
+func TestAContactMayBeRemovedByItsURIAlone(t *testing.T) {
+	w, _ := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register("Contact: " + phone.contact + instance)
+	phone.register("Expires: 0")
+	w.Decisions = nil
+	phone.isRefused("403")
+	w.ExpectDecisions("pcscf refused not_registered")
+}
+
+func TestContactsThatDifferOnlyInAParameterAreTwo(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	first, second := "Contact: <sip:"+phoneAddress+";line=1>", "Contact: <sip:"+phoneAddress+";line=2>"
+	phone.register(first, second)
+	phone.register(first + ";expires=0")
+	phone.reaches(gateway, alice)
+}
+
+func TestAUsersOldestContactsMakeWay(t *testing.T) {
+	f := setUp(t, network)
+	f.register(f.scscf)
+	first := f.phone
+	f.phone = f.Phone(alice, "203.0.113.9:40000")
+	for i := range 65 {
+		f.Wait(time.Second)
+		f.register(f.scscf, "Contact: <sip:"+strconv.Itoa(i)+"@203.0.113.9>")
+	}
+	first.ExpectFailure(first.Invite(landline), "403")
 }
