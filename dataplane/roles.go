@@ -43,6 +43,7 @@ func NewCore(env proxy.Environment, systems *outside.Systems, routing *snapshot.
 		ChooseRole:     chooseRole,
 		Entering:       ims.EnterTrustDomain,
 		Leaving:        ims.LeaveTrustDomain,
+		Screening:      screen,
 		RoutingHeaders: []string{ims.ServedUser},
 	}, routing, keys)
 }

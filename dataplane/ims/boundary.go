@@ -8,7 +8,7 @@ import (
 )
 
 // privateHeaders mean something only between nodes that trust each other (RFC 5502, RFC 6050, RFC 7315).
-var privateHeaders = []string{ServedUser, AssertedService, ChargingVector, "P-Charging-Function-Addresses", CSTransit, DelegatedService}
+var privateHeaders = []string{ServedUser, AssertedService, ChargingVector, DelegatedService}
 
 // identityClaims say who a user is, or how far that has been checked, and are believed by the nodes that read them.
 var identityClaims = []string{
@@ -85,7 +85,14 @@ func removePrivate(routing *snapshot.Snapshot, m *message.Message) {
 	for _, header := range privateHeaders {
 		m.Remove(header)
 	}
+	RemoveOwnMarks(m)
 	RemoveLoopbackMarks(m, routing)
+}
+
+// RemoveOwnMarks removes what means something only between one operator's nodes.
+func RemoveOwnMarks(m *message.Message) {
+	m.Remove("P-Charging-Function-Addresses")
+	m.Remove(CSTransit)
 }
 
 // CSTransit is our own mark on a call that has been through the gateway. It stands in for a prefix on the

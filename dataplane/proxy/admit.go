@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -35,6 +36,16 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 	// A handset hears nothing until its role has found it to be one.
 	if !in.link.handset {
 		call.sayTrying()
+	}
+}
+
+// screen holds a message to what each of the peers that it may be from is allowed to say.
+func (c *Core) screen(from link, m *message.Message, senders ...*snapshot.Peer) {
+	if c.policy.Screening == nil || from.internal || from.untrusted {
+		return
+	}
+	for _, sender := range senders {
+		c.policy.Screening(c.peers.routing, sender, m)
 	}
 }
 

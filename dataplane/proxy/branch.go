@@ -198,6 +198,9 @@ func (b *Branch) received(t *client, response *message.Message) {
 	if t.link.untrusted {
 		c.policy.Entering(call.Routing, response)
 	}
+	if t.hop.peer != nil {
+		c.screen(t.link, response, t.hop.peer)
+	}
 	if accepted && b.intercepted != nil {
 		b.intercepted.take(response, t.recorded.token)
 		return

@@ -99,6 +99,7 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 	case in.Method == message.Cancel:
 		c.refuseStatelessly(in, key, Stray, 481, "Call/Transaction Does Not Exist")
 	default:
+		c.screen(in.link, in.Message, in.senders...)
 		priority := c.priorityOf(in)
 		if why := c.shortage(in, priority); why != "" {
 			c.shed(in, key, why)

@@ -43,7 +43,6 @@ func (r *role) Start(host proxy.Host) {
 
 func (r *role) Route(call *proxy.Call) {
 	t, request := r.taskFor(call), call.Request
-	originating := call.Entry.Params.Has("orig") || call.Entry.User == "orig"
 	event, _ := message.SplitParams(request.Get("Event"))
 	switch {
 	case request.Method == message.Register:
@@ -52,12 +51,15 @@ func (r *role) Route(call *proxy.Call) {
 		t.resume()
 	case request.Method == message.Subscribe && event == "reg":
 		t.subscribe()
-	case originating || len(call.Senders) == 1 && call.IsFrom(snapshot.PCSCF):
+	case IsOriginating(call.Entry) || len(call.Senders) == 1 && call.IsFrom(snapshot.PCSCF):
 		t.originate()
 	default:
 		t.takeIn()
 	}
 }
+
+// IsOriginating reports whether the URI by which a request addresses the role asks for its caller's services.
+func IsOriginating(entry message.URI) bool { return entry.Params.Has("orig") || entry.User == "orig" }
 
 // Resumes reports whether a request is one that an application server is handing back.
 func Resumes(request *message.Message) bool {
