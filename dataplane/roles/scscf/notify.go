@@ -19,10 +19,39 @@ import (
 // maxRegInfo leaves room in a message for a NOTIFY's headers.
 const maxRegInfo = 48 << 10
 
+// notifyAll tells the router's own P-CSCF last, since the phone's NOTIFY needs the flow that this may end.
 func (t task) notifyAll(u *user, event news) {
 	for _, w := range u.watchers {
 		t.notify(u, w, event)
 	}
+	affected := event.ended
+	if len(event.withdrawn) > 0 {
+		affected = slices.Concat(affected, u.bindings)
+	}
+	var told []string
+	for _, b := range affected {
+		if b.Peer == "" && len(b.Path) > 0 && !slices.Contains(told, b.Path[0]) && !event.isKnownOnPathOf(b) {
+			told = append(told, b.Path[0])
+			t.notifyOwnPCSCF(u, b, event)
+		}
+	}
+}
+
+// isKnownOnPathOf reports whether a binding ended at its own handset's request, which its P-CSCF has seen.
+func (n news) isKnownOnPathOf(b binding) bool {
+	return n.request != nil && b.ending == reginfo.Unregistered && n.request.First(message.Path) == b.Path[0] && !slices.ContainsFunc(n.added, b.replaces)
+}
+
+// notifyOwnPCSCF stands in for the subscription that a P-CSCF in another router would have.
+func (t task) notifyOwnPCSCF(u *user, b binding, event news) {
+	path, _ := message.ParseAddress(b.Path[0])
+	request := message.NewRequest(message.Notify, path.Text, "<"+u.public+">;tag="+t.host.NewID(), "<"+path.Text+">", t.host.NewID(), 1)
+	state := "active"
+	if !u.isRegistered() {
+		state = "terminated;reason=noresource"
+	}
+	t.completeNotify(request, state, registrationInfo(u, 0, event, t.host.Time()))
+	t.host.Originate(name, request, t.towards(b), func(*message.Message) {})
 }
 
 // notify sends the user's whole state, and stores or ends the subscription.
