@@ -14,6 +14,8 @@ import (
 // Systems is shared by a router's roles. Its fields are read and replaced only within the core's events.
 type Systems struct {
 	Store store.Store
+	// Alone means that the router has no other replica and will have no successor, as in a simulation.
+	Alone bool
 	// HSS and ENUM are nil where the network has none.
 	HSS     hss.HSS
 	ENUM    enum.Resolver

@@ -177,7 +177,7 @@ func (w *world) routerNode(r *router) *node {
 
 func (w *world) systemsOf(r *router) *outside.Systems {
 	s := w.site(r.network)
-	systems := &outside.Systems{Store: s.store, Secrets: snapshot.Secrets{}}
+	systems := &outside.Systems{Store: s.store, Alone: true, Secrets: snapshot.Secrets{}}
 	if r.routing.Network.Store == nil && len(r.network.routers) > 1 {
 		systems.Store = store.NewMemory(&w.clock)
 	}

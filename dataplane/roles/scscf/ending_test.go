@@ -96,14 +96,23 @@ func (s indexCounter) Apply(change store.Change, done func([]store.Entry, error)
 	s.Store.Apply(change, done)
 }
 
-func TestOnlyASharedStoreHasAnIndex(t *testing.T) {
-	for routing, indexed := range map[string]bool{network(): false, shared(network()): true, strings.Replace(shared(network()), "PCSCF, SCSCF, NeDS", "NeDS", 1): false} {
+func TestOnlyReplicasWithASharedStoreKeepAnIndex(t *testing.T) {
+	for name, c := range map[string]struct {
+		network        string
+		alone, indexed bool
+	}{
+		"shared": {shared(network()), false, true}, "in memory": {network(), false, false}, "simulated": {shared(network()), true, false},
+		"no S-CSCF": {strings.Replace(shared(network()), "PCSCF, SCSCF, NeDS", "NeDS", 1), false, false},
+	} {
 		w, changes := siptest.Empty(t), 0
-		w.Systems.Store = indexCounter{w.Store, &changes}
-		f := setUpIn(w, routing)
+		w.Systems.Store, w.Systems.Alone = indexCounter{w.Store, &changes}, c.alone
+		f := setUpIn(w, c.network)
+		if name != "no S-CSCF" {
+			f.alice.Register()
+		}
 		f.Wait(time.Minute)
-		if changes > 0 != indexed {
-			t.Errorf("the index was used %d times in:\n%s", changes, routing)
+		if changes > 0 != c.indexed {
+			t.Errorf("%s: the index was used %d times", name, changes)
 		}
 	}
 }
@@ -249,4 +258,17 @@ func TestVeryManyRegistrationsCanEndTogether(t *testing.T) {
 	if told := f.second.Drain(); len(told) != len(numbers) {
 		t.Errorf("the server heard of %d endings", len(told))
 	}
+}
+
+func TestANumberThatAProfileBarsCannotBeRegisteredByIMSI(t *testing.T) {
+	f, database := withHSS(t, siptest.Profile("all", []string{alice + " barred: true"}))
+	request := f.alice.Challenge(firstAKA)
+	challenge, _, _ := f.readChallenge()
+	f.alice.Answer(request, challenge)
+	f.alice.Expect("403")
+	database.Edit(imsi, func(s *labhss.Subscriber) {
+		if s.Registration != hss.NotRegistered {
+			t.Errorf("the HSS has the user as %v", s.Registration)
+		}
+	})
 }

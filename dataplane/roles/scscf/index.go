@@ -22,8 +22,9 @@ const (
 
 func slotOf(moment time.Time) int64 { return moment.Unix() / int64(slotLength/time.Second) }
 
-func hasIndex(routing *snapshot.Snapshot) bool {
-	return routing.Network.Store != nil && routing.Plays(snapshot.RoleSCSCF)
+func (r *role) hasIndex() bool {
+	routing := r.host.Routing()
+	return routing.Network.Store != nil && routing.Plays(snapshot.RoleSCSCF) && !r.systems.Alone
 }
 
 func (t task) indexKey(slot int64, shard uint32) string {
@@ -36,7 +37,7 @@ func (t task) indexEntry(u *user, b binding) (key, name string) {
 }
 
 func (t task) index(u *user, bindings []binding) {
-	if !hasIndex(t.routing) {
+	if !t.hasIndex() {
 		return
 	}
 	for _, b := range bindings {
@@ -47,7 +48,7 @@ func (t task) index(u *user, bindings []binding) {
 }
 
 func (t task) unindex(u *user, bindings []binding) {
-	if !hasIndex(t.routing) {
+	if !t.hasIndex() {
 		return
 	}
 	for _, b := range bindings {
@@ -92,7 +93,7 @@ type sweeper struct {
 }
 
 func (s *sweeper) start() {
-	if !s.running && hasIndex(s.role.host.Routing()) {
+	if !s.running && s.role.hasIndex() {
 		s.running, s.next = true, 0
 		s.role.host.SetExactTimer(&s.timer, time.Second, s)
 	}
@@ -101,7 +102,7 @@ func (s *sweeper) start() {
 func (s *sweeper) Expire() {
 	r, now := s.role, s.role.host.Time()
 	switch {
-	case !hasIndex(r.host.Routing()):
+	case !r.hasIndex():
 		s.running = false
 		return
 	case r.systems.Store == nil: // the router is still starting
@@ -125,7 +126,7 @@ func (s *sweeper) adopt(entry store.Entry) {
 
 // eachRegistered visits the id of each user who may be registered, at least once.
 func (r *role) eachRegistered(visit func(id string)) {
-	if !hasIndex(r.host.Routing()) {
+	if !r.hasIndex() {
 		for id := range r.expiries {
 			visit(id)
 		}

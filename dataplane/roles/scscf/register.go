@@ -152,6 +152,9 @@ func (n news) refreshes(old binding) bool {
 func (g *registering) save() {
 	u, now := g.user, g.host.Time()
 	if g.isBarred(u) && !g.onlyRemoves() {
+		if !u.isRegistered() {
+			g.unassign(u, hss.AdministrativeDeregistration)
+		}
 		g.refuse("barred", 403, "Forbidden")
 		return
 	}
