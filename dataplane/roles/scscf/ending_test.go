@@ -272,3 +272,23 @@ func TestANumberThatAProfileBarsCannotBeRegisteredByIMSI(t *testing.T) {
 		}
 	})
 }
+
+func TestTheRoutersOwnPCSCFDropsAContactThatEndsElsewhere(t *testing.T) {
+	for name, end := range map[string]func(*fixture){
+		"a bar": func(f *fixture) {
+			f.Apply(siptest.Compile(f.T, neighbours+siptest.Profile("all", []string{carol + " barred: true"})))
+		},
+		"another device removes it": func(f *fixture) { f.behind(pcscfAddress, "Contact: *", "Expires: 0") },
+		"its device moves":          func(f *fixture) { f.behind(pcscfAddress, "Contact: <sip:moved>"+device) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := setUp(t, network())
+			phone := f.devices(device)[0]
+			end(f)
+			f.Wait(0)
+			f.Decisions = nil
+			phone.ExpectFailure(phone.Invite(landline), "403")
+			f.ExpectDecisions("pcscf refused not_registered")
+		})
+	}
+}
