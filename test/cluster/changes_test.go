@@ -55,9 +55,14 @@ func (s *site) restartPods(t *testing.T) {
 
 func (s *site) scaleUpAndDown(t *testing.T) {
 	for _, replicas := range []int{4, 1, 2} {
-		run(t, "kubectl scale -n calls siprouter core --replicas %d", replicas)
-		s.settle(t, replicas)
+		s.scale(t, replicas)
 	}
+}
+
+func (s *site) scale(t *testing.T, replicas int) {
+	t.Helper()
+	run(t, "kubectl scale -n calls siprouter core --replicas %d", replicas)
+	s.settle(t, replicas)
 }
 
 func (s *site) upgrade(t *testing.T) {

@@ -16,7 +16,7 @@ type phone struct{ port int }
 // register requires the REGISTER to end with a status.
 func (p phone) register(t *testing.T, status int) {
 	t.Helper()
-	p.run(t, "register.xml", status, "-au", subscriber[1:], "-ap", "open-sesame", "-auth_uri", "ims.home.example")
+	p.run(t, "register.xml", status, "-au", subscriber[1:], "-ap", phonePassword, "-auth_uri", homeDomain)
 }
 
 // dial requires a call from the phone to end with a status.

@@ -27,6 +27,9 @@ type site struct {
 	owner     testing.TB // outlives the cases
 	authority *certtest.Files
 	stopRedis func()
+	// softphones counts the numbers that have been given out.
+	softphones int
+	silence    *silence
 }
 
 func openSite(t testing.TB) *site {
@@ -38,7 +41,8 @@ func openSite(t testing.TB) *site {
 
 	restrictedNamespace(t, "calls")
 	run(t, "kubectl create secret -n calls generic redis --from-literal password=sesame")
-	run(t, "kubectl create secret -n calls generic passwords --from-literal %s=open-sesame", subscriber[1:])
+	run(t, "kubectl create secret -n calls generic passwords $(printf -- '--from-literal %%s=%s ' %s $(seq %d %d))",
+		phonePassword, subscriber[1:], firstSoftphone, lastSoftphone)
 	s.storeCertificate(t, "first.example")
 	run(t, "kubectl apply -f %s", networkFile)
 	await(t, "kubectl get -n calls siprouter core", "AwaitingAddress")

@@ -61,7 +61,10 @@ spec: {priority: 1, match: {calledPrefixes: ["+4477009003"]}, order: CSThenIMS, 
 apiVersion: tandem-ims.io/v1alpha1
 kind: SubscriberProfile
 metadata: {name: phones, namespace: calls}
-spec: {subscribers: [{number: "+447700900101"}], credentialsSecretRef: passwords}
+spec:
+  subscribers: [{number: "+447700900101"}]
+  ranges: [{first: "+447700900110", last: "+447700900199"}]
+  credentialsSecretRef: passwords
 ---
 apiVersion: tandem-ims.io/v1alpha1
 kind: SIPPeer
