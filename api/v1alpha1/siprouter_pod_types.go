@@ -103,7 +103,8 @@ type RouterPods struct {
 	// +optional
 	HostNetwork bool `json:"hostNetwork,omitempty"`
 
-	// DrainTimeout is how long a stopping pod may go on for calls that are still ringing. The default is 3m.
+	// DrainTimeout is how long a stopping pod may go on. At most half of it goes to handing UDP handsets over
+	// to the other pods, and the rest to calls that are still ringing. The default is 3m.
 	// +optional
 	DrainTimeout Duration `json:"drainTimeout,omitempty"`
 }

@@ -26,7 +26,7 @@ type Options struct {
 	Advertise string
 	Aliases   []string
 	// DrainDelay is how long a stopping process routes as if it were not, while its senders find out.
-	// DrainTimeout is how long it may then wait for the calls in hand.
+	// DrainTimeout is how long it may take besides, to hand its handsets over and to wait for the calls in hand.
 	DrainDelay, DrainTimeout time.Duration
 	// Admin is the address for health, metrics and traces. Empty means off.
 	Admin string
