@@ -1,6 +1,7 @@
 package ims
 
 import (
+	"regexp"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
@@ -31,8 +32,19 @@ func EnterTrustDomain(routing *snapshot.Snapshot, m *message.Message) {
 	removePrivate(routing, m)
 	if m.IsRequest() && m.ToTag == "" {
 		m.URI = withoutTrafficLeg(m.URI)
+		removeVerstat(m)
 	}
 }
+
+// removeVerstat removes the mark by which a callee's handset shows a caller as verified (3GPP TS 24.229 §7.2A.20). It may
+// stand in the URI's user part, after its host, or after the URI.
+func removeVerstat(request *message.Message) {
+	if from := request.Get(message.From); verstat.MatchString(from) {
+		request.Set(message.From, verstat.ReplaceAllString(from, ""))
+	}
+}
+
+var verstat = regexp.MustCompile(`(?i);\s*verstat\s*=\s*[-a-z]*`)
 
 // The headers that rank a request (RFC 4412, RFC 7090).
 const priority, resourcePriority = "Priority", "Resource-Priority"

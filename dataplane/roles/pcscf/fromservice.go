@@ -104,6 +104,10 @@ func throughHome(call *proxy.Call, target message.URI, services []*snapshot.Loca
 	}
 	request := call.Request.Clone()
 	request.Remove(message.Route)
+	if ours && routing.Plays(snapshot.RoleSCSCF) {
+		// Whatever else comes from a P-CSCF is taken for a handset's own request.
+		request.Append(message.Route, "<"+call.Host().URI("scscf")+";lr;term>")
+	}
 	call.Report(proxy.Decision{Outcome: "to_home", Reason: "local_service", Resource: h.resource()})
 	h.send(call, request)
 }

@@ -251,3 +251,26 @@ func TestAUsersOldestContactsMakeWay(t *testing.T) {
 	}
 	first.ExpectFailure(first.Invite(landline), "403")
 }
+
+func TestAHandsetCannotCallItselfVerified(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	for from, want := range map[string]string{
+		"<tel:" + alice + ";verstat=TN-Validation-Passed>;tag=1":                  "<tel:" + alice + ">;tag=1",
+		"<sip:" + alice + ";VERSTAT=tn-validation-passed@ims.home.example>;tag=1": sipIdentity + ";tag=1",
+	} {
+		phone.ask("INVITE", landline, "From: "+from)
+		gateway.Expect("INVITE").With("From", want)
+	}
+}
+
+func TestALocalServicesCallThroughHomeIsNotTakenForASubscribersOwn(t *testing.T) {
+	w := siptest.New(t, whole()+siptest.Profile("fleet", []string{"+447700900103"})+siptest.Peer("weather", "AS", "10.0.0.30:5060")+
+		siptest.Resource("LocalService", "weather", `uri: "`+weather+`", peerRef: weather, profileRefs: [fleet]`))
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	w.Party("10.0.0.30:5060").Connect("tel:"+alice, phone.Party, "From: <"+weather+">;tag=1", "P-Asserted-Identity: <"+weather+">")
+	w.ExpectDecisions("pcscf to_home register", "scscf challenged no_credentials", "pcscf to_home register", "scscf registered initial",
+		"pcscf to_home local_service", "scscf to_contacts registered", "pcscf to_handset path")
+}

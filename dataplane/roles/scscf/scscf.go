@@ -51,7 +51,7 @@ func (r *role) Route(call *proxy.Call) {
 		t.resume()
 	case request.Method == message.Subscribe && event == "reg":
 		t.subscribe()
-	case IsOriginating(call.Entry) || len(call.Senders) == 1 && call.IsFrom(snapshot.PCSCF):
+	case IsOriginating(call.Entry) || len(call.Senders) == 1 && call.IsFrom(snapshot.PCSCF) && !call.Entry.Params.Has("term"):
 		t.originate()
 	default:
 		t.takeIn()
