@@ -127,8 +127,8 @@ func (n Number) globalise(routing *snapshot.Snapshot) string {
 		return area + digits
 	case len(digits) < minNationalDigits:
 		return ""
-	case !hasTrunk && strings.HasPrefix(digits, plan.CountryCode) && !routing.IsHomeNumber(ours+digits) &&
-		len(digits) >= shortestInternational(plan.CountryCode):
+	case !hasTrunk && strings.HasPrefix(digits, plan.CountryCode) && len(digits) >= shortestInternational(plan.CountryCode) &&
+		(routing.IsHomeNumber("+"+digits) || !routing.IsHomeNumber(ours+digits)):
 		// Gateways and HSSs often drop the plus.
 		return "+" + digits
 	default:
@@ -140,6 +140,10 @@ func (n Number) globalise(routing *snapshot.Snapshot) string {
 // national one.
 func shortestInternational(countryCode string) int {
 	switch {
+	case slices.Contains([]string{"247", "290", "500", "682", "683", "690"}, countryCode):
+		return minNationalDigits
+	case countryCode == "55":
+		return 12
 	case len(countryCode) == 3:
 		return 9
 	case slices.Contains([]string{"32", "36", "45", "47", "53", "64", "65"}, countryCode):

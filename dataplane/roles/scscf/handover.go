@@ -52,19 +52,20 @@ type handing struct {
 }
 
 func (h *handing) Responded(branch *proxy.Branch, response *message.Message) {
-	declines := response.Method == message.Register && (response.Status/100 == 3 || response.Status == 480)
-	switch {
-	case branch != h.attempt:
-	case isServerFailure(response) || declines:
-		h.TimedOut()
-	default:
-		h.Unhook()
+	// Any other request's failure may be its recipient's.
+	declined := response.Method == message.Register && (response.Status/100 == 3 || response.Status == 480 || isServerFailure(response))
+	if branch == h.attempt {
+		h.conclude(declined || branch.IsSilent())
 	}
 }
 
-func (h *handing) TimedOut() {
+func (h *handing) TimedOut() { h.conclude(h.attempt.IsSilent()) }
+
+func (h *handing) conclude(failed bool) {
 	h.Unhook()
-	h.attempt.Abandon()
-	h.report("reassigned", "scscf_unavailable", "")
-	h.serve()
+	if failed {
+		h.attempt.Abandon()
+		h.report("reassigned", "scscf_unavailable", "")
+		h.serve()
+	}
 }

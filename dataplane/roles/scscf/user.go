@@ -138,7 +138,12 @@ func (t task) fill(u *user, entries []store.Entry) {
 		// The first release stored what the HSS wrote, and no server.
 		u.subscription = t.vet(u.subscription)
 	}
+	hadSubscription := u.subscription != nil
 	t.describe(u)
+	if hadSubscription && u.subscription == nil {
+		// The contacts are those of a set that the identity has left.
+		u.bindings, u.lapsed = nil, slices.Concat(u.lapsed, u.bindings)
+	}
 }
 
 func (u *user) add(entry store.Entry, now time.Time) {
