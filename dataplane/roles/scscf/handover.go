@@ -52,11 +52,18 @@ type handing struct {
 }
 
 func (h *handing) Responded(branch *proxy.Branch, response *message.Message) {
-	// Any other request's failure may be its recipient's.
-	declined := response.Method == message.Register && (response.Status/100 == 3 || response.Status == 480 || isServerFailure(response))
 	if branch == h.attempt {
-		h.conclude(declined || branch.IsSilent())
+		h.conclude(isSCSCFFailure(response))
 	}
+}
+
+// isSCSCFFailure leaves out what may be the failure of a request's recipient, whose 408 for a call takes longer than
+// we go on watching.
+func isSCSCFFailure(response *message.Message) bool {
+	if response.Method == message.Register {
+		return isServerFailure(response) || response.Status/100 == 3 || response.Status == 480
+	}
+	return response.Status == 503 || response.Reason == proxy.NotAPeer || response.Status == 408 && response.Method == message.Invite
 }
 
 func (h *handing) TimedOut() { h.conclude(h.attempt.IsSilent()) }
