@@ -18,12 +18,17 @@ const dialTimeout = 3 * time.Second
 // originHosts lists a process's possible identities. An HSS takes one connection for each (RFC 6733 §5.6), and in a
 // rolling update the old process still holds its own. The last is for processes that share a host's name.
 func originHosts(config snapshot.HSS, process Process) []string {
-	name, domain := cmp.Or(process.Name, "tandem"), "."+config.OriginRealm
-	own := []string{name + domain, name[:min(len(name), 56)] + "-" + strings.ToLower(rand.Text()[:6]) + domain}
+	own := cmp.Or(process.Name, "tandem") + "." + config.OriginRealm
 	if config.OriginHost == "" {
-		return own
+		return []string{own, unique(own)}
 	}
-	return slices.Concat([]string{config.OriginHost}, config.SpareOriginHosts, own)
+	return slices.Concat([]string{config.OriginHost}, config.SpareOriginHosts, []string{own, unique(own)})
+}
+
+// unique returns a host name with a random end to its first label.
+func unique(host string) string {
+	label, _, _ := strings.Cut(host, ".")
+	return label[:min(len(label), 56)] + "-" + strings.ToLower(rand.Text()[:6]) + host[len(label):]
 }
 
 // connect takes the first identity that the HSS admits. If it admits none, the error is that of the first.
@@ -31,6 +36,11 @@ func (c *Client) connect(ctx context.Context, address string) (*diameter.Conn, e
 	var first error
 	for _, host := range c.hosts {
 		conn, err := c.connectAs(ctx, address, host)
+		if err == nil && conn.IsPyHSS() {
+			// It refuses nobody, but stops answering the older of two connections that have one identity.
+			conn.Close()
+			return c.connectAs(ctx, address, unique(host))
+		}
 		if err == nil {
 			return conn, nil
 		}

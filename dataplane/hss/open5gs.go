@@ -117,6 +117,11 @@ func (o open5GS) rewrite(subscription *ifc.Subscription, request Assignment) *if
 	if subscription == nil {
 		return nil
 	}
+	if len(subscription.Profiles[0].Criteria) > 1 || len(subscription.Profiles[0].Criteria) > 0 && len(subscription.Faults) > 0 {
+		o.client.reportLostTriggers.Do(func() {
+			o.client.log.Error(nil, "Open5GS spoils the triggers of a subscriber who has several filter criteria, so servers get the wrong requests: put the criteria in a SubscriberProfile")
+		})
+	}
 	var identities []ifc.Identity
 	numbers := numbersIn(subscription)
 	if imsi := digitsOf(request.Private); ims.IsIMSI(imsi) {

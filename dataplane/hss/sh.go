@@ -94,7 +94,14 @@ func (c *Client) readAs(identity diameter.AVPs, item Item, done func(State, erro
 	if item == CSUserState {
 		avps = append(avps, diameter.RequestedDomain.Of(csDomain))
 	}
-	ask(c, diameter.Sh, diameter.UserData, avps, readState, done)
+	ask(c, diameter.Sh, diameter.UserData, avps, readState, func(state State, err error) {
+		if errors.Is(err, ErrUnavailable) && len(c.candidates(diameter.Sh)) > 0 {
+			c.reportSilentSh.Do(func() {
+				c.log.Error(err, "the HSS leaves Sh requests unanswered, so domains are chosen without it: read its log, and in PyHSS give Default_Sh_UserData a relative path")
+			})
+		}
+		done(state, err)
+	})
 }
 
 // readState looks at any depth, because HSSs disagree on how many Extension elements come first.

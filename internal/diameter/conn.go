@@ -67,6 +67,9 @@ func newConn(socket net.Conn, self Node) *Conn {
 	}
 }
 
+// Close hangs up on a connection that is not to be served.
+func (c *Conn) Close() { c.socket.Close() }
+
 // Suspect reports whether a request has timed out since the peer last sent anything.
 func (c *Conn) Suspect() bool { return c.suspect.Load() }
 

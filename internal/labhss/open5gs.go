@@ -2,6 +2,7 @@ package labhss
 
 import (
 	"cmp"
+	"regexp"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
@@ -101,9 +102,17 @@ func (o *open5GS) download(private *privateIdentity) string {
 		o.pair(private, "sip:"+number+"@"+o.visited[s])
 		o.pair(private, "tel:"+number)
 	}
-	listed := Subscriber{Private: private.name, Barred: []string{private.publics[0].uri}, Criteria: s.Criteria}
+	listed := Subscriber{Private: private.name, Barred: []string{private.publics[0].uri}, Criteria: withoutLaterTriggers(s.Criteria)}
 	for _, public := range private.publics {
 		listed.Public = append(listed.Public, public.uri)
 	}
 	return listed.profile()
+}
+
+var triggerPoints = regexp.MustCompile(`(?s)<SPT>.*?</SPT>`)
+
+// withoutLaterTriggers leaves only the first criterion its conditions.
+func withoutLaterTriggers(criteria string) string {
+	first, _, _ := strings.Cut(criteria, "</InitialFilterCriteria>")
+	return first + triggerPoints.ReplaceAllString(criteria[len(first):], "")
 }

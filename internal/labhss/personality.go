@@ -2,6 +2,7 @@ package labhss
 
 import (
 	"context"
+	"maps"
 	"net"
 	"path"
 	"slices"
@@ -37,14 +38,15 @@ type imitation struct {
 	Settings
 	capabilities diameter.Capabilities
 	// answer is called with the HSS's mutex held.
-	answer    func(request *diameter.Message, user hss.User) (diameter.Result, diameter.AVPs)
-	connected map[string]bool
+	answer func(request *diameter.Message, user hss.User) (diameter.Result, diameter.AVPs)
+	// connected has the latest socket of each peer.
+	connected map[string]net.Conn
 }
 
 // Imitate makes the HSS behave over Diameter as a real one does. Call it before serving. A subscriber's IMSI is
 // the user part of Private, and their MSISDN is their first tel URI. The other public identities are not used.
 func (h *HSS) Imitate(settings Settings) *HSS {
-	h.imitation = &imitation{Settings: settings, connected: map[string]bool{}}
+	h.imitation = &imitation{Settings: settings, connected: map[string]net.Conn{}}
 	if settings.Personality == Open5GS {
 		h.imitation.capabilities = diameter.Capabilities{Product: "freediameter", Applications: []diameter.Application{diameter.Cx}}
 		h.imitation.answer = (&open5GS{HSS: h, privates: map[string]*privateIdentity{}, publics: map[string]*publicIdentity{}, visited: map[*Subscriber]string{}}).answer
@@ -63,27 +65,32 @@ func (h *HSS) serveAsImitation(ctx context.Context, socket net.Conn) {
 	if h.imitation.Personality == PyHSS && !h.imitation.BehindAgent {
 		socket = &forgetful{Conn: socket}
 	}
-	var admitted string
-	conn, err := h.imitation.capabilities.Accept(socket, diameter.Node{Host: "hss." + h.imitation.Realm, Realm: h.imitation.Realm}, func(peer diameter.Node) diameter.Result {
-		result := h.admit(peer.Host)
-		if result.IsSuccess() {
-			admitted = peer.Host
-		}
-		return result
-	})
+	defer h.release(socket)
+	self := diameter.Node{Host: "hss." + h.imitation.Realm, Realm: h.imitation.Realm}
+	conn, err := h.imitation.capabilities.Accept(socket, self, func(peer diameter.Node) diameter.Result { return h.admit(peer.Host, socket) })
 	spare()
-	if err == nil {
-		_ = conn.Serve(ctx, watchdog, func(request *diameter.Message) {
-			result, avps := h.imitate(request)
-			conn.Answer(request, result, avps...)
-		})
+	if err != nil {
+		return
 	}
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	delete(h.imitation.connected, admitted)
+	_ = conn.Serve(ctx, watchdog, func(request *diameter.Message) {
+		h.mutex.Lock()
+		defer h.mutex.Unlock()
+		// PyHSS ignores a connection once a later one has had the same identity.
+		if h.imitation.connected[conn.Peer.Host] == socket {
+			user := hss.User{Private: diameter.UserName.In(request.AVPs), Public: diameter.PublicIdentity.In(request.AVPs)}
+			result, avps := h.imitation.answer(request, user)
+			conn.Answer(request, result, avps...)
+		}
+	})
 }
 
-func (h *HSS) admit(host string) diameter.Result {
+func (h *HSS) release(socket net.Conn) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	maps.DeleteFunc(h.imitation.connected, func(_ string, latest net.Conn) bool { return latest == socket })
+}
+
+func (h *HSS) admit(host string, socket net.Conn) diameter.Result {
 	h.mutex.Lock()
 	defer h.mutex.Unlock()
 	matches := func(pattern string) bool {
@@ -94,17 +101,11 @@ func (h *HSS) admit(host string) diameter.Result {
 	case i.Personality == PyHSS:
 	case !slices.ContainsFunc(i.Peers, matches):
 		return diameter.UnknownPeer
-	case i.connected[host]:
+	case i.connected[host] != nil:
 		return diameter.UnableToComply
 	}
-	h.imitation.connected[host] = true
+	h.imitation.connected[host] = socket
 	return diameter.Success
-}
-
-func (h *HSS) imitate(request *diameter.Message) (diameter.Result, diameter.AVPs) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
-	return h.imitation.answer(request, hss.User{Private: diameter.UserName.In(request.AVPs), Public: diameter.PublicIdentity.In(request.AVPs)})
 }
 
 func (s *Subscriber) imsi() string {

@@ -1,14 +1,21 @@
 package hss_test
 
 import (
+	"context"
 	"fmt"
+	"net"
+	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"github.com/go-logr/logr"
 	"github.com/go-logr/logr/funcr"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/kubetest"
 	"github.com/tandem-ims/tandem/internal/labhss"
 )
@@ -34,6 +41,31 @@ func TestEachProcessOfARollingUpdateFindsAnIdentity(t *testing.T) {
 	}, labhss.Open5GS)
 }
 
+func TestProcessesWithOneNameDoNotSilenceEachOtherAtPyHSS(t *testing.T) {
+	beside(t, func(t *testing.T, d database) {
+		older := d.connect(t, logr.Discard(), "scscf."+testDomain)
+		kubetest.Must(t, authorize(older))
+		newer := d.connect(t, logr.Discard(), "scscf."+testDomain)
+		// The real one looks for duplicates once a second, and takes a tenth of that over each request.
+		for range 15 {
+			kubetest.Must(t, authorize(newer))
+			kubetest.Must(t, authorize(older))
+		}
+	}, labhss.PyHSS)
+}
+
+func TestTheLogSaysThatOpen5GSHasLostTriggers(t *testing.T) {
+	beside(t, func(t *testing.T, d database) {
+		log := kubetest.NewLog(t)
+		subscription, err := await(d.connect(t, logTo(log)).Assign, hss.Assignment{User: hss.User{Public: "tel:" + tom.number}, Server: probeName, Type: hss.UnregisteredUser})
+		kubetest.Must(t, err)
+		if criteria := subscription.Profiles[0].Criteria; len(criteria) != 2 || criteria[0].Trigger == nil || criteria[1].Trigger != nil {
+			t.Errorf("the criteria are %+v", criteria)
+		}
+		log.Await(t, "Open5GS spoils the triggers")
+	}, labhss.Open5GS)
+}
+
 func TestTheLogSaysHowToBeAdmitted(t *testing.T) {
 	listing := open5GS
 	listing.Peers = []string{"scscf-1." + testDomain}
@@ -44,6 +76,26 @@ func TestTheLogSaysHowToBeAdmitted(t *testing.T) {
 	kubetest.Must(t, authorize(d.connect(t, logr.Discard(), listing.Peers...)))
 	d.connect(t, logTo(log), listing.Peers...)
 	log.Await(t, "another process is using it")
+}
+
+func TestTheLogNamesTheSettingThatSilencesPyHSSsSh(t *testing.T) {
+	silent := labhss.New(testDomain, clock.System())
+	silent.SetSilent(true)
+	synctest.Test(t, func(t *testing.T) {
+		dial := func(context.Context, string, string) (net.Conn, error) {
+			ours, theirs := net.Pipe()
+			go silent.ServeConn(t.Context(), theirs)
+			return ours, nil
+		}
+		log := kubetest.NewLog(t)
+		client, err := hss.Open(snapshot.HSS{Addresses: []string{"hss"}, Timeout: time.Second, WatchdogInterval: time.Minute}, hss.Process{Dial: dial}, logTo(log))
+		kubetest.Must(t, err)
+		if _, err := await(client.Read, hss.Query{Public: sip("a"), Items: []hss.Item{hss.IMSUserState}}); err == nil || !strings.Contains(log.String(), "Default_Sh_UserData") {
+			t.Errorf("got %v, and the log is %s", err, log)
+		}
+		client.Close()
+		time.Sleep(time.Minute) // for the farewells, on the test's own clock
+	})
 }
 
 func TestABurstOfRequestsLosesNone(t *testing.T) {

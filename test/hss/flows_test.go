@@ -109,10 +109,15 @@ func TestAnUnregisteredSubscribersServicesRun(t *testing.T) {
 		w.expect(200, phone)
 		w.expect(200, phone, "Contact: *", "Expires: 0")
 		w.gateway.Connect(sip(vera.number), w.voicemail)
-		if d.Personality == labhss.Open5GS {
-			w.expectLog("a filter criterion cannot be read")
-		}
 	})
+}
+
+func TestATriggerThatOpen5GSLeavesEmptyCostsOnlyItsCriterion(t *testing.T) {
+	alsoBehindAnAgent(t, func(t *testing.T, d database) {
+		w := newWorld(t, d, britain)
+		w.expectCalls(w.register(carol), carol.number)
+		w.expectLog("a filter criterion cannot be read")
+	}, labhss.Open5GS)
 }
 
 func TestASIMThatIsAheadResynchronises(t *testing.T) {

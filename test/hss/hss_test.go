@@ -39,10 +39,13 @@ type subscriber struct{ imsi, number string }
 var (
 	alice = subscriber{"001010000000101", "+447700900101"}
 	bob   = subscriber{"001010000000102", "+447700900102"}
+	// In Open5GS, carol has a criterion on a line of SDP.
 	carol = subscriber{"001010000000103", "+447700900103"}
 	nora  = subscriber{"001010000000104", "+4790000104"}
 	// vera has voicemail.
 	vera = subscriber{"001010000000105", "+447700900105"}
+	// In Open5GS, tom has Vera's criterion twice.
+	tom = subscriber{"001010000000106", "+447700900106"}
 
 	keys = milenage.Keys{K: fromHex(k), OPc: fromHex(opc)}
 )
@@ -109,13 +112,15 @@ func alsoBehindAnAgent(t *testing.T, test func(*testing.T, database), only ...la
 func imitate(t *testing.T, settings labhss.Settings) database {
 	t.Helper()
 	var subscribers []labhss.Subscriber
-	for _, s := range []subscriber{alice, bob, carol, nora, vera} {
+	for _, s := range []subscriber{alice, bob, carol, nora, vera, tom} {
 		record := labhss.Subscriber{Private: s.imsi + "@" + testDomain, Public: []string{"tel:" + s.number}, SIM: &keys}
-		if s == vera {
+		switch {
+		case s == vera:
 			record.Criteria = whenUnregistered
-		}
-		if s == vera && settings.Personality == labhss.Open5GS {
-			record.Criteria += onSDPLine
+		case s == carol && settings.Personality == labhss.Open5GS:
+			record.Criteria = onSDPLine
+		case s == tom && settings.Personality == labhss.Open5GS:
+			record.Criteria = whenUnregistered + whenUnregistered
 		}
 		if settings.Pool == pyHSS.Pool {
 			record.Criteria += toNowhere
