@@ -60,17 +60,27 @@ func (r *role) terminate(call *proxy.Call) {
 		case isNoticeFromOwnRegistrar(call):
 			r.takeNotice(call, p.flow, registrations, err)
 		default:
-			deliver(call, call.Request.Clone(), p.flowFor(call, registrations), "path")
+			r.deliverByPath(call, p, registrations)
 		}
 	}))
 }
 
-// flowFor returns the flow as it is held now, in the name of whoever on it is being called.
-func (p path) flowFor(call *proxy.Call, registrations []registration) proxy.Flow {
+// deliverByPath uses the flow as it is held now, in the name of whoever on it is being called.
+func (r *role) deliverByPath(call *proxy.Call, p path, registrations []registration) {
+	request := call.Request.Clone()
 	registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.Home != p.home || g.Lender != "" })
 	if len(registrations) == 0 {
-		return p.flow
+		deliver(call, request, p.flow, "path")
+		return
 	}
+	callee := calleeAmong(call, registrations)
+	branch := deliver(call, request, callee.ownedFlow(call.Routing), "path")
+	if callee.Refresh != nil {
+		r.pursue(call, branch, request, callee)
+	}
+}
+
+func calleeAmong(call *proxy.Call, registrations []registration) registration {
 	called, _ := message.ParseAddress(call.Request.First(ims.CalledPartyID))
 	fit := func(g registration) (score int) {
 		if isSameContact(g.URI, call.Request.URI) {
@@ -81,12 +91,11 @@ func (p path) flowFor(call *proxy.Call, registrations []registration) proxy.Flow
 		}
 		return score
 	}
-	callee := slices.MaxFunc(registrations, func(a, b registration) int { return fit(a) - fit(b) })
-	return callee.ownedFlow(call.Routing)
+	return slices.MaxFunc(registrations, func(a, b registration) int { return fit(a) - fit(b) })
 }
 
-func deliver(call *proxy.Call, request *message.Message, flow proxy.Flow, reason string) {
+func deliver(call *proxy.Call, request *message.Message, flow proxy.Flow, reason string) *proxy.Branch {
 	request.Remove(message.Route)
 	call.Report(proxy.Decision{Outcome: "to_handset", Reason: reason})
-	call.Forward(request, proxy.Target{Flow: flow})
+	return call.Forward(request, proxy.Target{Flow: flow})
 }
