@@ -125,3 +125,49 @@ func TestEveryRequestFromTheHSSIsAnswered(t *testing.T) {
 		}
 	})
 }
+
+func TestARequestSaysWhatItAllowsOrAsksFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var asked diameter.AVPs
+		client := connect(t, nil, func(ctx context.Context, socket net.Conn) {
+			conn := must(diameter.Accept(socket, otherHSS))
+			_ = conn.Serve(ctx, time.Hour, func(request *diameter.Message) {
+				asked = request.AVPs
+				conn.Answer(request, diameter.Success)
+			})
+		})
+		for want, set := range []bool{false, true} {
+			must(await(client.Authorize, hss.Authorization{User: alice, Emergency: set}))
+			flags := diameter.UARFlags.In(asked)
+			must(await(client.Locate, hss.Search{Public: alice.Public, Reassign: set}))
+			kind := diameter.UserAuthorizationType.In(asked)
+			must(await(client.Assign, hss.Assignment{User: alice, Type: hss.UserDeregistration, SharedCriteria: set}))
+			features := diameter.FeatureList.In(diameter.SupportedFeatures.In(asked))
+			if int(flags) != want || int(kind) != 2*want || int(features) != want {
+				t.Errorf("with %t, the flags are %d, the type is %d and the features are %d", set, flags, kind, features)
+			}
+		}
+	})
+}
+
+func TestOpen5GSBehindARelayIsNeverToldOfAClaim(t *testing.T) {
+	const private, claimed = "001010000000101@" + realm, "tel:+447700900102"
+	for result, want := range map[diameter.Result]string{diameter.ServerNameNotStored: "sip:" + private, diameter.UserUnknown: claimed} {
+		synctest.Test(t, func(t *testing.T) {
+			var asked string
+			client := connect(t, nil, func(ctx context.Context, socket net.Conn) {
+				relay := diameter.Capabilities{Product: "freeDiameter", Applications: []diameter.Application{0xffffffff}}
+				conn := must(relay.Accept(socket, otherHSS, func(diameter.Node) diameter.Result { return diameter.Success }))
+				_ = conn.Serve(ctx, time.Hour, func(request *diameter.Message) {
+					asked = diameter.PublicIdentity.In(request.AVPs)
+					conn.Answer(request, result)
+				})
+			})
+			synctest.Wait()
+			_, _ = await(client.Authorize, hss.Authorization{User: hss.User{Private: private, Public: claimed}})
+			if asked != want {
+				t.Errorf("an HSS that answers %s was asked about %s", result, asked)
+			}
+		})
+	}
+}

@@ -77,17 +77,17 @@ func beside(t *testing.T, test func(*testing.T, database), only ...labhss.Person
 	t.Helper()
 	wanted := func(p labhss.Personality) bool { return only == nil || slices.Contains(only, p) }
 	if personality, address, isReal := strings.Cut(os.Getenv("TANDEM_HSS"), "@"); isReal {
-		real := database{labhss.Settings{Personality: labhss.Personality(personality)}, address}
-		if real.Personality != labhss.Open5GS && real.Personality != labhss.PyHSS {
+		d := database{labhss.Settings{Personality: labhss.Personality(personality)}, address}
+		if d.Personality != labhss.Open5GS && d.Personality != labhss.PyHSS {
 			t.Fatalf("TANDEM_HSS must start with %s@ or %s@", labhss.Open5GS, labhss.PyHSS)
 		}
-		if !wanted(real.Personality) {
+		if !wanted(d.Personality) {
 			t.Skipf("this is not about %s", personality)
 		}
 		if output, err := exec.Command("sh", "-c", os.Getenv("TANDEM_HSS_RESTART")).CombinedOutput(); err != nil {
 			t.Fatalf("TANDEM_HSS_RESTART: %v: %s", err, output)
 		}
-		test(t, real)
+		test(t, d)
 		return
 	}
 	for name, settings := range direct {
