@@ -31,8 +31,8 @@ func TestBareDigitsFromAnHSSAreInternationalUnlessTheyAreOurs(t *testing.T) {
 
 func TestAnIMSIIsNoNumber(t *testing.T) {
 	routing := network(t, british)
-	for _, identity := range []string{"sip:001010000000101@x", "sip:440100000000101@x", "sip:23415000000101@x"} {
-		if got := ims.UserID(uri(t, identity), routing); got != identity {
+	for _, identity := range []string{"sip:001010000000101@", "sip:440100000000101@", "sip:23415000000101@"} {
+		if got := ims.UserID(uri(t, identity+"x"), routing); got != identity+"ims.home.example" {
 			t.Errorf("%s is %s", identity, got)
 		}
 	}

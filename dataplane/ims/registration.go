@@ -1,7 +1,6 @@
 package ims
 
 import (
-	"cmp"
 	"strconv"
 	"strings"
 	"time"
@@ -18,7 +17,14 @@ const (
 
 // UserID returns one name for all the ways of writing an identity: its number if it has one.
 func UserID(uri message.URI, routing *snapshot.Snapshot) string {
-	return cmp.Or(subscriberNumber(uri, routing), PlainURI(uri))
+	if number := subscriberNumber(uri, routing); number != "" {
+		return number
+	}
+	// An IMSI is the same in any domain, and a SIM and an HSS each work one out for themselves.
+	if uri.IsSIP() && IsIMSI(uri.User) {
+		return "sip:" + uri.User + "@" + routing.Network.Domain
+	}
+	return PlainURI(uri)
 }
 
 // PlainURI returns an identity without its port and parameters.

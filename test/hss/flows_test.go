@@ -41,7 +41,7 @@ func TestHandsetsRegisterByIMSIAndCall(t *testing.T) {
 }
 
 func TestAHandsetThatRegistersByItsNumberIsNotBarred(t *testing.T) {
-	for _, identity := range []string{sip(carol.number), sip(carol.number[1:]), "tel:" + carol.number} {
+	for _, identity := range []string{sip(carol.number), sip(carol.number[1:]), "tel:" + carol.number, "sip:" + carol.imsi + "@" + testDomain} {
 		alsoBehindAnAgent(t, func(t *testing.T, d database) {
 			w := newWorld(t, d, britain)
 			phone := w.handset(carol)

@@ -73,8 +73,7 @@ func (t task) vetIdentity(identity ifc.Identity, subscription *ifc.Subscription,
 		uri.Host = t.routing.Network.Domain
 		return ifc.Identity{URI: withNumber(uri, msisdns[twin].number), Barred: msisdns[twin].barred}, true
 	case ims.IsIMSI(digits) && !strings.HasPrefix(id, "+"):
-		// A temporary identity is one private identity's (3GPP TS 23.003 §13.4B). PyHSS has its own idea of its domain.
-		identity.URI = "sip:" + digits + "@" + t.routing.Network.Domain
+		// A temporary identity is one private identity's (3GPP TS 23.003 §13.4B).
 		return identity, !isSIM(subscription.PrivateID) || isOwner(digits, subscription)
 	case strings.HasPrefix(id, "+") && digits != "" && uri.User != id:
 		identity.URI = withNumber(uri, id)
