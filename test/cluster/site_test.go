@@ -53,13 +53,17 @@ func openSite(t testing.TB) *site {
 	return s
 }
 
-// settle waits until the router is Ready, and its draining pods have gone.
+// settle waits until the router is Ready, its draining pods have gone, and the Service leads to the others.
 func (s *site) settle(t testing.TB, replicas int) {
 	t.Helper()
 	run(t, "kubectl rollout status -n calls deployment tandem-core --timeout 3m")
 	await(t, "kubectl get -n calls siprouter core -o jsonpath='{.status.replicas},{.status.processes}.'", fmt.Sprintf("%d,%[1]d.", replicas))
 	await(t, "kubectl get -n calls pods --no-headers | wc -l", fmt.Sprint(replicas))
 	awaitReady(t, "calls")
+	// After the API server's loss, kube-proxy can be many seconds behind it.
+	for _, p := range podsOf(t, "calls") {
+		await(t, "nft list table ip kube-proxy | grep -wF "+p.address, p.address)
+	}
 }
 
 func (s *site) storeCertificate(t testing.TB, name string) {
