@@ -4,6 +4,7 @@ package cluster_test
 
 import (
 	"slices"
+	"sync"
 	"testing"
 	"time"
 
@@ -40,12 +41,20 @@ func holdCallsTo(t *testing.T, phones []*softphone) (hangUp func()) {
 	}
 	return func() {
 		t.Helper()
+		var ending sync.WaitGroup
 		for i, c := range held {
-			if err := c.hangUp(); err != nil {
-				t.Errorf("the held call to %s: %v", phones[i], err)
-			}
+			ending.Go(func() {
+				if err := c.hangUp(); err != nil {
+					t.Errorf("the held call to %s: %v", phones[i], err)
+				}
+			})
 		}
+		ending.Wait()
 	}
+}
+
+func onUDP(phones []*softphone) []*softphone {
+	return slices.DeleteFunc(slices.Clone(phones), func(p *softphone) bool { return p.protocol != "udp" })
 }
 
 func (s *site) callPhonesAcrossRestart(t *testing.T) {
@@ -103,12 +112,14 @@ func callPhonesAcross(kill func(pod, *testing.T)) func(*site, *testing.T) {
 		pods := podsOf(t, "calls")
 		orphans, others := s.switchOnEach(t, pods[0]), s.switchOnEach(t, pods[1])
 		phones := slices.Concat(orphans, others)
-		hangUp := holdCallsTo(t, phones)
+		// A BYE to a UDP phone can wait out the failure. One to a TCP phone fails at once while it has no connection.
+		hangUp, hangUpOnUDP := holdCallsTo(t, phones), holdCallsTo(t, onUDP(orphans))
 		stream := startCalling(t, phones)
 		stream.awaitSuccess(t)
 
 		killed := time.Now()
 		kill(pods[0], t)
+		hangUpOnUDP()
 		stream.awaitSuccess(t)
 		hangUp()
 		s.settle(t, 2)

@@ -1,6 +1,7 @@
 package pcscf
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -157,7 +158,8 @@ func (d *inDialog) noteMove(to contact) {
 
 func (d *inDialog) toHandset(error) {
 	d.untried, d.tried = d.whereToTry(d.call.Request.URI), map[*proxy.Branch]contact{}
-	if len(d.untried) > 1 && d.call.Request.Method != message.Ack {
+	mayMove := d.untried[0].flow().Protocol == snapshot.UDP
+	if (len(d.untried) > 1 || mayMove) && d.call.Request.Method != message.Ack {
 		d.call.AddHooks(d)
 	}
 	d.tryNext()
@@ -198,13 +200,31 @@ func (d *inDialog) tryNext() {
 	next := d.untried[0]
 	d.untried = d.untried[1:]
 	d.tried[d.call.Forward(d.call.Request, proxy.Target{Flow: next.flow(), LeaveDialog: true})] = next
-	d.StopTimer()
-	if len(d.untried) > 0 {
-		d.SetTimer(flowPatience)
+	d.SetTimer(flowPatience)
+}
+
+func (d *inDialog) TimedOut() {
+	switch {
+	case len(d.untried) > 0:
+		d.tryNext()
+	case len(d.tried) < maxFlowsTried:
+		d.readUser(d.tryNewFlow)
 	}
 }
 
-func (d *inDialog) TimedOut() { d.tryNext() }
+// tryNewFlow is for a silent device that has registered again since it was tried, as one does after its replica's death.
+func (d *inDialog) tryNewFlow(error) {
+	tried := slices.Collect(maps.Values(d.tried))
+	for _, c := range contactsIn(d.entries) {
+		hasMoved := slices.ContainsFunc(tried, func(old contact) bool { return old.Device == c.Device && old.At < c.At })
+		if hasMoved && !slices.ContainsFunc(tried, func(old contact) bool { return old.isOn(c.flow()) }) {
+			d.untried = []contact{c.contact}
+			d.tryNext()
+			return
+		}
+	}
+	d.SetTimer(flowPatience)
+}
 
 func (d *inDialog) Responded(branch *proxy.Branch, response *message.Message) {
 	if status := response.Status; status == 430 || status == 481 && len(d.tried) > 1 {

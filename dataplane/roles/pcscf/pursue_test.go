@@ -10,22 +10,39 @@ import (
 
 const rewrittenPort = "198.51.100.1:40001"
 
-func TestAnUnansweredCallFollowsItsHandsetToANewPort(t *testing.T) {
-	b := setUpBalanced(t, phoneAddress)
-	b.killFirst()
-	b.gateway.Invite("tel:" + alice)
+// awaitAtNewPort has the handset refresh from another port, and returns it with a request that was waiting for that.
+func (b *balanced) awaitAtNewPort(method string) (*handset, *siptest.Message) {
+	b.T.Helper()
 	b.Wait(15 * time.Second)
 	moved := b.phone.movedTo(rewrittenPort)
 	moved.Router = address(secondReplica)
 	moved.register()
 	b.Wait(2 * time.Second)
 	got := moved.Drain()
-	i := slices.IndexFunc(got, func(m *siptest.Message) bool { return m.Kind() == "INVITE" })
+	i := slices.IndexFunc(got, func(m *siptest.Message) bool { return m.Kind() == method })
 	if i < 0 {
-		t.Fatal("the call did not follow")
+		b.T.Fatalf("no %s came to the new port", method)
 	}
-	moved.Reply(got[i], 486)
+	return moved, got[i]
+}
+
+func TestAnUnansweredCallFollowsItsHandsetToANewPort(t *testing.T) {
+	b := setUpBalanced(t, phoneAddress)
+	b.killFirst()
+	b.gateway.Invite("tel:" + alice)
+	moved, invite := b.awaitAtNewPort("INVITE")
+	moved.Reply(invite, 486)
 	b.gateway.Expect("486")
+}
+
+func TestAnUnansweredByeFollowsItsHandsetToANewPort(t *testing.T) {
+	b := setUpBalanced(t, phoneAddress)
+	gateways, _, _ := b.gateway.Connect("tel:"+alice, b.phone.Party)
+	b.killFirst()
+	b.gateway.Within(gateways, "BYE")
+	moved, bye := b.awaitAtNewPort("BYE")
+	moved.Reply(bye, 200)
+	b.gateway.Expect("200")
 }
 
 func TestARingingCallStaysOnItsFlow(t *testing.T) {
