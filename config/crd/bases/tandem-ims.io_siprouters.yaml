@@ -186,8 +186,9 @@ spec:
                     maxProperties: 64
                     type: object
                   drainTimeout:
-                    description: DrainTimeout is how long a stopping pod may go on
-                      for calls that are still ringing. The default is 3m.
+                    description: |-
+                      DrainTimeout is how long a stopping pod may go on. At most half of it goes to handing UDP handsets over
+                      to the other pods, and the rest to calls that are still ringing. The default is 3m.
                     maxLength: 24
                     pattern: ^([0-9]{1,6}(\.[0-9]{1,3})?(ms|s|m)){1,3}$
                     type: string
