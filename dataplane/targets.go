@@ -13,24 +13,24 @@ const targetLifetime = 12 * time.Hour
 // storedTargets implements proxy.Targets.
 type storedTargets struct{ systems *outside.Systems }
 
-func targetsKey(dialog string) string { return "targets:" + dialog }
+const targetEntry = "target"
 
-func (s storedTargets) Set(dialog, side, target string) {
-	entry := store.Entry{Name: side, Value: outside.Encode(target), TTL: targetLifetime}
-	s.systems.Store.Apply(store.Change{Key: targetsKey(dialog), Put: []store.Entry{entry}}, nil)
+func targetKey(end string) string { return "target:" + end }
+
+func (s storedTargets) Set(end, target string) {
+	entry := store.Entry{Name: targetEntry, Value: outside.Encode(target), TTL: targetLifetime}
+	s.systems.Store.Apply(store.Change{Key: targetKey(end), Put: []store.Entry{entry}}, nil)
 }
 
-func (s storedTargets) Forget(dialog string, sides ...string) {
-	s.systems.Store.Apply(store.Change{Key: targetsKey(dialog), Delete: sides}, nil)
+func (s storedTargets) Forget(end string) {
+	s.systems.Store.Apply(store.Change{Key: targetKey(end), Delete: []string{targetEntry}}, nil)
 }
 
-func (s storedTargets) Get(dialog, side string, done func(string, error)) {
-	s.systems.Store.Apply(store.Change{Key: targetsKey(dialog)}, func(entries []store.Entry, err error) {
+func (s storedTargets) Get(end string, done func(string, error)) {
+	s.systems.Store.Apply(store.Change{Key: targetKey(end)}, func(entries []store.Entry, err error) {
 		var target string
-		for _, entry := range entries {
-			if entry.Name == side {
-				target, _ = outside.Decode[string](entry.Value)
-			}
+		if len(entries) > 0 {
+			target, _ = outside.Decode[string](entries[0].Value)
 		}
 		done(target, err)
 	})

@@ -25,7 +25,7 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 	if in.link.untrusted {
 		c.policy.Entering(call.Routing, in.Message)
 	}
-	call.loopMark = c.loopMark(in.Message)
+	call.loopMark = c.loopMark(in.Message, in.link.handset)
 	if in.ToTag == "" && in.Method != message.Ack {
 		if call.takeEntry(); call.passesChecks() {
 			call.routeByRole()
@@ -41,7 +41,7 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 
 // screen holds a message to what each of the peers that it may be from is allowed to say.
 func (c *Core) screen(from link, m *message.Message, senders ...*snapshot.Peer) {
-	if c.policy.Screening == nil || from.internal || from.untrusted {
+	if c.policy.Screening == nil || from.internal {
 		return
 	}
 	for _, sender := range senders {
@@ -58,8 +58,9 @@ func (call *Call) sayTrying() {
 
 // loopMark sums up what decides a request's route (RFC 5393 §4.2.1). It goes in our branch, so finding it
 // in a Via means that this very request has been here. Its seed keeps other proxies from having the same.
-func (c *Core) loopMark(request *message.Message) string {
-	sum := strconv.AppendUint(c.buffer[:0], uint64(request.Sequence), 10)
+func (c *Core) loopMark(request *message.Message, fromHandset bool) string {
+	// A handset may write the very Route set that its first hop then gives its request.
+	sum := strconv.AppendUint(strconv.AppendBool(c.buffer[:0], fromHandset), uint64(request.Sequence), 10)
 	for _, part := range [...]string{request.URI, request.CallID, request.FromTag, request.ToTag} {
 		sum = append(append(sum, part...), '\n')
 	}

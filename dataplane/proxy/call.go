@@ -70,6 +70,8 @@ type Call struct {
 	hasTarget  bool
 	// reuse means that no role can have kept the requests.
 	reuse bool
+	// coreAlone means that no role has been given the call, and that it has made one attempt.
+	coreAlone bool
 
 	first firstAttempt
 }

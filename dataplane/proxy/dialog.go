@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -100,14 +101,17 @@ func (call *Call) routeInDialog(entries []ownEntry) {
 	case request.Method == message.Bye && call.endsInterception():
 		return
 	}
+	if call.link.untrusted {
+		call.disownContact()
+	}
 	call.offerToMonitor()
-	call.reuse = true
+	call.reuse, call.coreAlone = true, true
 	target := call.targetFor(to, last.unnamed)
 	hooks := call.dialogHooks(entries)
+	call.followTargets(from, to)
 	if request.Method == message.Notify {
 		call.recordAgain(entries)
 	}
-	call.followTargets(from, to)
 	call.runDialogHooks(hooks, target)
 }
 
@@ -140,11 +144,42 @@ func (call *Call) keepsItsRoute(entries []ownEntry) bool {
 			return false
 		case to.isHandset() && (entry.token != last.token || call.Request.Has(message.Route)):
 			return false
-		case from.untrusted && from.route != digestOfRoute(slices.Collect(call.Request.Values(message.Route))):
+		case from.untrusted && from.route != call.digestOfRouteAfter(entries[i:]):
 			return false
 		}
 	}
 	return true
+}
+
+// digestOfRouteAfter sums up the Route set beyond the first of our entries, and its twin.
+func (call *Call) digestOfRouteAfter(entries []ownEntry) digest {
+	var route []string
+	for _, entry := range entries {
+		if len(route) > 0 || entry.token != entries[0].token {
+			route = append(route, "<"+entry.text+">")
+		}
+	}
+	return digestOfRoute(slices.AppendSeq(route, call.Request.Values(message.Route)))
+}
+
+// disownContact puts an untrusted sender's own address in a Contact that has another peer's, since the far end may then ask for
+// that URI. It is no cause to refuse the request: a handset behind NAT may truly have the same private address.
+func (call *Call) disownContact() {
+	contact, given := message.ParseAddress(call.Request.First(message.Contact))
+	if !given {
+		return
+	}
+	query, _ := queryFor(contact.URI)
+	peers := call.peers.peersAt(query.Host, cmp.Or(query.Port, 5060))
+	if len(peers) == 0 || query.Host == call.link.Remote.Addr().String() ||
+		slices.ContainsFunc(peers, func(peer *snapshot.Peer) bool { return slices.Contains(call.Senders, peer) }) {
+		return
+	}
+	own := hostPort{call.link.Remote.Addr().WithZone("").String(), cmp.Or(call.link.reconnectPort, call.link.Remote.Port())}.String()
+	if contact.URI.User != "" {
+		own = contact.URI.User + "@" + own
+	}
+	call.Request.Set(message.Contact, contact.WithURI("sip:"+own+transportSuffix(call.core.protocol(call.link))))
 }
 
 func (call *Call) targetFor(to *end, unnamed bool) Target {

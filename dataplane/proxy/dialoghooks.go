@@ -7,7 +7,7 @@ type dialogHook struct {
 	// role is nil for the check of an untrusted end's target.
 	role   Role
 	dialog Dialog
-	target digest
+	from   endTarget
 }
 
 // dialogHooks lists the steps in the order of the Route set.
@@ -19,7 +19,7 @@ func (call *Call) dialogHooks(entries []ownEntry) (hooks []dialogHook) {
 		}
 		from, to := entry.sides(entry.fromCaller)
 		if from.untrusted {
-			hooks = append(hooks, dialogHook{target: from.target})
+			hooks = append(hooks, dialogHook{from: from.endTarget})
 		}
 		dialog := Dialog{FromCaller: entry.fromCaller, Handset: from.flow}
 		if to.isHandset() && !call.Request.Has(message.Route) {
@@ -35,19 +35,21 @@ func (call *Call) dialogHooks(entries []ownEntry) (hooks []dialogHook) {
 
 func (h *dialogHook) run(call *Call) {
 	if h.role == nil {
-		call.checkTarget(h.target)
+		call.checkTarget(h.from)
 		return
 	}
 	if _, forgets := h.role.(forgetful); !forgets {
 		call.reuse = false
 	}
 	if role, is := h.role.(DialogRole); is {
+		call.coreAlone = false
 		role.RouteInDialog(call, h.dialog)
 	}
 	if role, is := h.role.(DialogFollower); is && !call.closed && call.Request.Method == message.Bye {
 		role.DialogEnded(call.Request)
 	}
 	if role, is := h.role.(DialogEditor); is && !call.closed {
+		call.coreAlone = false
 		role.EditInDialog(call, h.dialog.FromCaller)
 	}
 }

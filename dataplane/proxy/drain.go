@@ -32,12 +32,8 @@ func (c *Core) HandOver(limit time.Duration) (takes time.Duration) {
 	return takes
 }
 
-// connectionsPerTick closes 500 a second, or as many more as it takes to finish within ticksToDisconnect.
-const (
-	disconnectTick     = 100 * time.Millisecond
-	connectionsPerTick = 50
-	ticksToDisconnect  = 200
-)
+// Connections are closed one a tick, or as many more as it takes to finish within ticksToDisconnect.
+const disconnectTick, ticksToDisconnect = 100 * time.Millisecond, 100
 
 // Disconnect closes the handsets' connections a few at a time, so that they do not all register elsewhere at
 // once. Load counts those that are left.
@@ -48,7 +44,7 @@ func (c *Core) Disconnect() {
 				c.closing.flows = append(c.closing.flows, holder.Connections()...)
 			}
 		}
-		c.closing.core, c.closing.perTick = c, max(connectionsPerTick, len(c.closing.flows)/ticksToDisconnect)
+		c.closing.core, c.closing.perTick = c, 1+len(c.closing.flows)/ticksToDisconnect
 		c.closing.Expire()
 	})
 }

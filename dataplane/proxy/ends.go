@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"slices"
+	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
@@ -25,8 +26,15 @@ type end struct {
 	flow Flow
 	neighbour
 	// An untrusted end must send its requests by this route, and those that could start something to this target.
-	untrusted     bool
-	route, target digest
+	untrusted bool
+	route     digest
+	endTarget
+}
+
+type endTarget struct {
+	target digest
+	// id tells an end's dialog from another that it has given the same Call-ID and tags.
+	id digest
 }
 
 // neighbour names the peer at an end.
@@ -62,9 +70,11 @@ func digestOfTarget(uri message.URI) digest {
 	if uri.User == "" {
 		return 0
 	}
-	return digestOf([]byte(message.Unescape(uri.User) + "@" + canonicalHost(uri.Host)))
+	query, _ := queryFor(uri)
+	return digestOf([]byte(message.Unescape(uri.User) + "@" + query.Host))
 }
 
+// digestOfRoute takes in tokens as well as hosts, so that entries of two dialogs cannot be put together.
 func digestOfRoute(route []string) digest {
 	if len(route) == 0 {
 		return 0
@@ -74,6 +84,7 @@ func digestOfRoute(route []string) digest {
 		entry, _ := message.ParseAddress(value)
 		query, _ := queryFor(entry.URI)
 		hosts = binary.BigEndian.AppendUint16(appendCounted(hosts, []byte(query.Host)), query.Port)
+		hosts = appendCounted(hosts, []byte(strings.ToLower(entry.URI.Params.Get(tokenParameter))))
 	}
 	return digestOf(hosts)
 }
@@ -116,6 +127,7 @@ const (
 	hasNext
 	hasRoute
 	hasTarget
+	hasID
 	hasOwner
 	isUntrusted
 )
@@ -134,7 +146,7 @@ func (e *ends) encode() string {
 func (e *end) append(to []byte) []byte {
 	at := len(to)
 	to = append(to, 0)
-	for i, field := range [...]digest{e.peer, e.next, e.route, e.target} {
+	for i, field := range [...]digest{e.peer, e.next, e.route, e.target, e.id} {
 		if field != 0 {
 			to[at] |= hasPeer << i
 			to = binary.AppendUvarint(to, uint64(field))
@@ -173,7 +185,7 @@ func (e *end) cut(data []byte) (rest []byte) {
 		return nil
 	}
 	fields, rest := data[0], data[1:]
-	for i, field := range [...]*digest{&e.peer, &e.next, &e.route, &e.target} {
+	for i, field := range [...]*digest{&e.peer, &e.next, &e.route, &e.target, &e.id} {
 		if fields&(hasPeer<<i) != 0 {
 			var number uint64
 			number, rest = cutNumber(rest)

@@ -28,6 +28,13 @@ type Flow struct {
 // Flow returns the flow that the request came on.
 func (call *Call) Flow() Flow { return call.core.flowOf(call.link) }
 
+// RespondOn sends the rest of the responses on another flow, which the role knows to be the same handset's.
+func (call *Call) RespondOn(f Flow) {
+	if l, reachable := call.core.linkTo(f); reachable && call.server != nil {
+		call.server.link = l
+	}
+}
+
 // IsAsymmetric reports whether the request came from another port than its flow's, which only its Via vouches for.
 func (call *Call) IsAsymmetric() bool { return call.link.asymmetric }
 
@@ -44,6 +51,9 @@ func (f Flow) OwnedBy(owner string) Flow {
 
 // Owner returns what OwnedBy was given.
 func (f Flow) Owner() string { return f.owner }
+
+// NamesConnection is false for UDP, and for a stream in a token of version 1.
+func (f Flow) NamesConnection() bool { return f.connection != 0 }
 
 // Key names the flow in the same way on every replica. A new connection never has an old one's.
 func (f Flow) Key() string {

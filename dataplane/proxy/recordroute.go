@@ -58,7 +58,10 @@ func (call *Call) recordRoute(request *message.Message, out hop, handset Flow) (
 	}
 	if e.caller.untrusted {
 		dialled, _ := message.ParseURI(request.URI)
-		e.caller.target = digestOfTarget(dialled)
+		e.caller.target, e.caller.id = digestOfTarget(dialled), c.newEndID()
+	}
+	if e.callee.untrusted {
+		e.callee.id = c.newEndID()
 	}
 	call.describeSender(&e.caller, &e.callee, request)
 	r.token, r.ends = c.sign(call.role, request.CallID, request.FromTag, &e)
@@ -72,6 +75,8 @@ func (call *Call) recordRoute(request *message.Message, out hop, handset Flow) (
 	}
 	return r
 }
+
+func (c *Core) newEndID() digest { return digest(c.env.Random.Uint64()>>22 | 1) }
 
 func (call *Call) callerEnd() (e end) {
 	switch e.untrusted = call.link.untrusted; {
@@ -108,13 +113,6 @@ func (call *Call) describe(sender, receiver *end, route []string, contact string
 	}
 	if !receiver.untrusted {
 		return
-	}
-	// Our own entries in a row are all taken at once.
-	for len(route) > 0 {
-		if entry, _ := message.ParseAddress(route[0]); !call.IsOurs(entry.URI) {
-			break
-		}
-		route = route[1:]
 	}
 	receiver.route = digestOfRoute(route)
 	if target, given := message.ParseAddress(contact); given {

@@ -12,7 +12,7 @@ import (
 func (call *Call) responded(b *Branch, response *message.Message) {
 	switch {
 	case !call.isHeld():
-	case response.Status < 200 && len(call.hold.steps) >= maxHeldSteps:
+	case (response.Status < 200 || call.answered) && len(call.hold.steps) >= maxHeldSteps:
 		return
 	default:
 		call.queue(response, func() { call.responded(b, response) })

@@ -3,7 +3,7 @@ package proxy
 import "github.com/tandem-ims/tandem/internal/message"
 
 // Garbage costs a call as much as its routing does. This file lets the next request use the memory of one that
-// is over. A Call itself is never used again, so whoever keeps one cannot reach another's.
+// is over. A Call itself is used again only if no role was ever given it, so a role that keeps one cannot reach another's.
 
 // forgetful is a role that uses neither a call's request nor one that it has forwarded, once the call has a final
 // response. If it does, it panics, which fails that event and every test.
@@ -17,31 +17,61 @@ type firstAttempt struct {
 	client   client
 }
 
-// finished messages are released only when an event ends, since whatever has finished with them may still be reading them.
-type finished []*message.Message
+// maxSpareCalls is more than are ever between a request and its response, when neighbours are quick.
+const maxSpareCalls = 64
+
+// finished things are released only when an event ends, since whatever has finished with them may still be reading them.
+type finished struct {
+	messages     []*message.Message
+	calls, spare []*Call
+}
 
 func (f *finished) release() {
-	for _, m := range *f {
+	for _, m := range f.messages {
 		m.Release()
 	}
-	clear(*f)
-	*f = (*f)[:0]
+	for _, call := range f.calls {
+		if len(f.spare) < maxSpareCalls {
+			*call = Call{}
+			f.spare = append(f.spare, call)
+		}
+	}
+	clear(f.messages)
+	clear(f.calls)
+	f.messages, f.calls = f.messages[:0], f.calls[:0]
+}
+
+func (f *finished) takeCall() *Call {
+	last := len(f.spare) - 1
+	if last < 0 {
+		return new(Call)
+	}
+	call := f.spare[last]
+	f.spare[last], f.spare = nil, f.spare[:last]
+	return call
 }
 
 func (c *Core) newCall(request *message.Message) *Call {
-	peers := c.directory()
-	return &Call{core: c, peers: peers, Request: request, Routing: peers.routing}
+	call := c.finished.takeCall()
+	call.core, call.peers, call.Request = c, c.directory(), request
+	call.Routing = call.peers.routing
+	return call
 }
 
-// leaveOver gives up the requests that nobody can still hold, when a call has been answered or an ACK sent.
+// leaveOver gives up what nobody can still hold, when a call has been answered or an ACK sent.
 func (call *Call) leaveOver() {
 	if !call.reuse {
 		return
 	}
+	f := &call.core.finished
 	call.reuse = false
-	call.core.finished = append(call.core.finished, call.Request)
+	f.messages = append(f.messages, call.Request)
 	for _, b := range call.branches {
-		call.core.finished = append(call.core.finished, b.request)
+		f.messages = append(f.messages, b.request)
+	}
+	// A lookup, or a transaction that lives on, leads back to its call.
+	if call.coreAlone && call.hold == nil && call.first.client.state == clientTerminated {
+		f.calls = append(f.calls, call)
 	}
 }
 
@@ -50,7 +80,7 @@ func (call *Call) newBranch() *Branch {
 	if b.call == nil {
 		call.branches, b.hops = call.first.branches[:0], call.first.hops[:0]
 	} else {
-		b = new(Branch)
+		b, call.coreAlone = new(Branch), false
 	}
 	b.call = call
 	return b
@@ -60,5 +90,6 @@ func (call *Call) newClient() *client {
 	if call.first.client.core == nil {
 		return &call.first.client
 	}
+	call.coreAlone = false
 	return new(client)
 }

@@ -134,3 +134,29 @@ func TestATinyRequestCountsForTheMemoryOfItsLists(t *testing.T) {
 		t.Errorf("%d tiny requests were let in, %d small ones and %d large ones", tiny, small, large)
 	}
 }
+
+// keeper wrongly keeps each later request's call, after promising to forget.
+type keeper struct {
+	roleFunc
+	calls []*proxy.Call
+}
+
+func (*keeper) ForgetsRequests() {}
+
+func (k *keeper) RouteInDialog(call *proxy.Call, _ proxy.Dialog) { k.calls = append(k.calls, call) }
+
+func TestACallThatARoleHasSeenIsNeverAnotherRequests(t *testing.T) {
+	w, role := siptest.Empty(t), &keeper{roleFunc: relay}
+	w.AddRouter(coreWithRole(role), siptest.Compile(t, threePeers), siptest.RouterAddress)
+	alice, bob := w.Party(aliceAddress), w.Party(bobAddress)
+	alices, _, _ := alice.Connect(bobURI, bob)
+	alice.Exchange(alices, "INFO", bob)
+	alice.Within(alices, "BYE")
+	bye := bob.Expect("BYE")
+	w.Do(func() { role.calls[1].Reject(500, "Too Late") })
+	bob.Reply(bye, 200)
+	alice.Expect("200")
+	if role.calls[0] == role.calls[1] || role.calls[1] == role.calls[2] {
+		t.Error("two requests had one call")
+	}
+}

@@ -79,7 +79,7 @@ type Policy struct {
 	Targets Targets
 	// Entering and Leaving edit a message as it comes from, or goes to, a handset or an untrusted peer.
 	Entering, Leaving func(*snapshot.Snapshot, *message.Message)
-	// Screening, if it is set, edits a message from any other peer, before a request is ranked.
+	// Screening, if it is set, edits a message from any peer, before a request is ranked.
 	Screening func(*snapshot.Snapshot, *snapshot.Peer, *message.Message)
 	// RoutingHeaders are read by roles in such a way that a request which comes back with another value
 	// is a spiral and not a loop.

@@ -43,7 +43,9 @@ func relay(call *proxy.Call) {
 	}
 }
 
-func coreWith(role roleFunc) siptest.Builder {
+func coreWith(role roleFunc) siptest.Builder { return coreWithRole(role) }
+
+func coreWithRole(role proxy.Role) siptest.Builder {
 	return func(env proxy.Environment, routing *snapshot.Snapshot, keys token.Keys) *proxy.Core {
 		return proxy.New(env, proxy.Policy{
 			Roles:          map[string]proxy.Role{"relay": role},

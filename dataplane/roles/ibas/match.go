@@ -73,7 +73,7 @@ func matches(rule *snapshot.BreakoutRule, facts *isc.Facts, routing *snapshot.Sn
 		return false
 	}
 	for _, header := range rule.Headers {
-		if !isc.HasHeader(request, header, routing) {
+		if !ims.HasHeader(request, header, routing) {
 			return false
 		}
 	}

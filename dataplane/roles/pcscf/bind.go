@@ -177,7 +177,7 @@ func (g *registering) complete(response *message.Message, granted []registration
 		response.Append("Flow-Timer", streamFlowTimer)
 	}
 	if isUDP {
-		g.offerFlowToken(call, response, &granted[0])
+		g.offerToken(call, response, granted)
 	}
 	if g.needsShortExpiry(call) {
 		g.shorten(response, granted)

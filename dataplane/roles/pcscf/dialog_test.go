@@ -77,6 +77,7 @@ func TestADialogStaysWithItsOwnDeviceAmongTheUsers(t *testing.T) {
 	gateway.Exchange(gateways, "INFO", phone.Party)
 	phone.Detach()
 	gateway.Within(gateways, "BYE")
+	w.Wait(time.Second)
 	gateway.Expect("430")
 	desk.ExpectNothing()
 }
@@ -189,4 +190,78 @@ func TestATargetRefreshIsFollowed(t *testing.T) {
 	gateway.Reply(gateway.Expect("INVITE"), 200)
 	phone.Expect("200")
 	phone.ExpectFailure(to("+33199000001"), "403")
+}
+
+func TestASecondDialogWithTheSameIdentifiersLendsTheFirstNothing(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone, accomplice := newHandset(w, alice, phoneAddress), newHandset(w, bob, "203.0.113.9:5060")
+	phone.register()
+	accomplice.register()
+	accomplice.Tag = gateway.Tag
+	same := []string{"Call-ID: same", "From: " + sipIdentity + ";tag=same"}
+	first, _, _ := phone.Connect(landline, gateway, same...)
+	phone.Invite("tel:"+bob, same...)
+	invite := accomplice.Expect("INVITE")
+	accomplice.Reply(invite, 200, "Contact: <sip:+19005550000@"+gatewayAddress+">")
+	second, accomplices := sim.CallerDialog(phone.Expect("200").Message), sim.CalleeDialog(invite.Message, accomplice.Tag)
+
+	spliced := first.Request("INVITE")
+	spliced.ReplaceFirst("Route", second.Request("INVITE").First("Route"))
+	spliced.URI = "sip:+19005550000@" + gatewayAddress
+	phone.ExpectFailure(phone.Resend(spliced), "403")
+
+	accomplice.Within(accomplices, "UPDATE", "Contact: <sip:+19005550000@"+gatewayAddress+">")
+	phone.Reply(phone.Expect("UPDATE").With("Contact", "<sip:+19005550000@203.0.113.9:5060>"), 200)
+	for _, uri := range []string{spliced.URI, "sip:+19005550000@203.0.113.9;maddr=10.0.0.20"} {
+		borrowed := first.Request("INVITE")
+		borrowed.URI = uri
+		phone.ExpectFailure(phone.Resend(borrowed), "403")
+	}
+	gateway.ExpectNothing()
+}
+
+func TestANotifyRefreshesTheTarget(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	phones, gateways := call(phone, gateway, true)
+	gateway.Within(gateways, "NOTIFY", "Contact: <sip:leg2@"+gatewayAddress+">")
+	phone.Reply(phone.Expect("NOTIFY"), 200)
+	gateway.Expect("200")
+	request := phones.Request("SUBSCRIBE")
+	request.URI = "sip:leg2@" + gatewayAddress
+	phone.Resend(request)
+	gateway.Expect("SUBSCRIBE")
+}
+
+func TestARequestThatOvertakesItsHandsetsRegistrationStillReachesIt(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, largeRequest)
+	phone.register()
+	_, gateways := call(phone, gateway, true)
+	phone.Detach()
+	w.Wait(time.Second)
+	gateway.Within(gateways, "BYE")
+	moved := phone.movedTo("tcp://198.51.100.1:51001")
+	moved.register()
+	w.Wait(500 * time.Millisecond)
+	moved.Reply(moved.Expect("BYE"), 200)
+	gateway.Expect("200")
+}
+
+func TestACallerThatMovesWhileItsCallRingsGetsTheAnswer(t *testing.T) {
+	for _, move := range [][2]string{{largeRequest, "tcp://203.0.113.9:51000"}, {phoneAddress, "203.0.113.9:40000"}} {
+		w, gateway := setUpWhole(t)
+		phone := newHandset(w, alice, move[0])
+		phone.register()
+		phone.Invite(landline)
+		invite := gateway.Expect("INVITE")
+		gateway.Reply(invite, 180)
+		phone.Detach()
+		w.Wait(time.Second)
+		moved := phone.movedTo(move[1])
+		moved.register()
+		gateway.Reply(invite, 200)
+		moved.Exchange(sim.CallerDialog(moved.Expect("200").Message), "BYE", gateway)
+	}
 }

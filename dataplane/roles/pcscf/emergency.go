@@ -1,6 +1,7 @@
 package pcscf
 
 import (
+	"slices"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
@@ -52,7 +53,9 @@ func (e *emergencyCall) send(registrations []registration) {
 	if len(registrations) > 0 {
 		who, _ := identify(e.call.Request, registrations, e.call.Routing)
 		if who.Lender != "" {
-			who = caller{registrations[0], registrations[0].Identities[0]} // nobody could call a borrowed identity back
+			// Nobody could call a borrowed identity back.
+			owner := registrations[max(0, slices.IndexFunc(registrations, func(g registration) bool { return g.Registered == who.Owner }))]
+			who = caller{owner, owner.Identities[0]}
 		}
 		reason, e.flow = "registered", who.flow()
 		e.call.ComesFrom(e.flow.OwnedBy(owner{who.user(e.call.Routing), who.Device, true}.pack()))

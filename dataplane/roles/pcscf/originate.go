@@ -58,6 +58,9 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 		refuse(call, "internal_prefix", 403, "Routing Prefixes Cannot Be Dialled")
 		return
 	}
+	if call.Request.Method == message.Invite {
+		r.followCaller(call, &who.registration)
+	}
 	request := fromHandset(call)
 	request.Append(ims.AssertedIdentity, "<"+who.identity+">")
 	if w := wishOf(call, &who.registration, target); w.way != "" {
@@ -79,7 +82,7 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 // identify picks the identity to assert. It is not honest if the request claims one that the flow lacks.
 func identify(request *message.Message, registrations []registration, routing *snapshot.Snapshot) (who caller, honest bool) {
 	claims := append(slices.Collect(request.Values(preferredIdentity)), request.Get(message.From))
-	who, honest = caller{registration: registrations[0]}, true
+	who, honest = caller{registration: likeliest(request, registrations)}, true
 	for _, claim := range claims {
 		address, _ := message.ParseAddress(claim)
 		if isAnonymous(address.URI) {
@@ -92,6 +95,14 @@ func identify(request *message.Message, registrations []registration, routing *s
 	}
 	who.identity = cmp.Or(who.identity, who.Identities[0])
 	return who, honest
+}
+
+// likeliest picks who sent a request that claims no identity, where several users share a flow.
+func likeliest(request *message.Message, registrations []registration) registration {
+	given, _ := message.ParseAddress(request.First(message.Contact))
+	return registrations[max(0, slices.IndexFunc(registrations, func(g registration) bool {
+		return g.Lender == "" && g.URI != "" && isSameContact(g.URI, given.Text)
+	}))]
 }
 
 func isAnonymous(uri message.URI) bool {

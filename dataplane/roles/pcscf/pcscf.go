@@ -75,6 +75,7 @@ func fromHandset(call *proxy.Call) *message.Message {
 	if credentials := digest.CredentialsIn(request, proxyAuthorization, call.Routing.Network.Domain); isOurChallenge(call, &credentials) {
 		request.Remove(proxyAuthorization)
 	}
+	ims.RemoveGatewayHeaders(request, call.Routing)
 	ims.ChargeAs(request, call.Routing.Network.Domain, call.Host().NewID)
 	return request
 }

@@ -2,6 +2,7 @@ package pcscf_test
 
 import (
 	"net/netip"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -249,7 +250,7 @@ func TestAHandsetIsReachedAfterAnyNumberOfKeyRotations(t *testing.T) {
 		path := f.register(f.scscf)
 		f.SetKeys(f.Keys.Rotate().Rotate().Rotate())
 		f.scscf.Connect("sip:phone", f.phone.Party, path)
-		f.scscf.ExpectFailure(f.scscf.Invite("sip:phone", path[:len(path)-9]+"aaaaaaaa>"), "403")
+		f.scscf.ExpectFailure(f.scscf.Invite("sip:phone", regexp.MustCompile(`.{8};tc=`).ReplaceAllString(path, "aaaaaaaa;tc=")), "403")
 		f.gateway.ExpectFailure(f.gateway.Invite("sip:phone", path), "403")
 	}
 }
@@ -282,7 +283,7 @@ func TestADrainingReplicaClosesItsConnectionsGraduallyAndNotUnderARequest(t *tes
 	if held != 0 || open() == 0 || open() == len(others) {
 		t.Errorf("%d of %d connections are open at first", open(), len(others))
 	}
-	b.Wait(time.Second)
+	b.Wait(10 * time.Second)
 	if b.Load().Connections != 1 || b.Disconnected[b.phone.address()] {
 		t.Errorf("%d connections are left, want the one with a ringing call", b.Load().Connections)
 	}

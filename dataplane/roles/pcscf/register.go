@@ -82,7 +82,8 @@ func (g *registering) forwardFromStream() {
 func (g *registering) forward() {
 	call := g.call
 	g.path = g.host.Seal(pathPurpose, append(g.flow.Append(nil), g.home.domain()...))
-	entry := g.pathURI(g.path)
+	to, _ := message.ParseAddress(call.Request.Get(message.To))
+	entry := g.pathURI(g.path, userOf(ims.PlainURI(to.URI), g.home.domain(), call.Routing))
 	if asksForOutbound(call.Request) {
 		entry += ";ob"
 	}

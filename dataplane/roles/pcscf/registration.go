@@ -32,6 +32,8 @@ type registration struct {
 	contact
 	// Path is the token in our Path entry, which outlives the key that sealed it.
 	Path string `json:"path,omitempty"`
+	// Token is the one in the Service-Route that the handset was given, if any.
+	Token string `json:"token,omitempty"`
 	// Asymmetric means that the handset sends from another port than it listens on.
 	Asymmetric bool `json:"asymmetric,omitempty"`
 	// Refresh is set where the handset was given less time than its registrar gave.
@@ -45,7 +47,7 @@ func flowKey(routing *snapshot.Snapshot, flow proxy.Flow) string {
 	return "flow:" + routing.Router.Name + ":" + flow.Key()
 }
 
-// registrationsIn reads a flow's record, borrowed identities last. Those end with the registration that they were lent to.
+// registrationsIn reads a flow's record, newest first and borrowed identities last. Those end with the registration that they were lent to.
 func registrationsIn(entries []store.Entry, flow proxy.Flow) []registration {
 	var own, borrowed []registration
 	for _, entry := range entries {
@@ -62,11 +64,17 @@ func registrationsIn(entries []store.Entry, flow proxy.Flow) []registration {
 			borrowed = append(borrowed, record)
 		}
 	}
+	slices.SortStableFunc(own, func(a, b registration) int { return cmp.Compare(b.At, a.At) })
 	return append(own, slices.DeleteFunc(borrowed, func(loan registration) bool { return !loan.isLentToAny(own) })...)
 }
 
 func (g *registration) isLentToAny(owners []registration) bool {
 	return slices.ContainsFunc(owners, func(owner registration) bool { return owner.Registered == g.Owner && !owner.isForEmergencies() })
+}
+
+// hasLostItsPortTo reports whether a NAT has given a flow to another host behind it.
+func (g *registration) hasLostItsPortTo(newer registration) bool {
+	return g.flow().Protocol == snapshot.UDP && g.SentBy != newer.SentBy && g.At <= newer.At && g.isBehindNAT() && newer.isBehindNAT()
 }
 
 // lookUp finds the registrations on a flow. It calls done from any goroutine.
@@ -99,20 +107,20 @@ func (r *role) change(flow proxy.Flow, put []registration, remove []string, done
 
 func (r *role) settle(flow proxy.Flow, before, put []registration, remove []string) (removed []registration) {
 	left := slices.Clone(put)
-	var unowned []string
+	var gone []string
 	for _, g := range before {
 		switch {
 		case slices.ContainsFunc(put, func(newer registration) bool { return newer.name == g.name }):
 		case slices.Contains(remove, g.name):
 			removed = append(removed, g)
-		case g.Lender != "" && !g.isLentToAny(left):
-			unowned = append(unowned, g.name)
+		case g.Lender != "" && !g.isLentToAny(left), slices.ContainsFunc(put, g.hasLostItsPortTo):
+			gone = append(gone, g.name)
 		default:
 			left = append(left, g)
 		}
 	}
-	if unowned != nil {
-		r.systems.Store.Apply(store.Change{Key: flowKey(r.host.Routing(), flow), Delete: unowned}, nil)
+	if gone != nil {
+		r.systems.Store.Apply(store.Change{Key: flowKey(r.host.Routing(), flow), Delete: gone}, nil)
 	}
 	r.keepOpen(flow, left)
 	return removed

@@ -1,6 +1,7 @@
 package pcscf_test
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -54,7 +55,6 @@ func TestRegistrationsOfVersion1StillWork(t *testing.T) {
 	invite.With("Route", serviceRoute).With("P-Asserted-Identity", sipIdentity)
 	f.scscf.Exchange(gateways, "BYE", f.phone.Party)
 	f.scscf.Connect("sip:phone", f.phone.Party, savedPath)
-	f.scscf.Connect("sip:phone", f.Party("tcp://"+phoneAddress), savedStreamPath)
 	service := f.Party("10.0.0.30:5060")
 	service.Connect("tel:"+alice, f.phone.Party)
 
@@ -85,4 +85,14 @@ func TestACallOfVersion1FollowsItsHandsetToAnotherReplica(t *testing.T) {
 	if source := f.phone.Expect("BYE").Source(); source != secondReplica {
 		t.Errorf("it came from %s", source)
 	}
+}
+
+func TestAPathOfVersion1ToAConnectionLeadsOnlyThroughTheProcessThatWroteIt(t *testing.T) {
+	f := setUpSaved(t)
+	phone := f.Party("tcp://" + phoneAddress)
+	f.scscf.ExpectFailure(f.scscf.Invite("sip:phone", savedStreamPath), "430")
+	f.Run(strings.Replace(withService, "roles: [", "aliases: [10.0.0.1], roles: [", 1), secondReplica).SetKeys(token.Keys{Current: []byte(savedKey)})
+	f.JoinReplicas()
+	f.scscf.Router = address(secondReplica)
+	f.scscf.Connect("sip:phone", phone, savedStreamPath)
 }

@@ -1,7 +1,9 @@
 package pcscf
 
 import (
+	"net/netip"
 	"slices"
+	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
@@ -9,6 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/token"
 )
 
 // A handset that has registered on UDP sends a large request on TCP (RFC 3261 §18.1.1), from a port that tells us nothing. It is
@@ -58,38 +61,51 @@ func isUDPBeside(flow, other proxy.Flow) bool {
 	return flow.Protocol == snapshot.UDP && flow.Remote.Addr() == other.Remote.Addr()
 }
 
-// offerFlowToken puts our Path token in the Service-Route of a handset that we could not know or challenge otherwise.
-func (r *role) offerFlowToken(call *proxy.Call, response *message.Message, g *registration) {
+// The token in Service-Route holds a flow and a user, since a port may pass from one user to another.
+const handsetPurpose, handsetParameter = "handset", "tu"
+
+// offerToken is for a handset that we could not know or challenge otherwise.
+func (r *role) offerToken(call *proxy.Call, response *message.Message, granted []registration) {
+	g := &granted[0]
 	first, given := message.ParseAddress(response.First(message.ServiceRoute))
 	to, _ := message.ParseURI(g.Registered)
 	hasOtherCredentials := call.Request.Has(message.Authorization) && (g.Home != "" || r.passwordOf(ims.NumberOf(to, call.Routing)) == "")
-	if given && (g.isBehindNAT() || hasOtherCredentials) {
-		response.ReplaceFirst(message.ServiceRoute, first.WithURI(first.Text+";"+handsetParameter+"="+g.Path))
+	if !given || !g.isBehindNAT() && !hasOtherCredentials {
+		return
 	}
+	sealed := r.host.Seal(handsetPurpose, append(g.flow().Append(nil), g.user(call.Routing)...))
+	for i := range granted {
+		granted[i].Token = sealed
+	}
+	response.ReplaceFirst(message.ServiceRoute, first.WithURI(first.Text+";"+handsetParameter+"="+sealed))
 }
 
-// handsetParameter holds that token.
-const handsetParameter = "tu"
-
 func (s sender) findByToken() {
-	token := s.call.Entry.Params.Get(handsetParameter)
+	text := s.call.Entry.Params.Get(handsetParameter)
 	for value := range s.call.Request.Values(message.Route) {
 		if route, _ := message.ParseAddress(value); route.URI.Params.Has(handsetParameter) {
-			token = route.URI.Params.Get(handsetParameter)
+			text = route.URI.Params.Get(handsetParameter)
 		}
 	}
-	path := s.readPath(token)
-	if !isUDPBeside(path.flow, s.call.Flow()) {
+	flow, named, _ := proxy.CutFlow(token.Peek(text))
+	if !isUDPBeside(flow, s.call.Flow()) {
 		s.findByAddress()
 		return
 	}
-	s.lookUp(path.flow, proxy.Await(s.call, func(registrations []registration, err error) {
-		if err == nil && !path.isGenuine(registrations) {
-			s.findByAddress()
-		} else {
+	s.lookUp(flow, proxy.Await(s.call, func(registrations []registration, err error) {
+		registrations = s.only(user(named), registrations)
+		_, sealed := s.host.Unseal(handsetPurpose, text)
+		isKept := slices.ContainsFunc(registrations, func(g registration) bool { return strings.EqualFold(g.Token, text) })
+		if err != nil || isKept || sealed && len(registrations) > 0 {
 			s.finish(registrations, err)
+		} else {
+			s.findByAddress()
 		}
 	}))
+}
+
+func (r *role) only(u user, registrations []registration) []registration {
+	return slices.DeleteFunc(registrations, func(g registration) bool { return g.user(r.host.Routing()) != u })
 }
 
 func (s sender) findByAddress() {
@@ -120,7 +136,14 @@ func (c *contact) isNamedIn(request *message.Message) bool {
 	registered, _ := message.ParseURI(c.URI)
 	// A handset may write its number in a call's Contact, where it wrote its IMSI in the REGISTER's.
 	registered.User = given.URI.User
-	return isSameAddress(registered, given.URI)
+	return isSameAddress(registered, given.URI) && hostIn(sentBy(request)) == hostIn(c.SentBy)
+}
+
+func hostIn(sentBy string) string {
+	if address, err := netip.ParseAddrPort(sentBy); err == nil {
+		return address.Addr().String()
+	}
+	return sentBy
 }
 
 func (r *role) passwordOf(number string) string {
@@ -170,7 +193,7 @@ func (s sender) findFlowOf(u user, proven bool) {
 		default:
 			named := max(0, slices.IndexFunc(contacts, func(c listed) bool { return c.isNamedIn(s.call.Request) }))
 			s.lookUp(contacts[named].flow(), proxy.Await(s.call, func(registrations []registration, err error) {
-				s.finish(slices.DeleteFunc(registrations, func(g registration) bool { return g.user(s.call.Routing) != u }), err)
+				s.finish(s.only(u, registrations), err)
 			}))
 		}
 	}))

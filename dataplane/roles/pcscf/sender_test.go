@@ -141,6 +141,7 @@ func TestANewConnectionFromTheSameAddressAndPortInheritsNothing(t *testing.T) {
 	next.Within(ours, "BYE")
 	next.Expect("403")
 	gateway.Within(theirs, "BYE")
+	w.Wait(time.Second)
 	gateway.Expect("430")
 	gateway.ExpectFailure(gateway.Invite("tel:"+alice), "480")
 	next.ExpectNothing()
@@ -273,4 +274,60 @@ func TestALocalServicesCallThroughHomeIsNotTakenForASubscribersOwn(t *testing.T)
 	w.Party("10.0.0.30:5060").Connect("tel:"+alice, phone.Party, "From: <"+weather+">;tag=1", "P-Asserted-Identity: <"+weather+">")
 	w.ExpectDecisions("pcscf to_home register", "scscf challenged no_credentials", "pcscf to_home register", "scscf registered initial",
 		"pcscf to_home local_service", "scscf to_contacts registered", "pcscf to_handset path")
+}
+
+func TestAPortThatPassesToAnotherUserTakesNothingOfTheFirstsAlong(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	first := newHandset(w, alice, phoneAddress).behindNAT("192.168.0.2:5060")
+	firstsRoute := "Route: " + first.register().Get("Service-Route")
+	second := newHandset(w, bob, phoneAddress).behindNAT("192.168.0.3:5060")
+	second.register()
+	second.reaches(gateway, bob, anonymous)
+	second.isRefused("403", "From: "+sipIdentity+";tag=1")
+	gateway.ExpectFailure(gateway.Invite("tel:"+alice), "480")
+	second.ExpectNothing()
+	first.movedTo(largeRequest).isRefused("407", firstsRoute, "From: <tel:"+bob+">;tag=1")
+}
+
+func TestTwoLinesOfOnePhoneShareItsFlow(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress).behindNAT("192.168.0.2:5060")
+	phone.register()
+	first := phone.contact
+	phone.Account, phone.callID = w.Phone(bob, "203.0.113.9:1").Account, "second-line"
+	phone.From = phone.Identity
+	phone.behindNAT("192.168.0.2:5060").register()
+	phone.reaches(gateway, alice, anonymous, "Contact: "+first)
+	phone.reaches(gateway, bob, anonymous)
+}
+
+func TestAHostBehindTheUsersNATIsNotTakenForItByItsContact(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	neighbour := phone.movedTo(largeRequest)
+	neighbour.sentBy = "192.168.1.7:5060"
+	neighbour.isRefused("403", anonymous)
+	neighbour.isRefused("407")
+	gateway.ExpectNothing()
+}
+
+func TestAHandsetMayWriteTheServiceRouteAlone(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.reaches(gateway, alice, "Route: "+phone.register().Get("Service-Route"))
+}
+
+func TestOnlyAGatewayMayClaimItsMark(t *testing.T) {
+	w := siptest.New(t, whole()+siptest.Peer("carrier", "IBCF", partnerAddress, "untrusted: true")+siptest.Peer("switch", "MGCF", scscfAddress, "untrusted: true")+
+		siptest.Resource("BreakoutPolicy", "p", `gatewayRef: mgcf, prefixes: {inhibitReturn: "991"}, alreadyInCS: {header: {name: X-CS-Transit}},
+			rules: [{name: all, method: InhibitReturn}]`))
+	gateway, phone := w.Party(gatewayAddress), newHandset(w, alice, phoneAddress)
+	phone.register()
+	_, _, invite := phone.Connect(landline, gateway, "x-cs-transit: 1")
+	invite.With("X-CS-Transit")
+	_, _, invite = w.Party(partnerAddress).Connect("tel:"+alice, phone.Party, "X-CS-Transit: 1")
+	invite.With("X-CS-Transit")
+	_, _, invite = w.Party(scscfAddress).Connect("tel:"+alice, phone.Party, "X-CS-Transit: 1")
+	invite.With("X-CS-Transit", "1")
 }

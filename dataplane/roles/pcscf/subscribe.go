@@ -27,7 +27,7 @@ type subscription struct {
 
 const (
 	subscriptionEntry = "subscription"
-	// userParameter, in our Contact, says whose record a NOTIFY is about.
+	// userParameter, in our Contact and our Path entry, says whom a request is about.
 	userParameter = "tc"
 	// subscriptionMargin lets a subscription outlast its registration, and hear of the end.
 	subscriptionMargin = time.Minute
@@ -97,7 +97,7 @@ func (s *subscriber) request() (*message.Message, proxy.Target) {
 	identity := s.Identities[max(0, slices.IndexFunc(s.Identities, func(uri string) bool { return strings.HasPrefix(uri, "sip") }))]
 	request := message.NewRequest(message.Subscribe, identity, "<"+host.URI(name)+">;tag="+host.NewID(), "<"+identity+">", s.callID, 1)
 	request.Append(message.Contact, "<"+host.URI(name)+";"+userParameter+"="+string(s.user(routing))+">")
-	request.Append(ims.AssertedIdentity, "<"+s.role.pathURI(s.Path)+">")
+	request.Append(ims.AssertedIdentity, "<"+s.role.pathURI(s.Path, s.user(routing))+">")
 	request.Append("Event", "reg")
 	request.Append(message.Expires, ims.Seconds(askedSubscription))
 	ims.ChargeAs(request, routing.Network.Domain, host.NewID)
@@ -196,7 +196,7 @@ func (r *role) takeNotification(call *proxy.Call, u user, contacts []listed, isL
 				storeFailed(call)
 				return
 			}
-			r.follow(info, flow, slices.DeleteFunc(registrations, func(g registration) bool { return g.user(call.Routing) != u }))
+			r.follow(info, flow, r.only(u, registrations))
 			next(slices.DeleteFunc(contacts, func(c listed) bool { return c.isOn(flow) }))
 		}))
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/token"
 )
@@ -14,8 +15,9 @@ import (
 // while the store is down.
 const pathPurpose, pathParameter = "path", "flow"
 
-func (r *role) pathURI(token string) string {
-	return r.host.URI(name) + ";lr;" + pathParameter + "=" + token
+// pathURI also names the user, outside the token so that the first release can read that.
+func (r *role) pathURI(token string, u user) string {
+	return r.host.URI(name) + ";lr;" + pathParameter + "=" + token + ";" + userParameter + "=" + string(u)
 }
 
 // path is what a Path token says.
@@ -68,7 +70,17 @@ func (r *role) terminate(call *proxy.Call) {
 // deliverByPath uses the flow as it is held now, in the name of whoever on it is being called.
 func (r *role) deliverByPath(call *proxy.Call, p path, registrations []registration) {
 	request := call.Request.Clone()
+	isAnothers := len(registrations) > 0
 	registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.Home != p.home || g.Lender != "" })
+	if named := call.Entry.Params.Get(userParameter); named != "" {
+		registrations = r.only(user(strings.ToLower(named)), registrations)
+	}
+	// The first release did not say which connection it meant, and none of this process's is one of those.
+	if isAnothers && len(registrations) == 0 || p.flow.Protocol != snapshot.UDP && !p.flow.NamesConnection() && r.host.IsHere(p.flow) {
+		refuse(call, "flow_reassigned", 430, "Flow Failed")
+		return
+	}
+	// The store may be down, or have come back empty.
 	if len(registrations) == 0 {
 		deliver(call, request, p.flow, "path")
 		return

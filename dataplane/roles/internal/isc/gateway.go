@@ -30,7 +30,7 @@ func ReadSigns(facts *Facts, peers Directory, routing *snapshot.Snapshot) Signs 
 		GatewayAddress: namesGateway(facts.Request, peers),
 		MediaAddress:   hasGatewayMedia(facts.Offer, peers, routing),
 		Header: slices.ContainsFunc(marks.Headers, func(match snapshot.HeaderMatch) bool {
-			return HasHeader(facts.Request, match, routing)
+			return ims.HasHeader(facts.Request, match, routing)
 		}),
 		RouteParameter: slices.ContainsFunc(marks.RouteParameters, func(parameter snapshot.Parameter) bool {
 			return HasParameter(facts.Entry, parameter)
@@ -75,18 +75,6 @@ func hasGatewayMedia(offer ims.Offer, peers Directory, routing *snapshot.Snapsho
 		}
 	}
 	return false
-}
-
-// HasHeader reports whether a request has a header that matches.
-func HasHeader(request *message.Message, match snapshot.HeaderMatch, routing *snapshot.Snapshot) bool {
-	name := message.PlainName(match.Name)
-	for line := range request.Lines(name) {
-		if match.Pattern == "" && (match.Value == "" || strings.EqualFold(line, match.Value)) ||
-			match.Pattern != "" && routing.Pattern(match.Pattern).MatchString(line) {
-			return true
-		}
-	}
-	return match.Value != "" && request.HasValue(name, match.Value)
 }
 
 // HasParameter reports whether a URI has a parameter that matches.
