@@ -14,6 +14,16 @@ const (
 	drainPoll     = 5 * time.Millisecond
 )
 
+// AwaitSuccessor waits, within a limit, for a live replica if there are handsets to hand over. Kubernetes stops a lone pod as soon as
+// its successor is ready, which can be before their first heartbeat.
+func (r *Router) AwaitSuccessor(ctx context.Context, limit time.Duration) {
+	ctx, cancel := context.WithTimeout(ctx, limit)
+	defer cancel()
+	for ctx.Err() == nil && r.core.LacksSuccessor() {
+		time.Sleep(drainPoll)
+	}
+}
+
 // HandOver readies the UDP handsets for another replica, within a limit. The load balancer must go on sending them here until
 // it returns.
 func (r *Router) HandOver(ctx context.Context, limit time.Duration) {

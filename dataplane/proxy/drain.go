@@ -10,11 +10,25 @@ import (
 
 // FlowHolder is a role that has handsets' flows to pass on before its process stops.
 type FlowHolder interface {
+	// NeedsHandOver reports whether any handset depends on this process until its next refresh.
+	NeedsHandOver() bool
 	// HandOver readies the handsets for another replica, and returns how long that takes. The process goes on
 	// getting their packets meanwhile.
 	HandOver(limit time.Duration) time.Duration
 	// Connections lists the streams on which handsets are registered.
 	Connections() []Flow
+}
+
+// LacksSuccessor reports whether there are handsets to hand over, and no live replica to take them.
+func (c *Core) LacksSuccessor() (lacks bool) {
+	c.event(func() {
+		for _, role := range c.policy.Roles {
+			if holder, is := role.(FlowHolder); is && holder.NeedsHandOver() {
+				lacks = !c.replicas.anyAlive()
+			}
+		}
+	})
+	return lacks
 }
 
 // HandOver begins to pass the handsets on, and returns how long the load balancer must go on sending them here.

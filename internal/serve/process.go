@@ -125,7 +125,8 @@ func (p *process) drain(ctx context.Context) {
 	router, began := p.running(), time.Now()
 	if router != nil {
 		p.Dataplane.Log.Info("Draining; a second signal ends the process at once", "timeout", p.DrainTimeout.String())
-		router.HandOver(ctx, p.DrainTimeout/2)
+		router.AwaitSuccessor(ctx, min(p.DrainDelay, p.DrainTimeout/2))
+		router.HandOver(ctx, max(p.DrainTimeout/2-time.Since(began), 0))
 	}
 	left := p.DrainTimeout - time.Since(began)
 	p.mutex.Lock()

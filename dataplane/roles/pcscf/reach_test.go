@@ -216,6 +216,23 @@ func TestALoneProcessHasNobodyToHandOverTo(t *testing.T) {
 	}
 }
 
+func TestAProcessWithHandsetsLacksASuccessorUntilItHearsOne(t *testing.T) {
+	w, _ := setUpWhole(t, advertised)
+	if w.LacksSuccessor() {
+		t.Error("a process with no handsets would wait")
+	}
+	newHandset(w, alice, phoneAddress).register()
+	if !w.LacksSuccessor() {
+		t.Error("a lone process with a handset would not wait")
+	}
+	w.Run(whole(advertised), secondReplica)
+	w.JoinReplicas()
+	w.Wait(time.Second)
+	if w.LacksSuccessor() {
+		t.Error("it would wait beside a live replica")
+	}
+}
+
 func TestAKilledReplicasHandsetIsReachedAtItsNextRefresh(t *testing.T) {
 	b := setUpBalanced(t, phoneAddress)
 	b.killFirst()

@@ -110,6 +110,9 @@ func (r *role) shortExpiry() time.Duration {
 	return min(usual, max(floor, r.leavingAt.Sub(r.host.Time())))
 }
 
+// NeedsHandOver implements proxy.FlowHolder.
+func (r *role) NeedsHandOver() bool { return r.allRefreshedBy.After(r.host.Time()) }
+
 // HandOver implements proxy.FlowHolder.
 func (r *role) HandOver(limit time.Duration) time.Duration {
 	now := r.host.Time()
