@@ -55,6 +55,7 @@ func (r *role) follow(info *reginfo.Document, flow proxy.Flow, registrations []r
 		switch now := r.asNotified(info, g); {
 		case len(now.Identities) == 0:
 			ended = append(ended, g.name)
+			r.noteLastFlow(&g)
 		case len(now.Identities) < len(g.Identities) || now.left < g.left:
 			now.Refresh = nil // the handset's next REGISTER is the registrar's to answer
 			changed = append(changed, now)

@@ -173,3 +173,16 @@ func TestABarInTheSameRouterEndsLocalServicesAtOnce(t *testing.T) {
 		t.Error("the P-CSCF went on answering its refreshes")
 	}
 }
+
+func TestAHandsetThatHasMovedIsToldAfterThePCSCFHasEndedItsRegistration(t *testing.T) {
+	f := setUp(t, network)
+	f.phone = f.Phone(alice, largeRequest)
+	contact := "Contact: <" + ourContact + ">" + instance
+	f.register(f.scscf, contact)
+	_, registrars, _ := f.phone.Connect(landline, f.scscf)
+	f.phone.Detach()
+	f.phone = f.Phone(alice, "tcp://203.0.113.9:51000")
+	f.register(f.scscf, contact)
+	f.notify(f.scscf, regInfo("full", aor(sipIdentity, "terminated", ourContact+rejected)), "200")
+	f.scscf.Exchange(registrars, "NOTIFY", f.phone.Party)
+}

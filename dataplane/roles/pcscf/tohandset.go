@@ -28,8 +28,8 @@ const maxFlowsTried = 3
 // a stranger, so the user's other such devices come last. Any that is not in the dialog will say so.
 func (d *inDialog) whereToTry(target string) (flows []contact) {
 	last, contacts := contact{Flow: d.first.Append(nil), Device: d.device}, contactsIn(d.entries)
-	if i := slices.IndexFunc(d.entries, func(entry store.Entry) bool { return entry.Name == d.move }); i >= 0 {
-		last, _ = outside.Decode[contact](d.entries[i].Value)
+	if moved, known := d.entry(d.move); known {
+		last = moved
 	}
 	add := func(fits func(c *contact) bool) {
 		for _, c := range contacts {
@@ -42,11 +42,29 @@ func (d *inDialog) whereToTry(target string) (flows []contact) {
 	add(func(c *contact) bool { return c.Device == last.Device && c.At > last.At })
 	add(func(c *contact) bool { return c.isOn(last.flow()) })
 	add(func(c *contact) bool { return c.Device == last.Device || mayBeSame(c) && isSameContact(c.URI, target) })
+	if ended, known := d.entry(endedEntry + string(last.Device)); known && len(flows) == 0 {
+		flows = append(flows, ended)
+	}
 	if len(flows) == 0 {
 		flows = append(flows, last)
 	}
 	add(mayBeSame)
 	return flows[:min(len(flows), maxFlowsTried)]
+}
+
+func (d *inDialog) entry(name string) (c contact, known bool) {
+	if i := slices.IndexFunc(d.entries, func(entry store.Entry) bool { return entry.Name == name }); i >= 0 {
+		return outside.Decode[contact](d.entries[i].Value)
+	}
+	return c, false
+}
+
+const endedEntry, endedLifetime = "ended ", 5 * time.Minute
+
+// noteLastFlow lets the NOTIFY and the BYEs that follow the end of a registration find a device that has moved.
+func (r *role) noteLastFlow(g *registration) {
+	entry := store.Entry{Name: endedEntry + string(g.Device), TTL: endedLifetime, Value: outside.Encode(contact{Flow: g.Flow, Device: g.Device})}
+	r.systems.Store.Apply(store.Change{Key: r.userKey(g.user(r.host.Routing())), Put: []store.Entry{entry}}, nil)
 }
 
 // flowPatience is how long a flow may be silent before the next is tried too.
