@@ -116,9 +116,9 @@ func TestTheServiceRouteIsEnforcedAndTheIdentityAsserted(t *testing.T) {
 		"From: <sip:anonymous@anonymous.invalid>;tag=1": sipIdentity,
 		"P-Preferred-Identity: " + telIdentity:          telIdentity,
 	} {
-		f.phone.Invite(landline, line, "P-Served-User: <tel:+447700900999>", "Feature-Caps: *;+g.3gpp.loopback")
+		f.phone.Invite(landline, line, "P-Served-User: <tel:+447700900999>", "P-Called-Party-ID: <tel:+15550100>", "Feature-Caps: *;+g.3gpp.loopback")
 		f.scscf.Expect("INVITE").With("Route", serviceRoute).With("P-Asserted-Identity", want).
-			With("P-Preferred-Identity").With("P-Served-User").With("Feature-Caps")
+			With("P-Preferred-Identity").With("P-Served-User").With("P-Called-Party-ID").With("Feature-Caps")
 	}
 }
 
