@@ -15,6 +15,8 @@ type FlowHolder interface {
 	// HandOver readies the handsets for another replica, and returns how long that takes. The process goes on
 	// getting their packets meanwhile.
 	HandOver(limit time.Duration) time.Duration
+	// Holds reports whether this process is keeping a flow open for a handset.
+	Holds(Flow) bool
 	// Connections lists the streams on which handsets are registered.
 	Connections() []Flow
 }
@@ -29,6 +31,15 @@ func (c *Core) LacksSuccessor() (lacks bool) {
 		}
 	})
 	return lacks
+}
+
+func (c *Core) isHeld(l link) bool {
+	for _, role := range c.policy.Roles {
+		if holder, is := role.(FlowHolder); is && holder.Holds(c.flowOf(l)) {
+			return true
+		}
+	}
+	return false
 }
 
 // HandOver begins to pass the handsets on, and returns how long the load balancer must go on sending them here.

@@ -36,7 +36,15 @@ func (call *Call) RespondOn(f Flow) {
 }
 
 // IsAsymmetric reports whether the request came from another port than its flow's, which only its Via vouches for.
-func (call *Call) IsAsymmetric() bool { return call.link.asymmetric }
+func (call *Call) IsAsymmetric() bool { return call.link.sourcePort != 0 }
+
+// UseSourcePort makes an asymmetric request's flow the one that it came on, as rport would have.
+func (call *Call) UseSourcePort() {
+	call.link.Remote, call.link.sourcePort = netip.AddrPortFrom(call.link.Remote.Addr(), call.link.sourcePort), 0
+	if call.server != nil {
+		call.server.link = call.link
+	}
+}
 
 func (c *Core) flowOf(l link) Flow {
 	return Flow{Protocol: c.protocol(l), Remote: l.Remote, listener: l.Listener, replica: c.replicas.own, connection: l.connection}

@@ -18,10 +18,10 @@ type link struct {
 	connection uint64
 	// reconnectPort is where responses go if the request's connection closes (RFC 3261 §18.2.2).
 	reconnectPort uint16
+	// sourcePort is where a datagram came from, if its Via named another port, which is then Remote's.
+	sourcePort uint16
 	// handset and alias allow no way but this very flow.
 	handset, alias bool
-	// asymmetric means that a datagram came from another port than Remote's, which its Via named.
-	asymmetric bool
 	// internal passes messages in memory.
 	internal  bool
 	untrusted bool

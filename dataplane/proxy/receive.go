@@ -117,9 +117,9 @@ func (c *Core) returnLink(l link, top message.Hop) link {
 	switch {
 	case protocol != snapshot.UDP:
 		l.reconnectPort = port
-	case top.Params.Has("rport") || port == l.Remote.Port() || l.handset && isBehindNAT(top, l.Remote):
+	case top.Params.Has("rport") || port == l.Remote.Port() || l.handset && (isBehindNAT(top, l.Remote) || c.isHeld(l)):
 	default:
-		l.Remote, l.asymmetric = netip.AddrPortFrom(l.Remote.Addr(), port), true
+		l.Remote, l.sourcePort = netip.AddrPortFrom(l.Remote.Addr(), port), l.Remote.Port()
 	}
 	return l
 }

@@ -12,7 +12,7 @@ import (
 )
 
 var everyHabit = []habits{
-	{protocol: "udp", refreshAfter: atHalf},
+	{protocol: "udp", refreshAfter: atHalf, omitsRport: true},
 	{protocol: "udp", refreshAfter: late},
 	{protocol: "udp", refreshAfter: atHalf, behindNAT: true},
 	{protocol: "udp", refreshAfter: late, behindNAT: true},

@@ -32,6 +32,8 @@ type habits struct {
 	protocol string
 	// behindNAT writes a private address in Via and Contact.
 	behindNAT bool
+	// omitsRport leaves the router to answer at the port in Via.
+	omitsRport bool
 	// refreshAfter turns the expiry that it was given into a wait.
 	refreshAfter func(expiry time.Duration) time.Duration
 }
@@ -149,8 +151,11 @@ func (p *softphone) register(ctx context.Context) (time.Duration, error) {
 	a, contact := p.agent.Load(), p.contact()
 	ctx, cancel := a.whileOpen(ctx)
 	defer cancel()
-	client, err := sipgo.NewClient(a.UserAgent, sipgo.WithClientNAT(), sipgo.WithClientConnectionAddr(a.local.String()),
-		sipgo.WithClientAddr(contact.Address.HostPort()))
+	options := []sipgo.ClientOption{sipgo.WithClientConnectionAddr(a.local.String()), sipgo.WithClientAddr(contact.Address.HostPort())}
+	if !p.omitsRport {
+		options = append(options, sipgo.WithClientNAT())
+	}
+	client, err := sipgo.NewClient(a.UserAgent, options...)
 	if err != nil {
 		return 0, err
 	}

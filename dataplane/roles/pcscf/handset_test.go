@@ -39,6 +39,7 @@ type handset struct {
 	sentBy, contact string
 	callID          string
 	sequence        int
+	omitsRport      bool
 	// accepted is the latest success.
 	accepted *siptest.Message
 }
@@ -63,7 +64,11 @@ func (h *handset) movedTo(address string) *handset {
 
 func (h *handset) send(request *message.Message) *siptest.Message {
 	h.sequence++
-	request.Set("Via", "SIP/2.0/"+string(h.Listeners()[0].Protocol)+" "+h.sentBy+";rport;branch=z9hG4bK"+h.Tag+"-"+strconv.Itoa(h.sequence))
+	rport := ";rport"
+	if h.omitsRport {
+		rport = ""
+	}
+	request.Set("Via", "SIP/2.0/"+string(h.Listeners()[0].Protocol)+" "+h.sentBy+rport+";branch=z9hG4bK"+h.Tag+"-"+strconv.Itoa(h.sequence))
 	return h.Send(request)
 }
 

@@ -45,6 +45,19 @@ func TestAnUnansweredByeFollowsItsHandsetToANewPort(t *testing.T) {
 	b.gateway.Expect("200")
 }
 
+func TestAHandsetWithoutRportIsAnsweredAtThePortThatTheLoadBalancerGivesIt(t *testing.T) {
+	b := setUpBalanced(t, phoneAddress)
+	b.phone.omitsRport = true
+	b.killFirst()
+	b.gateway.Invite("tel:" + alice)
+	moved, invite := b.awaitAtNewPort("INVITE")
+	moved.Reply(invite, 486)
+	b.gateway.Expect("486")
+	moved.Drain()
+	moved.register()
+	moved.reaches(b.gateway, alice)
+}
+
 func TestARingingCallStaysOnItsFlow(t *testing.T) {
 	b := setUpBalanced(t, phoneAddress)
 	b.gateway.Invite("tel:" + alice)

@@ -128,6 +128,12 @@ func (g *registering) absorbOrForward() {
 			// The registration outlasts a failure of the store, so the handset must not be told that it has ended.
 			registrations = g.keepers[flow.Key()].registrations()
 		}
+		if g.hasRewrittenPort(registrations) {
+			call.UseSourcePort()
+			g.flow = call.Flow()
+			g.forward()
+			return
+		}
 		refreshed := g.refreshedAmong(registrations)
 		if len(refreshed) == 0 {
 			g.forward()
@@ -138,6 +144,14 @@ func (g *registering) absorbOrForward() {
 		}
 		g.absorb(refreshed)
 	}))
+}
+
+// hasRewrittenPort reports whether a handset that sends from the port in its Via, and has no rport there, now seems to send from
+// another. That is the load balancer's doing, and only the new port leads back through it.
+func (g *registering) hasRewrittenPort(registrations []registration) bool {
+	return g.call.IsAsymmetric() && slices.ContainsFunc(registrations, func(r registration) bool {
+		return !r.Asymmetric && r.Refresh != nil && r.Refresh.Request == digestOfRefresh(g.call.Request, g.call.Routing)
+	})
 }
 
 // refreshedAmong returns the registrations that the REGISTER refreshes, if it does no more than that and all have time left.
