@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"sync"
 	"syscall"
 	"time"
@@ -65,7 +66,19 @@ type socket struct {
 }
 
 // Listen binds the listeners. Credentials may be nil unless one of them is TLS.
-func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
+func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (s *Sockets, err error) {
+	// A free port for UDP may be taken for TCP.
+	takesAnyPort := slices.ContainsFunc(listeners, func(l Listener) bool { return l.Address.Port() == 0 })
+	for range 5 {
+		s, err = listenOnce(listeners, credentials, log)
+		if !takesAnyPort || !errors.Is(err, syscall.EADDRINUSE) {
+			break
+		}
+	}
+	return s, err
+}
+
+func listenOnce(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
 	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now, began: time.Now()}
 	s.maxHandshakes, s.strangersRoom = maxStrangersHandshakes, roomForStrangers()
 	var err error

@@ -96,6 +96,8 @@ func (r *role) RouteInDialog(call *proxy.Call, dialog proxy.Dialog) {
 		d.readUser(d.fromAnotherFlow)
 	case dialog.ToHandset && first.Protocol == snapshot.UDP:
 		d.toHolder()
+	case dialog.ToHandset && !first.NamesConnection():
+		d.toReconnected()
 	}
 }
 

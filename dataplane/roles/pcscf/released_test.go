@@ -96,3 +96,14 @@ func TestAPathOfVersion1ToAConnectionLeadsOnlyThroughTheProcessThatWroteIt(t *te
 	f.scscf.Router = address(secondReplica)
 	f.scscf.Connect("sip:phone", phone, savedStreamPath)
 }
+
+func TestACallOfVersion1FollowsItsHandsetToANewConnection(t *testing.T) {
+	f := setUpSaved(t)
+	f.phone = f.Phone(alice, largeRequest)
+	f.register(f.scscf)
+	request := message.NewRequest("BYE", "sip:phone", "<"+landline+">;tag=callee", telIdentity+";tag=caller", "out", 2)
+	request.Append("Route", savedStreamCall)
+	f.scscf.Resend(request)
+	f.phone.Reply(f.phone.Expect("BYE"), 200)
+	f.scscf.Expect("200")
+}

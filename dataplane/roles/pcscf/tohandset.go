@@ -13,8 +13,10 @@ import (
 
 // This file finds the flow for a request in a dialog that is on its way to the handset.
 
-func (d *inDialog) toHandset(error) {
-	d.untried, d.tried = d.whereToTry(d.call.Request.URI), map[*proxy.Branch]contact{}
+func (d *inDialog) toHandset(error) { d.try(d.whereToTry(d.call.Request.URI)) }
+
+func (d *inDialog) try(flows []contact) {
+	d.untried, d.tried = flows, map[*proxy.Branch]contact{}
 	if d.call.Request.Method != message.Ack {
 		d.call.AddHooks(d)
 	}
@@ -114,7 +116,7 @@ func (d *inDialog) tryNewFlow(error) {
 }
 
 func (d *inDialog) Responded(branch *proxy.Branch, response *message.Message) {
-	if status := response.Status; status == 430 || status == 481 && len(d.tried) > 1 {
+	if status := response.Status; status == 430 || status == 481 && (len(d.tried) > 1 || d.device == "") {
 		switch {
 		case len(d.untried) > 0:
 			d.tryNext()
@@ -135,4 +137,22 @@ func (d *inDialog) Responded(branch *proxy.Branch, response *message.Message) {
 	if len(d.tried) > 1 && response.Status < 300 {
 		d.noteMove(d.tried[branch])
 	}
+}
+
+// toReconnected is for a token of version 1, which names neither a connection nor a user. If the handset has connected again, it is
+// among the contacts that the user in To has at the same address.
+func (d *inDialog) toReconnected() {
+	to, _ := message.ParseAddress(d.call.Request.Get(message.To))
+	d.user = userOf(to.Text, home{d.call.Routing.AgreementForDomain(to.URI.Host)}.domain(), d.call.Routing)
+	d.readUser(func(error) {
+		var flows []contact
+		for _, c := range contactsIn(d.entries) {
+			if flow := c.flow(); flow.Protocol == d.first.Protocol && flow.Remote.Addr() == d.first.Remote.Addr() {
+				flows = append(flows, c.contact)
+			}
+		}
+		if len(flows) > 0 {
+			d.try(append(flows[:min(len(flows), maxFlowsTried-1)], contact{Flow: d.first.Append(nil)}))
+		}
+	})
 }
