@@ -30,7 +30,8 @@ func (o open5GS) nameOf(digits string, isIMSI bool) Authorization {
 
 func (o open5GS) nameOfUser(user User) Authorization {
 	digits := digitsOf(cmp.Or(user.Private, user.Public))
-	return o.nameOf(digits, ims.IsIMSI(digits) && user.Private != "")
+	// A called IMSI must be asked about as one too, or it would be listed as a number from then on.
+	return o.nameOf(digits, ims.IsIMSI(digits))
 }
 
 // introduce sends the UAR without which the HSS, once restarted, knows nobody.

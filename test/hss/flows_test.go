@@ -181,3 +181,26 @@ func TestShFollowsTheRegistrationWithPyHSS(t *testing.T) {
 func TestAnHSSWithNoShIsNotCountedAsDown(t *testing.T) {
 	beside(t, func(t *testing.T, d database) { newWorld(t, d, britain).expectState("tel:"+alice.number, "") }, labhss.Open5GS)
 }
+
+func TestACallToAnIMSILeavesItsSubscriberTheirNumber(t *testing.T) {
+	byIMSI, byNumber := sip(bob.imsi), "tel:"+bob.number
+	for _, called := range [][]string{{byNumber, byIMSI}, {byIMSI, byNumber}, {"tel:" + bob.imsi}, {"tel:+" + bob.imsi}} {
+		beside(t, func(t *testing.T, d database) {
+			w := newWorld(t, d, britain)
+			for _, uri := range called {
+				sent := w.gateway.Invite(uri)
+				got := w.gateway.Drain()
+				failure := got[len(got)-1]
+				if failure.Status != 404 && failure.Status != 480 {
+					t.Errorf("a call to %s got %d", uri, failure.Status)
+				}
+				ack := sent.Companion("ACK")
+				ack.Set("To", failure.Get("To"))
+				w.gateway.Send(ack)
+			}
+			phone := w.handset(bob)
+			w.expect(200, phone).Containing("P-Associated-URI: <" + sip(bob.number) + ">")
+			w.expectCalls(phone, bob.number)
+		})
+	}
+}

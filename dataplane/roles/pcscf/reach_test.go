@@ -341,3 +341,17 @@ func TestOnlyTheCallersOwnCancelCountsAtAnotherReplica(t *testing.T) {
 	b.phone.Cancel(sent)
 	b.gateway.Expect("CANCEL")
 }
+
+func TestReplicasAtDifferentAddressesCallEachOthersHandsets(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	w.Run(whole(), secondReplica)
+	w.JoinReplicas()
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	gateway.Router = address(secondReplica)
+	gateways, _, invite := gateway.Connect("tel:"+alice, phone.Party)
+	if invite.Source() != siptest.RouterAddress {
+		t.Errorf("it came from %s", invite.Source())
+	}
+	gateway.Exchange(gateways, "BYE", phone.Party)
+}

@@ -77,6 +77,8 @@ func (t task) serveUnregistered(u *user, then func(*user, error)) {
 		switch {
 		case errors.Is(err, hss.ErrUnknownUser) && u.listed.Profile != nil:
 			err = nil
+		case errors.Is(err, errNotListed) && ims.IsIMSI(strings.TrimPrefix(userIn(u.public), "+")):
+			err = hss.ErrUnknownUser // it found the subscriber by their IMSI, which is nothing to call them by
 		case err == nil && !u.isRegistered():
 			// The chain's later passes find it here.
 			t.systems.Store.Apply(store.Change{Key: userKey(u.id), Put: t.keepSubscription(u, chainLifetime)}, nil)
@@ -108,6 +110,9 @@ func (t task) assign(u *user, request hss.Assignment, then func(error)) {
 				t.withdraw(request, subscription, held)
 				then(hss.ErrIdentityMismatch)
 			default:
+				if u.id != held.id {
+					t.dropFormerRecord(u, subscription)
+				}
 				u.id, u.bindings, u.lapsed, u.watchers = held.id, held.bindings, held.lapsed, held.watchers
 				if hasChangedSIM(held.subscription, subscription) {
 					u.bindings, u.lapsed = nil, slices.Concat(u.lapsed, u.bindings)
@@ -119,10 +124,26 @@ func (t task) assign(u *user, request hss.Assignment, then func(error)) {
 	}))
 }
 
+var errNotListed = errors.New("it does not list the identity that it was asked for")
+
+func userIn(identity string) string {
+	uri, _ := message.ParseURI(identity)
+	return uri.User
+}
+
+// dropFormerRecord is for a SIM that the HSS has given another number, so that the old one rings it no more.
+func (t task) dropFormerRecord(u *user, latest *ifc.Subscription) {
+	if u.subscription == nil || !isSIM(latest.PrivateID) || !isOwner(u.subscription.PrivateID, latest) || slices.Contains(t.idsIn(latest), u.id) {
+		return
+	}
+	names := append(entryNames(slices.Concat(u.bindings, u.lapsed)), subscriptionEntry)
+	t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: names}, nil)
+}
+
 func (t task) describeAssigned(u *user) error {
 	t.describe(u)
 	if u.subscription == nil {
-		return errors.Join(hss.ErrBadProfile, errors.New("it does not list the identity that it was asked for"))
+		return errors.Join(hss.ErrBadProfile, errNotListed)
 	}
 	return nil
 }

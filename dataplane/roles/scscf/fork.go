@@ -109,7 +109,7 @@ func (f *forking) startRound() {
 func (f *forking) try(d device) {
 	request := f.request.Clone()
 	request.URI = d[0].URI
-	for _, path := range d[0].Path {
+	for _, path := range f.pathOf(d[0]) {
 		request.Append(message.Route, path)
 	}
 	f.attempts = append(f.attempts, attempt{f.call.Forward(request, f.towards(d[0])), d[1:]})

@@ -55,6 +55,23 @@ func (t task) isOnPath(b binding) bool {
 	return sender != nil && sender.Type != snapshot.ICSCF && slices.Contains(t.call.Senders, sender)
 }
 
+// isOwnAtOtherAddress reports whether a Path URI is that of this router's P-CSCF, as another replica or an earlier process wrote it.
+func (t task) isOwnAtOtherAddress(b binding, first message.URI) bool {
+	return b.Peer == "" && first.User == "pcscf" && len(t.call.PeersAt(first.Host, first.Port)) == 0
+}
+
+// pathOf returns a binding's Path as this process can follow it. Its P-CSCF finds the replica that holds the flow.
+func (t task) pathOf(b binding) []string {
+	if len(b.Path) == 0 {
+		return nil
+	}
+	first, _ := message.ParseAddress(b.Path[0])
+	if t.call.IsOurs(first.URI) || !t.isOwnAtOtherAddress(b, first.URI) {
+		return b.Path
+	}
+	return append([]string{"<" + t.host.URI("pcscf") + first.URI.Params.Without("transport").Suffix() + ">"}, b.Path[1:]...)
+}
+
 // towards keeps a Path from leading anywhere but back to where the REGISTER came from, or to a P-CSCF.
 func (t task) towards(b binding) proxy.Target {
 	sender := t.routing.Peer(b.Peer)

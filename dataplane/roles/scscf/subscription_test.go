@@ -166,3 +166,19 @@ func TestAReleasedChallengeCanBeAnswered(t *testing.T) {
 	pcscf.Expect("200")
 	f.gateway.Connect("tel:"+bob, pcscf)
 }
+
+func TestASIMsFormerNumberRingsItNoMore(t *testing.T) {
+	const sim, renumbered = "001010000000002@ims.home.example", "+447700900701"
+	f, database := withHSS(t, "")
+	give := func(private, number string) {
+		database.Edit(private, func(s *labhss.Subscriber) {
+			s.Private, s.Public, s.Profile = sim, []string{"sip:" + sim}, profileOf(sim, "", "sip:"+sim, "tel:"+number[1:])
+		})
+		f.bob.Register()
+	}
+	f.bob.Identity, f.bob.Username = "sip:"+sim, sim
+	give(bobsPrivate, bob)
+	give(sim, renumbered)
+	f.gateway.ExpectFailure(f.gateway.Invite("tel:"+bob), "404")
+	f.gateway.Connect("tel:"+renumbered, f.bob.Party)
+}
