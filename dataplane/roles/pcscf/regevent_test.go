@@ -186,3 +186,11 @@ func TestAHandsetThatHasMovedIsToldAfterThePCSCFHasEndedItsRegistration(t *testi
 	f.notify(f.scscf, regInfo("full", aor(sipIdentity, "terminated", ourContact+rejected)), "200")
 	f.scscf.Exchange(registrars, "NOTIFY", f.phone.Party)
 }
+
+func TestOurOwnSubscriptionNeverReachesTheHandset(t *testing.T) {
+	f := setUp(t, network)
+	path := f.register(f.scscf)
+	f.scscf.HandBack(f.subscription, ourContact, path)
+	f.scscf.Expect("489")
+	f.phone.ExpectNothing()
+}

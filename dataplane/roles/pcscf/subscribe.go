@@ -150,6 +150,15 @@ func (s *subscriber) Expire() {
 	s.unless(func(current subscription, _ time.Duration) bool { return current.CallID != s.callID })
 }
 
+// isOwnSubscription reports whether a registrar with no reg event has sent our SUBSCRIBE on, like any other request for the user.
+func isOwnSubscription(call *proxy.Call) bool {
+	if call.Request.Method != message.Subscribe {
+		return false
+	}
+	subscriber, _ := message.ParseAddress(call.Request.First(message.Contact))
+	return subscriber.URI.User == name && subscriber.URI.Params.Has(userParameter)
+}
+
 func (r *role) forgetSubscription(u user) {
 	r.systems.Store.Apply(store.Change{Key: r.userKey(u), Delete: []string{subscriptionEntry}}, nil)
 }

@@ -59,6 +59,8 @@ func (r *role) terminate(call *proxy.Call) {
 			refuse(call, "bad_path", 403, "Not a Registered Path")
 		case !agreed || !h.isSender(call):
 			refuse(call, "not_from_home", 403, "Only the Home Network May Call This Handset")
+		case isOwnSubscription(call):
+			refuse(call, "no_reg_event", 489, "Bad Event")
 		case isNoticeFromOwnRegistrar(call):
 			r.takeNotice(call, p.flow, registrations, err)
 		default:
