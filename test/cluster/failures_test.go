@@ -40,6 +40,17 @@ func (s *site) loseAPIServer(t *testing.T) {
 	if after := podsOf(t, "calls"); !slices.Equal(before, after) {
 		t.Errorf("pods restarted: %v became %v", before, after)
 	}
+	awaitLiveEndpoints(t)
+}
+
+// awaitLiveEndpoints waits until a new Service's endpoints reach kube-proxy. Its watches back off while the API server is away, and
+// until they are back it goes on sending to a pod that has been deleted.
+func awaitLiveEndpoints(t *testing.T) {
+	t.Helper()
+	const targetPort = "59999"
+	run(t, "kubectl expose -n calls deployment tandem-core --name probe --labels probe=true --protocol UDP --port 9 --target-port %s", targetPort)
+	await(t, "nft list table ip kube-proxy | grep -wF "+targetPort, targetPort)
+	run(t, "kubectl delete -n calls service probe")
 }
 
 // heldCalls are answered calls that wait for a cue to hang up.
