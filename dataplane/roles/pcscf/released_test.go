@@ -107,3 +107,23 @@ func TestACallOfVersion1FollowsItsHandsetToANewConnection(t *testing.T) {
 	f.phone.Reply(f.phone.Expect("BYE"), 200)
 	f.scscf.Expect("200")
 }
+
+// These have version 2 of a dialog's ends, as the callee and the caller of one call were given them.
+const (
+	savedCalleesEntry = "<sip:pcscf@10.0.0.1:5060;lr;td=1fd14a5e38a806a1dc5b2a0a2;tf=akvcfaaagyyzwiakatqdauaaaahbrgatyvpfydqg5sbr47nvazcfhydddpmchbh4xp3j5ymskbma77i65oy>"
+	savedCallersEntry = "<sip:pcscf@10.0.0.1:5060;lr;td=1ee264618dc366a10ef5340fe;tf=akvcfaaagyyzwiakatqdauaaaahbrgatqz63kbsekpqggg6yeocpzo7wt3qzeucyb76r525q>"
+)
+
+func TestCallsOfVersion2GoOn(t *testing.T) {
+	f := setUpSaved(t)
+	exchangeSaved(f.phone.Party, f.scscf, "out", savedCallersEntry, true)
+	f.phone = f.Phone(alice, "203.0.113.9:40000")
+	f.register(f.scscf)
+	exchangeSaved(f.phone.Party, f.scscf, "out", savedCallersEntry, true)
+	exchangeSaved(f.scscf, f.phone.Party, "out", savedCalleesEntry, false)
+
+	request := message.NewRequest("INFO", "sip:"+gatewayAddress, "<sip:a@b>;tag=caller", "<sip:a@b>;tag=callee", "out", 3)
+	request.Append("Route", savedCallersEntry)
+	f.phone.Resend(request)
+	f.phone.Expect("403")
+}
