@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -16,8 +15,7 @@ func (r *role) followCaller(call *proxy.Call, who *registration) {
 		if response.Status < 200 {
 			return
 		}
-		r.systems.Store.Apply(store.Change{Key: key}, proxy.Hold(call, func(entries []store.Entry, _ error) {
-			contacts := contactsIn(entries)
+		r.lookUpContacts(key, proxy.Hold(call, func(contacts []listed, _ error) {
 			i := slices.IndexFunc(contacts, func(c listed) bool {
 				// A device's other reg-id is a flow beside this one, and does not replace it.
 				return c.At > placedAt && (c.name == caller.name || c.Device == caller.Device && !c.Device.hasInstance())

@@ -145,6 +145,11 @@ func contactsIn(entries []store.Entry) (contacts []listed) {
 	return contacts
 }
 
+// lookUpContacts finds the contacts in a user's or an address's record. It calls done from any goroutine.
+func (r *role) lookUpContacts(key string, done func([]listed, error)) {
+	r.systems.Store.Apply(store.Change{Key: key}, func(entries []store.Entry, err error) { done(contactsIn(entries), err) })
+}
+
 // maxUserContacts bounds the work that a user can cause whose registrar does not say which contacts it has dropped.
 const maxUserContacts = 2 * maxContacts
 
@@ -205,9 +210,9 @@ func (r *role) unlist(flow proxy.Flow, g *registration) {
 
 // endAnywhere ends those of a user's contacts that a REGISTER has removed, whichever flows they are on.
 func (r *role) endAnywhere(u user, isRemoved func(listed) bool) {
-	r.systems.Store.Apply(store.Change{Key: r.userKey(u)}, proxy.Then(r.host, func(entries []store.Entry, _ error) {
+	r.lookUpContacts(r.userKey(u), proxy.Then(r.host, func(contacts []listed, _ error) {
 		left := 0
-		for _, c := range contactsIn(entries) {
+		for _, c := range contacts {
 			if isRemoved(c) {
 				r.end(c.flow(), []string{c.name}, nil)
 			} else {

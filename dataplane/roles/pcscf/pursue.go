@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -32,10 +31,9 @@ func (p *pursuit) Responded(*proxy.Branch, *message.Message) {
 }
 
 func (p *pursuit) TimedOut() {
-	change := store.Change{Key: p.userKey(p.callee.user(p.call.Routing))}
-	p.systems.Store.Apply(change, proxy.Await(p.call, func(entries []store.Entry, _ error) {
+	p.lookUpContacts(p.userKey(p.callee.user(p.call.Routing)), proxy.Await(p.call, func(contacts []listed, _ error) {
 		if !p.answered {
-			p.lookAmong(contactsIn(entries))
+			p.lookAmong(contacts)
 		}
 	}))
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -69,8 +68,8 @@ func (g *registering) forwardFromStream() {
 	}
 	registered := ims.PlainURI(to.URI)
 	key := g.userKey(userOf(registered, g.home.domain(), call.Routing))
-	g.systems.Store.Apply(store.Change{Key: key}, proxy.Await(call, func(entries []store.Entry, _ error) {
-		for _, c := range contactsIn(entries) {
+	g.lookUpContacts(key, proxy.Await(call, func(contacts []listed, _ error) {
+		for _, c := range contacts {
 			if c.name == entryName(registered, asked) && c.URI == asked.Text && c.Device == deviceOf(call.Request, asked) && isUDPBeside(c.flow(), call.Flow()) {
 				g.flow = c.flow()
 			}

@@ -9,7 +9,6 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/token"
 )
@@ -109,8 +108,7 @@ func (r *role) only(u user, registrations []registration) []registration {
 }
 
 func (s sender) findByAddress() {
-	s.systems.Store.Apply(store.Change{Key: s.addressKey(s.call.Flow())}, proxy.Await(s.call, func(entries []store.Entry, err error) {
-		contacts := contactsIn(entries)
+	s.lookUpContacts(s.addressKey(s.call.Flow()), proxy.Await(s.call, func(contacts []listed, err error) {
 		named := slices.IndexFunc(contacts, func(c listed) bool { return c.isNamedIn(s.call.Request) })
 		isAnothers := func(c listed) bool { return c.registered() != contacts[named].registered() }
 		switch {
@@ -183,8 +181,8 @@ func claimedNumber(request *message.Message, routing *snapshot.Snapshot) string 
 }
 
 func (s sender) findFlowOf(u user, proven bool) {
-	s.systems.Store.Apply(store.Change{Key: s.userKey(u)}, proxy.Await(s.call, func(entries []store.Entry, err error) {
-		contacts := slices.DeleteFunc(contactsIn(entries), func(c listed) bool { return !isUDPBeside(c.flow(), s.call.Flow()) || c.isForEmergencies() })
+	s.lookUpContacts(s.userKey(u), proxy.Await(s.call, func(contacts []listed, err error) {
+		contacts = slices.DeleteFunc(contacts, func(c listed) bool { return !isUDPBeside(c.flow(), s.call.Flow()) || c.isForEmergencies() })
 		switch {
 		case len(contacts) == 0:
 			s.finish(nil, err)
