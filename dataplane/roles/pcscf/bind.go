@@ -54,7 +54,7 @@ func (g *registering) keep(response *message.Message, then func()) {
 			stored(struct{}{}, nil)
 		}
 		if err == nil && g.lender == nil && len(granted) > 0 {
-			g.subscribe(g.home, &granted[0])
+			g.subscribe(&granted[0])
 		}
 	})
 }

@@ -194,3 +194,16 @@ func TestOurOwnSubscriptionNeverReachesTheHandset(t *testing.T) {
 	f.scscf.Expect("489")
 	f.phone.ExpectNothing()
 }
+
+func TestNoSubscriptionIsRenewedWithAPartnerThatHasGone(t *testing.T) {
+	f := setUp(t, network)
+	f.phone.Domain = "ims.partner.example"
+	f.phone.Challenge()
+	request := f.partner.Expect("REGISTER")
+	f.partner.Reply(request, 200, "Contact: "+request.Get("Contact"))
+	f.partner.Reply(f.partner.Expect("SUBSCRIBE"), 200, "Expires: 600")
+	f.Apply(siptest.Compile(t, siptest.Home("PCSCF")))
+	f.Wait(10 * time.Minute)
+	f.ExpectRefusals("internal_error", 0)
+	f.partner.ExpectNothing()
+}

@@ -39,18 +39,17 @@ const (
 type subscriber struct {
 	role  *role
 	timer clock.Timer
-	home  home
 	registration
 	// until is when the registration runs out.
 	until  time.Time
 	callID string
 }
 
-func (r *role) subscribe(h home, g *registration) {
-	if routing := r.host.Routing(); h.agreement == nil && routing.Plays(snapshot.RoleSCSCF) || g.isForEmergencies() {
+func (r *role) subscribe(g *registration) {
+	if routing := r.host.Routing(); g.Home == "" && routing.Plays(snapshot.RoleSCSCF) || g.isForEmergencies() {
 		return
 	}
-	s := &subscriber{role: r, home: h, registration: *g, until: r.host.Time().Add(g.left)}
+	s := &subscriber{role: r, registration: *g, until: r.host.Time().Add(g.left)}
 	s.unless(func(_ subscription, left time.Duration) bool { return left >= g.left })
 }
 
@@ -85,14 +84,15 @@ func (s *subscriber) send() {
 	host := s.role.host
 	s.callID = host.NewID()
 	s.store(s.until.Sub(host.Time())+subscriptionMargin, proxy.Then(host, func(_ []store.Entry, err error) {
-		if err == nil {
-			request, to := s.request()
+		// The agreement may have gone since the registration.
+		if h, agreed := homeOf(s.Home, host.Routing()); err == nil && agreed {
+			request, to := s.request(h)
 			host.Originate(name, request, to, s.answered)
 		}
 	}))
 }
 
-func (s *subscriber) request() (*message.Message, proxy.Target) {
+func (s *subscriber) request(h home) (*message.Message, proxy.Target) {
 	host, routing := s.role.host, s.role.host.Routing()
 	identity := s.Identities[max(0, slices.IndexFunc(s.Identities, func(uri string) bool { return strings.HasPrefix(uri, "sip") }))]
 	request := message.NewRequest(message.Subscribe, identity, "<"+host.URI(name)+">;tag="+host.NewID(), "<"+identity+">", s.callID, 1)
@@ -101,8 +101,8 @@ func (s *subscriber) request() (*message.Message, proxy.Target) {
 	request.Append("Event", "reg")
 	request.Append(message.Expires, ims.Seconds(askedSubscription))
 	ims.ChargeAs(request, routing.Network.Domain, host.NewID)
-	if s.home.agreement != nil {
-		return request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(s.home.agreement.Peer)}}
+	if h.agreement != nil {
+		return request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}}
 	}
 	// With no I-CSCF, Service-Route says which S-CSCF has the user. The rest of it would make the request an originating one.
 	if len(s.ServiceRoute) > 0 && len(routing.PeersOfType(snapshot.ICSCF)) == 0 {
