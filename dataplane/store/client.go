@@ -10,6 +10,7 @@ import (
 	"net"
 	"strings"
 	"sync"
+	"syscall"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -120,6 +121,18 @@ func overTLS(dial transport.Dial, settings *tls.Config) transport.Dial {
 			plain.Close()
 			return nil, err
 		}
+		if socket, ok := plain.(syscall.Conn); ok {
+			return peekableTLS{secure, socket}, nil
+		}
 		return secure, nil
 	}
 }
+
+// peekableTLS shows the library its socket. Without that it cannot see that the server has closed an idle
+// connection, and the next change, which must not be repeated, would be lost on it.
+type peekableTLS struct {
+	*tls.Conn
+	socket syscall.Conn
+}
+
+func (c peekableTLS) SyscallConn() (syscall.RawConn, error) { return c.socket.SyscallConn() }

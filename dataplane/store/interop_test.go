@@ -68,6 +68,25 @@ func TestStandalone(t *testing.T) {
 	awaitRecord(t, s, "k", "a=1")
 }
 
+// A server closes idle connections when it restarts, when Sentinel reconfigures it, and after its `timeout`.
+func TestAConnectionThatWasClosedWhileIdleCostsNoChange(t *testing.T) {
+	site := newSite(t)
+	node, plainPort := site.server(), proctest.FreePort(t)
+	node.cli("config", "set", "port", plainPort)
+	plain := configFor(snapshot.Standalone, &server{port: plainPort})
+	plain.TLS = nil
+	for name, config := range map[string]snapshot.StateStore{"TLS": configFor(snapshot.Standalone, node), "TCP": plain} {
+		t.Run(name, func(t *testing.T) {
+			s := site.open(config)
+			expect(t, s, put(name, "a", "1", time.Hour), "")
+			if closed := node.cli("client", "kill", "user", "tandem"); closed == "0" {
+				t.Fatal("the server closed no connection")
+			}
+			expect(t, s, put(name, "b", "2", time.Hour), "a=1")
+		})
+	}
+}
+
 func TestKeysAreVersionedKeptApartAndExpire(t *testing.T) {
 	site := newSite(t)
 	server := site.server()
