@@ -8,6 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -33,7 +34,7 @@ func (g *registering) keep(response *message.Message, then func()) {
 	}
 	if g.lender == nil && len(granted) > 0 {
 		g.complete(response, granted)
-		g.list(flow, granted)
+		g.list(flow, granted, func(before []store.Entry) { g.subscribe(&granted[0], before) })
 	}
 	isRemoved := removalIn(call.Request, response, granted, removed)
 	stored := proxy.Hold(call, func(_ struct{}, err error) {
@@ -52,9 +53,6 @@ func (g *registering) keep(response *message.Message, then func()) {
 			g.remove(&common, isRemoved, func(err error) { stored(struct{}{}, err) })
 		default:
 			stored(struct{}{}, nil)
-		}
-		if err == nil && g.lender == nil && len(granted) > 0 {
-			g.subscribe(&granted[0])
 		}
 	})
 }

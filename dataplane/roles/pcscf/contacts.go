@@ -157,14 +157,17 @@ const maxUserContacts = 2 * maxContacts
 const maxAtAddress = 8
 
 // list puts new registrations of one user in the records that lead to their flow. A contact that has moved loses its rights
-// on the flow that it has left, which may soon be somebody else's.
-func (r *role) list(flow proxy.Flow, registrations []registration) {
+// on the flow that it has left, which may soon be somebody else's. stored gets the user's record as it was.
+func (r *role) list(flow proxy.Flow, registrations []registration, stored func(before []store.Entry)) {
 	var entries []store.Entry
 	for _, g := range registrations {
 		entries = append(entries, store.Entry{Name: g.name, TTL: g.left, Value: outside.Encode(g.contact)})
 	}
 	change := store.Change{Key: r.userKey(registrations[0].user(r.host.Routing())), Put: entries}
-	r.systems.Store.Apply(change, proxy.Then(r.host, func(before []store.Entry, _ error) {
+	r.systems.Store.Apply(change, proxy.Then(r.host, func(before []store.Entry, err error) {
+		if err == nil && stored != nil {
+			stored(before)
+		}
 		for i, old := range contactsIn(before) {
 			switch renewed := slices.ContainsFunc(entries, func(entry store.Entry) bool { return entry.Name == old.name }); {
 			case renewed && !old.isOn(flow):

@@ -187,7 +187,7 @@ func (r *role) hold(flow proxy.Flow, registrations []registration) {
 	r.change(flow, registrations, nil, nil)
 	for _, g := range registrations {
 		if g.Lender == "" && g.URI != "" {
-			r.list(flow, []registration{g})
+			r.list(flow, []registration{g}, nil)
 		}
 	}
 }

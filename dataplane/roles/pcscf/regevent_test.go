@@ -207,3 +207,44 @@ func TestNoSubscriptionIsRenewedWithAPartnerThatHasGone(t *testing.T) {
 	f.ExpectRefusals("internal_error", 0)
 	f.partner.ExpectNothing()
 }
+
+// Kamailio drops a user's subscriptions with their last contact, and does not say so.
+func TestARegistrationThatBeginsAfreshGetsANewSubscription(t *testing.T) {
+	for name, end := range map[string]func(*fixture){
+		"ended by the network": func(f *fixture) { f.notify(f.scscf, regInfo("full", aor(sipIdentity, "terminated")), "200") },
+		"run out":              func(f *fixture) { f.Wait(601 * time.Second) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := setUp(t, network)
+			f.register(f.scscf)
+			first := f.subscription
+			end(f)
+			f.phone.Drain()
+			f.register(f.scscf)
+			if f.subscription == first {
+				t.Fatal("the P-CSCF relies on the subscription of a registration that has ended")
+			}
+			f.notify(f.scscf, regInfo("full", aor(sipIdentity, "terminated")), "200")
+			if f.isServed(f.scscf) {
+				t.Error("the second end was missed")
+			}
+		})
+	}
+}
+
+func TestTheSubscriptionFollowsAUserToAnotherSCSCF(t *testing.T) {
+	const secondAddress = "10.0.0.31:5060"
+	f := setUp(t, network+siptest.Peer("spare", "SCSCF", secondAddress))
+	second := f.Party(secondAddress)
+	refresh := func(server string) {
+		f.phone.Challenge()
+		request := f.scscf.Expect("REGISTER")
+		f.scscf.Reply(request, 200, "Contact: "+request.Get("Contact")+";expires=600", "Service-Route: <sip:orig@"+server+";lr>")
+		f.phone.Expect("200")
+	}
+	refresh(scscfAddress)
+	f.scscf.Reply(f.scscf.Expect("SUBSCRIBE"), 200, "Expires: 4000")
+	f.Wait(time.Minute)
+	refresh(secondAddress)
+	second.Expect("SUBSCRIBE")
+}

@@ -23,6 +23,8 @@ import (
 type subscription struct {
 	CallID string `json:"callID"`
 	Home   string `json:"home,omitempty"`
+	// Server is the S-CSCF that had the user when it was made.
+	Server string `json:"server,omitempty"`
 }
 
 const (
@@ -45,24 +47,22 @@ type subscriber struct {
 	callID string
 }
 
-func (r *role) subscribe(g *registration) {
+// subscribe is given the user's record as it was before a registration. A subscription counts only while the user has stayed
+// registered with the same S-CSCF, since a registrar may drop it with their last contact and not say so.
+func (r *role) subscribe(g *registration, before []store.Entry) {
 	if routing := r.host.Routing(); g.Home == "" && routing.Plays(snapshot.RoleSCSCF) || g.isForEmergencies() {
 		return
 	}
+	current, left := subscriptionIn(before)
+	wasRegistered := slices.ContainsFunc(contactsIn(before), func(c listed) bool { return !c.isForEmergencies() })
+	if wasRegistered && current.Server == g.server() && left >= g.left {
+		return
+	}
 	s := &subscriber{role: r, registration: *g, until: r.host.Time().Add(g.left)}
-	s.unless(func(_ subscription, left time.Duration) bool { return left >= g.left })
+	s.send()
 }
 
 func (s *subscriber) key() string { return s.role.userKey(s.user(s.role.host.Routing())) }
-
-// unless subscribes, unless the user has no contact here or has a subscription that will do.
-func (s *subscriber) unless(willDo func(current subscription, left time.Duration) bool) {
-	s.role.systems.Store.Apply(store.Change{Key: s.key()}, proxy.Then(s.role.host, func(entries []store.Entry, _ error) {
-		if len(contactsIn(entries)) > 0 && !willDo(subscriptionIn(entries)) {
-			s.send()
-		}
-	}))
-}
 
 func subscriptionIn(entries []store.Entry) (current subscription, left time.Duration) {
 	for _, entry := range entries {
@@ -75,7 +75,7 @@ func subscriptionIn(entries []store.Entry) (current subscription, left time.Dura
 }
 
 func (s *subscriber) store(lasts time.Duration, done func([]store.Entry, error)) {
-	entry := store.Entry{Name: subscriptionEntry, TTL: lasts, Value: outside.Encode(subscription{s.callID, s.Home})}
+	entry := store.Entry{Name: subscriptionEntry, TTL: lasts, Value: outside.Encode(subscription{s.callID, s.Home, s.server()})}
 	s.role.systems.Store.Apply(store.Change{Key: s.key(), Put: []store.Entry{entry}}, done)
 }
 
@@ -105,15 +105,18 @@ func (s *subscriber) request(h home) (*message.Message, proxy.Target) {
 		return request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}}
 	}
 	// With no I-CSCF, Service-Route says which S-CSCF has the user. The rest of it would make the request an originating one.
-	if len(s.ServiceRoute) > 0 && len(routing.PeersOfType(snapshot.ICSCF)) == 0 {
-		route, _ := message.ParseAddress(s.ServiceRoute[len(s.ServiceRoute)-1])
-		request.Append(message.Route, "<"+serverOf(route)+";lr>")
+	if server := s.server(); server != "" && len(routing.PeersOfType(snapshot.ICSCF)) == 0 {
+		request.Append(message.Route, "<"+server+";lr>")
 	}
 	return request, proxy.Target{Peers: core.Peers(routing), FollowRoute: true}
 }
 
-// serverOf returns a URI with only what it takes to reach its host.
-func serverOf(route message.Address) string {
+// server returns the URI of the S-CSCF in Service-Route, with only what it takes to reach its host.
+func (g *registration) server() string {
+	if len(g.ServiceRoute) == 0 {
+		return ""
+	}
+	route, _ := message.ParseAddress(g.ServiceRoute[len(g.ServiceRoute)-1])
 	server, _, _ := strings.Cut(route.Text[strings.LastIndex(route.Text, "@")+1:], ";")
 	server = route.URI.Scheme + ":" + strings.TrimPrefix(server, route.URI.Scheme+":")
 	if transport := route.URI.Params.Get("transport"); transport != "" {
@@ -137,18 +140,17 @@ func (s *subscriber) answered(response *message.Message) {
 	}
 }
 
+// ifCurrent does nothing once the user has gone, or another subscription has taken this one's place.
 func (s *subscriber) ifCurrent(then func()) {
 	s.role.systems.Store.Apply(store.Change{Key: s.key()}, proxy.Then(s.role.host, func(entries []store.Entry, _ error) {
-		if current, _ := subscriptionIn(entries); current.CallID == s.callID {
+		if current, _ := subscriptionIn(entries); current.CallID == s.callID && len(contactsIn(entries)) > 0 {
 			then()
 		}
 	}))
 }
 
 // Expire replaces a subscription that was given less time than its registration has.
-func (s *subscriber) Expire() {
-	s.unless(func(current subscription, _ time.Duration) bool { return current.CallID != s.callID })
-}
+func (s *subscriber) Expire() { s.ifCurrent(s.send) }
 
 // isOwnSubscription reports whether a registrar with no reg event has sent our SUBSCRIBE on, like any other request for the user.
 func isOwnSubscription(call *proxy.Call) bool {
