@@ -14,8 +14,9 @@ type client interface {
 
 var errNoServer = errors.New("no S-CSCF serves the subscriber")
 
-// Deregister ends a subscriber's registration and tells their S-CSCF (RTR). done gets its answer.
-func (h *HSS) Deregister(private string, reason hss.Reason, done func(error)) {
+// Deregister ends a subscriber's registration and tells their S-CSCF (RTR). done gets its answer. An HSS
+// may leave the public identities out.
+func (h *HSS) Deregister(private string, reason hss.Reason, done func(error), public ...string) {
 	var to client
 	h.Edit(private, func(s *Subscriber) {
 		to = s.client
@@ -25,7 +26,7 @@ func (h *HSS) Deregister(private string, reason hss.Reason, done func(error)) {
 		done(errNoServer)
 		return
 	}
-	to.deregister(hss.Deregistration{Private: []string{private}, Reason: reason}, done)
+	to.deregister(hss.Deregistration{Private: []string{private}, Public: public, Reason: reason}, done)
 }
 
 // Push sends a subscriber's profile to their S-CSCF (PPR). done gets its answer.

@@ -78,9 +78,13 @@ type remote struct {
 }
 
 func (r remote) deregister(request hss.Deregistration, done func(error)) {
-	r.ask(diameter.RegistrationTermination, done, diameter.AVPs{
+	avps := diameter.AVPs{
 		diameter.UserName.Of(request.Private[0]), diameter.DeregistrationReason.Of(diameter.ReasonCode.Of(uint32(request.Reason))),
-	})
+	}
+	for _, public := range request.Public {
+		avps = append(avps, diameter.PublicIdentity.Of(public))
+	}
+	r.ask(diameter.RegistrationTermination, done, avps)
 }
 
 func (r remote) update(private, profile string, done func(error)) {

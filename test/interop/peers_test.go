@@ -4,8 +4,11 @@ package interop
 
 import (
 	"net"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -85,6 +88,18 @@ func (c *capture) flush() {
 	kubetest.Eventually(c.T, func() error {
 		_, _ = conn.Write([]byte(marker))
 		return exec.Command("grep", "-qF", marker, c.file).Run()
+	})
+}
+
+// awaitAnswers waits until so many requests of a method have had a final response, and lets the capture go on.
+func (c *capture) awaitAnswers(method string, want int) {
+	c.T.Helper()
+	answer := regexp.MustCompile(`SIP/2\.0 [2-6][^\x00]*CSeq: \d+ ` + method)
+	kubetest.Until(c.T, method+" has been answered", func() bool {
+		packets, _ := os.ReadFile(c.file)
+		answers := answer.FindAllString(string(packets), -1)
+		slices.Sort(answers)
+		return len(slices.Compact(answers)) >= want
 	})
 }
 

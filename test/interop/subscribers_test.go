@@ -69,6 +69,8 @@ type sippPhone struct {
 	number, ip, pcscf string
 	// sim is SIPp's keyword for AKA. Without it the phone has a password.
 	sim string
+	// features are the parameters of its Contact.
+	features string
 }
 
 // registerSIPp registers an hssSubscriber through the P-CSCF at routerIP. To take calls there, start a sippServer on ip.
@@ -84,7 +86,7 @@ func (p *sippPhone) register(seconds int) {
 	// SIPp takes a keyword from an injection file, but not from -key.
 	credentials := cmp.Or(p.sim, "[authentication username="+p.number+"@"+homeDomain+" password="+passwordOf(p.number)+"]")
 	sipp(p.t, "register", p.ip, 1, "-s", p.number, "-key", "expires", strconv.Itoa(seconds), "-auth_uri", homeDomain,
-		"-inf", proctest.Write(p.t, "credentials.csv", "SEQUENTIAL\n"+credentials+"\n"), p.pcscf+":5060").Succeeds()
+		"-key", "features", p.features, "-inf", proctest.Write(p.t, "credentials.csv", "SEQUENTIAL\n"+credentials+"\n"), p.pcscf+":5060").Succeeds()
 }
 
 // calls waits until a call to a number has been answered and has ended.

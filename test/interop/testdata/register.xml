@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Registers the number in -s for -key expires seconds, with the credentials in -inf. -->
+<!-- Registers the number in -s for -key expires seconds, with the credentials in -inf and the Contact parameters in -key features. -->
 <scenario name="register">
   <send retrans="500"><![CDATA[
 REGISTER sip:ims.home.example SIP/2.0
@@ -9,7 +9,7 @@ From: <sip:[service]@ims.home.example>;tag=r[pid]
 To: <sip:[service]@ims.home.example>
 Call-ID: [call_id]
 CSeq: 1 REGISTER
-Contact: <sip:[service]@[local_ip]:[local_port]>
+Contact: <sip:[service]@[local_ip]:[local_port]>[features]
 Expires: [expires]
 Content-Length: 0
 
@@ -26,7 +26,7 @@ From: <sip:[service]@ims.home.example>;tag=r[pid]
 To: <sip:[service]@ims.home.example>
 Call-ID: [call_id]
 CSeq: 2 REGISTER
-Contact: <sip:[service]@[local_ip]:[local_port]>
+Contact: <sip:[service]@[local_ip]:[local_port]>[features]
 Expires: [expires]
 [field0]
 Content-Length: 0
