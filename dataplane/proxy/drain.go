@@ -100,14 +100,16 @@ func (d *disconnection) Expire() {
 			busy[t.link.Remote] = true
 		}
 	}
-	due := d.flows[:min(d.perTick, len(d.flows))]
-	d.flows = d.flows[len(due):]
-	for _, f := range due {
-		if busy[f.Remote] {
-			d.flows = append(d.flows, f)
-		} else {
-			keeper.Disconnect(transport.Flow{Listener: f.listener, Remote: f.Remote}, f.connection)
+	var left []Flow
+	closed := 0
+	for _, f := range d.flows {
+		if busy[f.Remote] || closed == d.perTick {
+			left = append(left, f)
+			continue
 		}
+		keeper.Disconnect(transport.Flow{Listener: f.listener, Remote: f.Remote}, f.connection)
+		closed++
 	}
+	d.flows = left
 	c.timers.Set(&d.timer, c.now+disconnectTick, d)
 }
