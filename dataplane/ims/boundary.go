@@ -17,6 +17,9 @@ var identityClaims = []string{
 	"P-Charge-Info", "Attestation-Info", "Origination-Id",
 }
 
+// PreferredIdentity says which of its identities a handset wants asserted (RFC 3325 §9.2).
+const PreferredIdentity = "P-Preferred-Identity"
+
 // EnterTrustDomain removes what an untrusted neighbour has no right to assert.
 func EnterTrustDomain(routing *snapshot.Snapshot, m *message.Message) {
 	for _, header := range identityClaims {
@@ -33,6 +36,8 @@ func EnterTrustDomain(routing *snapshot.Snapshot, m *message.Message) {
 	if m.IsRequest() && m.ToTag == "" {
 		m.URI = withoutTrafficLeg(m.URI)
 		removeVerstat(m)
+	} else {
+		m.Remove(PreferredIdentity) // only a new request's is read
 	}
 }
 

@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -83,6 +84,92 @@ func (c *Core) readAlias(note []byte) {
 	if valid && len(rest) >= 3 {
 		c.addAlias(string(peer), alias{flow, hostPort{string(host), uint16(rest[0])<<8 | uint16(rest[1])}, rest[2] == 1})
 	}
+}
+
+// addAliases adds the connections that the branch's peers have opened to us.
+func (b *Branch) addAliases() {
+	c := b.call.core
+	peer := b.peerOfDialog()
+	if peer == nil {
+		b.hops = c.withAliases(b.hops)
+		return
+	}
+	next, _ := nextHop(b.request)
+	query, _ := queryFor(next)
+	aliases, fit := bestAliases(c.aliases[peer.Name], query, b.hops)
+	canConnect := slices.ContainsFunc(b.hops, func(to hop) bool { return c.protocol(to.link) == snapshot.TLS })
+	var first, last []hop
+	for _, a := range aliases {
+		if a.asked && fit == sameAddress || fit >= sameHost && !canConnect {
+			first = append(first, c.hopOver(a, hop{peer: peer}))
+		} else {
+			last = append(last, c.hopOver(a, hop{peer: peer}))
+		}
+	}
+	b.hops = slices.Concat(first, b.hops, last)
+}
+
+// peerOfDialog returns the peer that a dialog reached on TLS, unless the request is addressed to another. Its connections will do
+// whatever its Contact says, which may be a private address or a port that it only dials from.
+func (b *Branch) peerOfDialog() *snapshot.Peer {
+	if !b.target.overTLS || b.target.Flow.Protocol != "" {
+		return nil
+	}
+	call := b.call
+	name := b.target.neighbour.peer
+	if next := b.target.neighbour.next; next != 0 && next < hostDigest {
+		name = next
+	}
+	i := slices.IndexFunc(call.Routing.Peers, func(peer snapshot.Peer) bool { return digestOfPeer(&peer) == name })
+	if i < 0 || call.Routing.Peers[i].Excluded {
+		return nil
+	}
+	peer := &call.Routing.Peers[i]
+	next, _ := nextHop(b.request)
+	addressed := call.peersOf(next)
+	if call.IsOurs(next) || len(addressed) > 0 && !slices.Contains(addressed, peer) ||
+		slices.ContainsFunc(b.hops, func(to hop) bool { return to.peer != peer }) {
+		return nil
+	}
+	return peer
+}
+
+// How well a connection fits the address that a request is for.
+const (
+	samePeer = iota
+	sameHost
+	sameAddress
+)
+
+// bestAliases picks the connections of the node that a request is for, where a peer has several.
+func bestAliases(aliases []alias, query transport.Query, hops []hop) (best []alias, bestFit int) {
+	addresses := []hostPort{{query.Host, cmp.Or(query.Port, transport.DefaultPort(snapshot.TLS))}}
+	for _, to := range hops {
+		addresses = append(addresses, hostPort{to.Remote.Addr().String(), to.Remote.Port()})
+	}
+	for _, a := range aliases {
+		fit := a.fit(addresses)
+		if fit > bestFit {
+			best, bestFit = nil, fit
+		}
+		if fit == bestFit {
+			best = append(best, a)
+		}
+	}
+	return best, bestFit
+}
+
+func (a alias) fit(addresses []hostPort) (fit int) {
+	for _, address := range addresses {
+		switch {
+		case address.host != a.sentBy.host && address.host != a.flow.Remote.Addr().String():
+		case address.port == a.sentBy.port || address.port == a.flow.Remote.Port():
+			return sameAddress
+		default:
+			fit = sameHost
+		}
+	}
+	return fit
 }
 
 // withAliases adds the connections that stand for a branch's addresses: first those that were offered, and last the others.

@@ -2,6 +2,7 @@ package proxy_test
 
 import (
 	"net/netip"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,13 +17,18 @@ var withCarrier = threePeers + siptest.Peer("carrier", "IBCF", carrierAddress+";
 // callFromCarrier has a carrier call Alice on a connection of its own making, and returns Alice's end.
 func callFromCarrier(t *testing.T, sentBy, parameters string) (f *fixture, carrier *siptest.Party, alices *sim.Dialog) {
 	t.Helper()
-	f = setUpWith(t, withCarrier, relay, "tls://10.0.0.1:5061")
-	f.AddRouter(coreWith(relay), siptest.Compile(t, withCarrier), "10.0.0.2:5060", "tls://10.0.0.2:5061")
+	return callFrom(t, withCarrier, sentBy+parameters, "sip:"+sentBy+";transport=tls")
+}
+
+func callFrom(t *testing.T, network, via, contact string) (f *fixture, carrier *siptest.Party, alices *sim.Dialog) {
+	t.Helper()
+	f = setUpWith(t, network, relay, "tls://10.0.0.1:5061")
+	f.AddRouter(coreWith(relay), siptest.Compile(t, network), "10.0.0.2:5060", "tls://10.0.0.2:5061")
 	f.JoinReplicas()
 	carrier = f.Party("tls://" + ephemeralAddress)
 	carrier.Router, carrier.Certified = netip.MustParseAddrPort("10.0.0.1:5061"), []string{"edge.carrier.example"}
-	request := carrier.Build("INVITE", "sip:"+aliceAddress, "Contact: <sip:"+sentBy+";transport=tls>")
-	request.Set("Via", "SIP/2.0/TLS "+sentBy+";branch=z9hG4bK1"+parameters)
+	request := carrier.Build("INVITE", "sip:"+aliceAddress, "Contact: <"+contact+">")
+	request.Set("Via", "SIP/2.0/TLS "+via+";branch=z9hG4bK1")
 	carrier.Send(request)
 	invite := f.alice.Expect("INVITE")
 	f.alice.Reply(invite, 200)
@@ -79,4 +85,54 @@ func TestAStrangerCannotOfferItsConnectionForAPeer(t *testing.T) {
 	f.alice.Request("MESSAGE", "tel:+15550100", "X-Peers: carrier")
 	f.alice.Expect("500")
 	stranger.ExpectNothing()
+}
+
+// A peer behind NAT, or one that only ever dials out, writes a Contact at which nobody could connect to it.
+func TestADialogReturnsOnItsPeersConnectionWhateverItsContact(t *testing.T) {
+	networks := map[string]string{
+		"an endpoint": withCarrier,
+		"untrusted":   strings.Replace(withCarrier, "tlsNames:", "untrusted: true, tlsNames:", 1),
+		"no endpoint": threePeers + siptest.Resource("SIPPeer", "carrier", "type: IBCF, tlsNames: [edge.carrier.example]"),
+	}
+	contacts := []string{
+		"sip:x@" + carrierAddress + ";transport=tls", "sip:x@" + ephemeralAddress + ";transport=tls", "sip:x@" + carrierAddress,
+		"sip:x@edge.carrier.example:5061;transport=tls", "sips:x@192.168.7.7",
+	}
+	for name, network := range networks {
+		for _, contact := range contacts {
+			for _, parameters := range []string{";alias", ""} {
+				t.Run(name+" "+contact+parameters, func(t *testing.T) {
+					f, carrier, alices := callFrom(t, network, carrierAddress+parameters, contact)
+					for _, method := range []string{"INVITE", "ACK", "BYE"} {
+						f.alice.Within(alices, method)
+						f.Wait(10 * time.Millisecond)
+						if request := carrier.Expect(method).WithURI(contact); method != "ACK" {
+							carrier.Reply(request, 200)
+							f.alice.Expect("200")
+						}
+					}
+				})
+			}
+		}
+	}
+}
+
+func TestAPeersConnectionIsNoWayToAnotherPeer(t *testing.T) {
+	f, carrier, alices := callFromCarrier(t, carrierAddress, ";alias")
+	request := alices.Request("INVITE")
+	request.URI = "sip:" + carolAddress
+	f.alice.ExpectFailure(f.alice.Resend(request), "403")
+	carrier.ExpectNothing()
+}
+
+func TestADialogReturnsToItsOwnNodeAmongAPeers(t *testing.T) {
+	f, first, alices := callFrom(t, withCarrier, carrierAddress+";alias", "sip:x@"+carrierAddress)
+	second := f.Party("tls://10.0.0.41:41000")
+	second.Router, second.Certified = first.Router, first.Certified
+	ping := second.Build("OPTIONS", "sip:10.0.0.1")
+	ping.Set("Via", "SIP/2.0/TLS 10.0.0.41:5061;branch=z9hG4bK2;alias")
+	second.Send(ping)
+	second.Expect("200")
+	f.alice.Exchange(alices, "BYE", first)
+	second.ExpectNothing()
 }

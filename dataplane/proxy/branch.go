@@ -32,6 +32,15 @@ func (b *Branch) Abandon() {
 	b.cancel(timedOutReason)
 }
 
+// CancelOn repeats an unconfirmed CANCEL on another flow, which the role knows to be the same handset's.
+func (b *Branch) CancelOn(f Flow) {
+	l, reachable := b.call.core.linkTo(f)
+	if t := b.attempt; reachable && t != nil && t.state == clientCancelling {
+		t.link = l
+		t.sendCancel()
+	}
+}
+
 func (b *Branch) cancel(reason string) {
 	if b.ended || b.cancelled {
 		return
@@ -70,19 +79,21 @@ func (b *Branch) locate() {
 	if scheme, _ := message.CutScheme(b.request.URI); scheme == message.SIPS {
 		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && c.protocol(h.link) != snapshot.TLS }) // RFC 5630 §5.3
 	}
-	switch {
-	case wait != nil:
+	if wait != nil {
 		wait.waiting = append(wait.waiting, b.locate)
-	case !permitted:
+		return
+	}
+	b.hops = c.healthyFirst(b.hops)
+	if len(c.aliases) > 0 {
+		b.addAliases()
+	}
+	switch {
+	case !permitted && len(b.hops) == 0:
 		c.env.Observer.Refused(NextHopDenied)
 		b.cannotStart(403, NotAPeer)
 	case len(b.hops) == 0:
 		b.cannotStart(503, "Next Hop Has No Reachable Address")
 	default:
-		b.hops = c.healthyFirst(b.hops)
-		if len(c.aliases) > 0 {
-			b.hops = c.withAliases(b.hops)
-		}
 		b.tryNext()
 	}
 }
@@ -156,6 +167,7 @@ func (b *Branch) tryNext() {
 	call.noteForward(request, to)
 	b.attempt = call.newClient().open(c, b, request.Method, to)
 	b.attempt.recorded = entries
+	b.attempt.hasSpareHop = len(b.hops) > 0 && c.reliable(to.link)
 	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
 		b.attempt.senders = call.Senders
 	}

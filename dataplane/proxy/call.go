@@ -1,6 +1,7 @@
 package proxy
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -96,6 +97,8 @@ type Target struct {
 	// bound keeps a request in a dialog to the neighbour that its token names.
 	bound     bool
 	neighbour neighbour
+	// overTLS means that the dialog reached that neighbour on TLS.
+	overTLS bool
 }
 
 // Forward starts a branch. Several at once fork in parallel, and one from a Watcher forks in series. The
@@ -173,6 +176,12 @@ func (call *Call) IsInternal() bool { return call.link.internal }
 // PeersAt returns the peers that a host and port in a header stand for.
 func (call *Call) PeersAt(host string, port uint16) []*snapshot.Peer {
 	return call.peers.peersAt(host, port)
+}
+
+// peersOf returns the peers that a request for a URI would reach, without asking DNS.
+func (call *Call) peersOf(uri message.URI) []*snapshot.Peer {
+	query, _ := queryFor(uri)
+	return call.peers.peersAt(query.Host, cmp.Or(query.Port, 5060))
 }
 
 // IsOurs reports whether a URI names this router.

@@ -16,6 +16,8 @@ const (
 	magicCookie = "z9hG4bK"
 	// udpLimit is the size above which a request should leave UDP (RFC 3261 §18.1.1).
 	udpLimit = 1300
+	// ackPatience outlasts an attempt to connect.
+	ackPatience = 2 * t2
 )
 
 // clientKey identifies a client transaction. It is the number in its branch, whose top bit is set, which keeps them
@@ -77,6 +79,9 @@ type client struct {
 	relay    *replica
 	recorded recorded
 
+	// hasSpareHop keeps an ACK on a stream until it is known to have left, since its branch could try elsewhere.
+	hasSpareHop bool
+
 	wantsCancel  bool
 	cancelReason string
 
@@ -133,11 +138,14 @@ func (t *client) transmit(data []byte) {
 			c.later(func() { t.undelivered(err) })
 		}
 	}
-	if t.method == message.Ack && t.link == t.hop.link {
+	if t.method == message.Ack && t.link == t.hop.link && !t.hasSpareHop {
 		t.terminate()
 		return
 	}
 	c.clients[t.key], t.deadline = t, c.now+transactionTimeout
+	if t.method == message.Ack {
+		t.deadline = c.now + ackPatience
+	}
 	if !c.reliable(t.link) {
 		t.repeat, t.interval, t.repeatAt = c.spares.copyOf(data), t1, c.now+t1
 	}
@@ -267,9 +275,17 @@ func (t *client) cancel(reason string) {
 	c := t.core
 	t.state, t.deadline = clientCancelling, c.now+transactionTimeout
 	t.schedule()
+	t.sendCancel()
+}
+
+func (t *client) sendCancel() {
+	c := t.core
+	if earlier := c.clients[t.key.ofCancel()]; earlier != nil {
+		earlier.terminate()
+	}
 	request := t.request.Companion(message.Cancel)
-	if reason != "" {
-		request.Append(message.Reason, reason)
+	if t.cancelReason != "" {
+		request.Append(message.Reason, t.cancelReason)
 	}
 	cancel := new(client).open(c, nil, message.Cancel, hop{link: t.link})
 	cancel.key = t.key.ofCancel()
@@ -278,7 +294,7 @@ func (t *client) cancel(reason string) {
 
 func (t *client) fail(failure Failure) {
 	t.terminate()
-	if t.owner != nil && t.method != message.Ack {
+	if t.owner != nil && (t.method != message.Ack || t.hasSpareHop) {
 		t.owner.failed(t, failure)
 	}
 }

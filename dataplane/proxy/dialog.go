@@ -26,7 +26,7 @@ type ownEntry struct {
 	ends
 	// text is the entry as it was written.
 	text, role, token, parameter string
-	fromCaller                   bool
+	fromCaller, overTLS          bool
 }
 
 // usualEntries is room for a call through every role that the core has, without garbage.
@@ -48,6 +48,8 @@ func (call *Call) takeOwnRoutes(entries []ownEntry) []ownEntry {
 			return nil
 		}
 		entry.text, entry.ends = top.Text, decodeEnds(entry.parameter)
+		protocol, _ := protocolOf(top.URI)
+		entry.overTLS = protocol == snapshot.TLS
 		entries = append(entries, entry)
 		call.role, call.fromCaller = entry.role, entry.fromCaller
 		call.leaveBy(top.URI)
@@ -106,11 +108,15 @@ func (call *Call) routeInDialog(entries []ownEntry) {
 	}
 	call.offerToMonitor()
 	call.reuse, call.coreAlone = true, true
-	target := call.targetFor(to, last.unnamed)
+	target := call.targetFor(to, last)
 	hooks := call.dialogHooks(entries)
 	call.followTargets(from, to)
 	if request.Method == message.Notify {
 		call.recordAgain(entries)
+	}
+	if other := call.otherPeerFor(to, &target); other != nil {
+		call.checkNeighbour(to.peer, other, hooks, target)
+		return
 	}
 	call.runDialogHooks(hooks, target)
 }
@@ -170,7 +176,7 @@ func (call *Call) disownContact() {
 		return
 	}
 	query, _ := queryFor(contact.URI)
-	peers := call.peers.peersAt(query.Host, cmp.Or(query.Port, 5060))
+	peers := call.peersOf(contact.URI)
 	if len(peers) == 0 || query.Host == call.link.Remote.Addr().String() ||
 		slices.ContainsFunc(peers, func(peer *snapshot.Peer) bool { return slices.Contains(call.Senders, peer) }) {
 		return
@@ -182,15 +188,15 @@ func (call *Call) disownContact() {
 	call.Request.Set(message.Contact, contact.WithURI("sip:"+own+transportSuffix(call.core.protocol(call.link))))
 }
 
-func (call *Call) targetFor(to *end, unnamed bool) Target {
-	target := Target{LeaveDialog: true}
+func (call *Call) targetFor(to *end, entry *ownEntry) Target {
+	target := Target{LeaveDialog: true, neighbour: to.neighbour, overTLS: entry.overTLS}
 	next, _ := nextHop(call.Request)
 	switch {
 	case to.isHandset() && !call.Request.Has(message.Route):
 		target.Flow = to.flow
-	case unnamed, to.next >= hostDigest && to.next == digestOfHost(next):
+	case entry.unnamed, to.next >= hostDigest && to.next == digestOfHost(next):
 	default:
-		target.External, target.bound, target.neighbour = !to.isInternal(), true, to.neighbour
+		target.External, target.bound = !to.isInternal(), true
 	}
 	return target
 }

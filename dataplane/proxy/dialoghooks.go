@@ -72,7 +72,8 @@ func (call *Call) runDialogHooks(hooks []dialogHook, to Target) {
 	if len(call.branches) > 0 {
 		return
 	}
-	if b := call.Forward(call.Request, to); call.server == nil && b.attempt != nil {
+	b := call.Forward(call.Request, to)
+	if call.server == nil && b.attempt != nil && !b.attempt.hasSpareHop {
 		call.leaveOver() // an ACK is over once it has been sent
 	}
 }

@@ -35,6 +35,13 @@ func (call *Call) RespondOn(f Flow) {
 	}
 }
 
+// FallBackTo names another flow of the same handset, for the responses to take if the request's connection closes.
+func (call *Call) FallBackTo(f Flow) {
+	if l, reachable := call.core.linkTo(f); reachable && call.server != nil {
+		call.server.fallback = &l
+	}
+}
+
 // IsAsymmetric reports whether the request came from another port than its flow's, which only its Via vouches for.
 func (call *Call) IsAsymmetric() bool { return call.link.sourcePort != 0 }
 

@@ -1,7 +1,6 @@
 package proxy
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -126,8 +125,7 @@ func (call *Call) nameNeighbour(e *end, address string) digest {
 	if !given || call.IsOurs(neighbour.URI) {
 		return 0
 	}
-	query, _ := queryFor(neighbour.URI)
-	peers := call.peers.peersAt(query.Host, cmp.Or(query.Port, 5060))
+	peers := call.peersOf(neighbour.URI)
 	for _, peer := range peers {
 		if digestOfPeer(peer) == e.peer {
 			return 0

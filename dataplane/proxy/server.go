@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/message"
 )
@@ -47,10 +48,12 @@ const (
 
 // server is a server transaction (RFC 3261 §17.2, RFC 6026 §7.1).
 type server struct {
-	core              *Core
-	timer             clock.Timer
-	key               serverKey
-	link              link
+	core  *Core
+	timer clock.Timer
+	key   serverKey
+	link  link
+	// fallback takes the link's place once that has closed. It is nil unless the role has called FallBackTo.
+	fallback          *link
 	invite, emergency bool
 	state             serverState
 	// held is the memory that it is reckoned to hold.
@@ -106,7 +109,7 @@ func (s *server) respond(response *message.Message) {
 		c.policy.Leaving(c.peers.routing, response)
 	}
 	data := c.encode(response)
-	c.send(s.link, data)
+	s.send(data)
 	switch {
 	case s.state != serverProceeding:
 	case accepts:
@@ -117,6 +120,16 @@ func (s *server) respond(response *message.Message) {
 	default:
 		s.complete(response.Status, data)
 	}
+}
+
+func (s *server) send(response []byte) {
+	if s.fallback != nil {
+		if s.core.transmit(s.link, response, transport.Packet{}) == nil {
+			return
+		}
+		s.link, s.fallback = *s.fallback, nil
+	}
+	s.core.send(s.link, response)
 }
 
 func (s *server) complete(status int, response []byte) {

@@ -1,18 +1,21 @@
 package proxy
 
 import (
+	"slices"
 	"strconv"
 
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// Targets remembers the target refreshes that untrusted ends have been given, since a token names only the first target.
+// Targets remembers target refreshes, since a token names only the first target and the first neighbour.
 type Targets interface {
-	// Set and Forget never wait.
+	// Offer notes a target that has yet to be accepted, beside the one that Set last gave. Neither waits, nor does Forget.
+	Offer(end, target string)
 	Set(end, target string)
 	Forget(end string)
-	// Get calls done once, from any goroutine. The target is empty if none was set.
-	Get(end string, done func(target string, err error))
+	// Get calls done once, from any goroutine.
+	Get(end string, done func(targets []string, err error))
 }
 
 func (d digest) String() string { return strconv.FormatUint(uint64(d), 36) }
@@ -22,16 +25,66 @@ func (e endTarget) nameIn(callID, farTag string) string {
 	return digestOf([]byte(e.id.String() + " " + callID + " " + farTag)).String()
 }
 
-// noteTarget remembers the Contact of a message that is on its way to an untrusted end, unless its token names it.
-func (call *Call) noteTarget(m *message.Message, to endTarget) {
-	contact, _ := message.ParseAddress(m.First(message.Contact))
-	sendersTag := m.ToTag
+// refresh is what one Contact changes in a dialog. The zero value is nothing.
+type refresh struct {
+	end    string
+	target digest
+}
+
+func sendersTag(m *message.Message) string {
 	if m.IsRequest() {
-		sendersTag = m.FromTag
+		return m.FromTag
 	}
-	if target := digestOfTarget(contact.URI); target != 0 && target != to.target && call.core.policy.Targets != nil {
-		call.core.policy.Targets.Set(to.nameIn(m.CallID, sendersTag), target.String())
+	return m.ToTag
+}
+
+// newTarget is for a message on its way to an untrusted end, whose token may name the Contact already.
+func newTarget(m *message.Message, to endTarget) refresh {
+	contact, _ := message.ParseAddress(m.First(message.Contact))
+	target := digestOfTarget(contact.URI)
+	if target == 0 || target == to.target {
+		return refresh{}
 	}
+	return refresh{to.nameIn(m.CallID, sendersTag(m)), target}
+}
+
+// newNeighbour is for a message from a trusted peer, which may leave its dialog to another.
+func (call *Call) newNeighbour(m *message.Message, from neighbour) refresh {
+	contact, _ := message.ParseAddress(m.First(message.Contact))
+	peers := call.peersOf(contact.URI)
+	if len(peers) == 0 || slices.ContainsFunc(peers, from.names) {
+		return refresh{}
+	}
+	return refresh{nameOfNeighbour(from.peer, m.CallID, sendersTag(m)), digestOfPeer(peers[0])}
+}
+
+func nameOfNeighbour(peer digest, callID, tag string) string {
+	return digestOf([]byte("peer " + peer.String() + " " + callID + " " + tag)).String()
+}
+
+func (e *end) isTrustedPeer() bool { return e.peer != 0 && !e.untrusted }
+
+func (call *Call) setTarget(r refresh) {
+	if targets := call.core.policy.Targets; targets != nil && r.target != 0 {
+		targets.Set(r.end, r.target.String())
+	}
+}
+
+// offerTarget is for a request's Contact. One that is refused leaves the target as it was (RFC 6141 §4.6).
+func (call *Call) offerTarget(r refresh) {
+	if r.target == 0 {
+		return
+	}
+	call.core.policy.Targets.Offer(r.end, r.target.String())
+	call.onSuccess(func(*message.Message) { call.setTarget(r) })
+}
+
+func (call *Call) onSuccess(then func(*message.Message)) {
+	call.OnRelay(func(response *message.Message) {
+		if response.Status < 300 && (response.Status >= 200 || response.Has("RSeq")) {
+			then(response)
+		}
+	})
 }
 
 // noteFirstTarget is for a caller who keeps the Route set of an early response, and takes the target of a later one.
@@ -41,11 +94,11 @@ func (call *Call) noteFirstTarget(caller *end, response *message.Message) {
 	case !call.hasTarget:
 		call.hasTarget, call.firstTarget = true, caller.target
 	default:
-		call.noteTarget(response, endTarget{call.firstTarget, caller.id})
+		call.setTarget(newTarget(response, endTarget{call.firstTarget, caller.id}))
 	}
 }
 
-// followTargets keeps up with a dialog that has an untrusted end.
+// followTargets keeps up with the Contacts in a dialog.
 func (call *Call) followTargets(from, to *end) {
 	targets, request := call.core.policy.Targets, call.Request
 	if targets == nil {
@@ -61,14 +114,17 @@ func (call *Call) followTargets(from, to *end) {
 		}
 	case message.Invite, "UPDATE", message.Subscribe, message.Notify, message.Refer:
 		if to.untrusted {
-			call.noteTarget(request, to.endTarget)
+			call.offerTarget(newTarget(request, to.endTarget))
+		}
+		// A Contact that has come through a proxy is not our neighbour's own.
+		if from.isTrustedPeer() && request.First(message.Via) == request.Last(message.Via) {
+			call.offerTarget(call.newNeighbour(request, from.neighbour))
 		}
 		if sender := from.endTarget; from.untrusted {
-			call.OnRelay(func(response *message.Message) {
-				if response.Status < 300 {
-					call.noteTarget(response, sender)
-				}
-			})
+			call.onSuccess(func(response *message.Message) { call.setTarget(newTarget(response, sender)) })
+		}
+		if receiver := to.neighbour; to.isTrustedPeer() && !request.Has(message.Route) {
+			call.onSuccess(func(response *message.Message) { call.setTarget(call.newNeighbour(response, receiver)) })
 		}
 	}
 }
@@ -85,10 +141,35 @@ func (call *Call) checkTarget(from endTarget) {
 	if target == 0 || target == from.target || targets == nil {
 		return
 	}
-	targets.Get(from.nameIn(request.CallID, request.ToTag), Hold(call, func(refreshed string, err error) {
+	targets.Get(from.nameIn(request.CallID, request.ToTag), Hold(call, func(refreshed []string, err error) {
 		// With the store down, a call goes on. It still reaches no other peer.
-		if err == nil && refreshed != target.String() {
+		if err == nil && !slices.Contains(refreshed, target.String()) {
 			call.refuse(NextHopDenied, 403, notInDialog)
 		}
+	}))
+}
+
+// otherPeerFor returns the peer that a request is addressed to, if only a target refresh could have put it in the dialog.
+func (call *Call) otherPeerFor(to *end, target *Target) *snapshot.Peer {
+	request := call.Request
+	if !target.bound || !to.isTrustedPeer() || request.Has(message.Route) || call.core.policy.Targets == nil {
+		return nil
+	}
+	uri, _ := message.ParseURI(request.URI)
+	peers := call.peersOf(uri)
+	if len(peers) == 0 || slices.ContainsFunc(peers, to.names) {
+		return nil
+	}
+	return peers[0]
+}
+
+// checkNeighbour lets a request go on to another peer if the dialog's own has named it.
+func (call *Call) checkNeighbour(first digest, other *snapshot.Peer, hooks []dialogHook, target Target) {
+	end := nameOfNeighbour(first, call.Request.CallID, call.Request.ToTag)
+	call.core.policy.Targets.Get(end, Hold(call, func(refreshed []string, _ error) {
+		if name := digestOfPeer(other); slices.Contains(refreshed, name.String()) {
+			target.neighbour.next = name
+		}
+		call.runDialogHooks(hooks, target)
 	}))
 }

@@ -1,27 +1,29 @@
 package pcscf
 
 import (
-	"slices"
-
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
+// comesFrom names the flow of a caller's registration. A large request's own connection may close before it is answered.
+func comesFrom(call *proxy.Call, flow proxy.Flow) {
+	call.ComesFrom(flow)
+	if flow.Protocol != call.Flow().Protocol {
+		call.FallBackTo(flow)
+	}
+}
+
 // followCaller sends a call's final response to the flow on which its caller has registered since placing it, if there is one.
 func (r *role) followCaller(call *proxy.Call, who *registration) {
-	key, placedOn := r.userKey(who.user(call.Routing)), who.flow()
-	caller, placedAt := listed{who.contact, who.name}, r.host.Time().UnixMilli()
+	key, caller := r.userKey(who.user(call.Routing)), listed{who.contact, who.name}
+	caller.At = r.host.Time().UnixMilli()
 	call.OnRelay(func(response *message.Message) {
 		if response.Status < 200 {
 			return
 		}
 		r.lookUpContacts(key, proxy.Hold(call, func(contacts []listed, _ error) {
-			i := slices.IndexFunc(contacts, func(c listed) bool {
-				// A device's other reg-id is a flow beside this one, and does not replace it.
-				return c.At > placedAt && (c.name == caller.name || c.Device == caller.Device && !c.Device.hasInstance())
-			})
-			if i >= 0 && !contacts[i].isOn(placedOn) {
-				call.RespondOn(contacts[i].flow())
+			if moved, has := newFlowOf(caller, contacts); has {
+				call.RespondOn(moved.flow())
 			}
 		}))
 	})

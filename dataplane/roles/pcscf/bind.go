@@ -36,7 +36,7 @@ func (g *registering) keep(response *message.Message, then func()) {
 		g.complete(response, granted)
 		g.list(flow, granted, func(before []store.Entry) { g.subscribe(&granted[0], before) })
 	}
-	isRemoved := removalIn(call.Request, response, granted, removed)
+	isRemoved := g.removalIn(response, granted, removed)
 	stored := proxy.Hold(call, func(_ struct{}, err error) {
 		if err != nil {
 			storeFailed(call)
@@ -59,13 +59,12 @@ func (g *registering) keep(response *message.Message, then func()) {
 
 // removalIn returns the test of whether a REGISTER has removed one of its identity's contacts. A handset may name a contact less
 // exactly than it registered it, and then the registrar's list decides.
-func removalIn(request, response *message.Message, granted []registration, removed []message.Address) func(listed) bool {
-	to, _ := message.ParseAddress(request.Get(message.To))
-	registered, all := ims.PlainURI(to.URI), request.First(message.Contact) == "*"
+func (g *registering) removalIn(response *message.Message, granted []registration, removed []message.Address) func(listed) bool {
+	registered, all := g.registered(), g.call.Request.First(message.Contact) == "*"
 	left := contactsOf(response)
 	return func(c listed) bool {
 		// A handset that has moved may remove its old contact, which has the name of its new one.
-		if c.registered() != registered || slices.ContainsFunc(granted, func(g registration) bool { return g.name == c.name }) {
+		if c.registered() != registered || slices.ContainsFunc(granted, func(r registration) bool { return r.name == c.name }) {
 			return false
 		}
 		isLeft := slices.ContainsFunc(left, func(bound message.Address) bool { return bound.Text == c.URI })
@@ -131,7 +130,7 @@ func (g *registering) sortContacts(common registration, response *message.Messag
 	request := g.call.Request
 	for _, asked := range contactsOf(request) {
 		record := common
-		record.name, record.URI, record.Device = entryName(common.Registered, asked), asked.Text, deviceOf(request, asked)
+		record.name, record.URI, record.Device = entryName(g.registered(), asked), asked.Text, deviceOf(request, asked)
 		if ims.Expiry(request, asked.Params) > 0 {
 			record.left = timeGiven(asked, response)
 		}

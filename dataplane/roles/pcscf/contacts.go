@@ -58,7 +58,7 @@ func sentBy(request *message.Message) string {
 
 // isSameAddress leaves parameters out, since registrars and handsets rewrite them.
 func isSameAddress(a, b message.URI) bool {
-	return ims.PlainURI(a) == ims.PlainURI(b) && cmp.Or(a.Port, 5060) == cmp.Or(b.Port, 5060)
+	return message.Unescape(ims.PlainURI(a)) == message.Unescape(ims.PlainURI(b)) && cmp.Or(a.Port, 5060) == cmp.Or(b.Port, 5060)
 }
 
 // isSameContact also tells an emergency contact from an ordinary one.
@@ -69,12 +69,12 @@ func isSameContact(a, b string) bool {
 }
 
 // entryName is the same for a device that has moved to another address (RFC 5626 §6).
-func entryName(registered string, address message.Address) string {
-	key := address.Text
+func entryName(registered user, address message.Address) string {
+	key := message.Unescape(address.Text)
 	if instance := address.Params.Get("+sip.instance"); instance != "" {
 		key = strings.ToLower(instance) + address.Params.Get("reg-id") + emergencyMark(address)
 	}
-	return registered + " " + shortDigest(key, 10)
+	return string(registered) + " " + shortDigest(key, 10)
 }
 
 func emergencyMark(address message.Address) string {
@@ -129,9 +129,9 @@ type listed struct {
 	name string
 }
 
-func (l listed) registered() string {
-	identity, _, _ := strings.Cut(l.name, " ")
-	return identity
+func (l listed) registered() user {
+	registered, _, _ := strings.Cut(l.name, " ")
+	return user(registered)
 }
 
 // contactsIn reads a user's or an address's record, newest first.

@@ -153,7 +153,10 @@ const (
 
 // noteMove is needed only where the next request would not find the flow anyway.
 func (d *inDialog) noteMove(to contact) {
-	if d.call.Request.Method == message.Bye || len(d.entries) >= maxUserEntries || d.whereToTry("")[0].isOn(to.flow()) {
+	if d.call.Request.Method == message.Bye || len(d.entries) >= maxUserEntries {
+		return
+	}
+	if flows := d.whereToTry(""); len(flows) > 0 && flows[0].isOn(to.flow()) {
 		return
 	}
 	move := contact{Flow: to.Flow, Device: to.Device, At: d.host.Time().UnixMilli()}

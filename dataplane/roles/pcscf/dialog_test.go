@@ -265,3 +265,99 @@ func TestACallerThatMovesWhileItsCallRingsGetsTheAnswer(t *testing.T) {
 		moved.Exchange(sim.CallerDialog(moved.Expect("200").Message), "BYE", gateway)
 	}
 }
+
+func TestATargetRefreshThatIsPendingOrRefusedLeavesTheTargetAsItWas(t *testing.T) {
+	w, gateway := setUpWhole(t)
+	phone := newHandset(w, alice, phoneAddress)
+	phone.register()
+	phones, gateways := call(phone, gateway, true)
+	offer := func(user string) *siptest.Message {
+		gateway.Within(gateways, "UPDATE", "Contact: <sip:"+user+"@"+gatewayAddress+">")
+		return phone.Expect("UPDATE")
+	}
+	reach := func(user string) {
+		t.Helper()
+		request := phones.Request("REFER")
+		request.URI = "sip:" + user + "@" + gatewayAddress
+		phone.Resend(request)
+		gateway.Reply(gateway.Expect("REFER"), 603)
+		phone.Expect("603")
+	}
+	phone.Reply(offer("one"), 200)
+	gateway.Expect("200")
+	for _, refused := range []string{"two", "three"} {
+		pending := offer(refused)
+		reach("one")
+		reach(refused)
+		phone.Reply(pending, 491)
+		gateway.Expect("491")
+		reach("one")
+	}
+}
+
+func TestACancelFollowsACalleeThatMovesWhileItRings(t *testing.T) {
+	for _, move := range [][2]string{{largeRequest, "tcp://203.0.113.9:51000"}, {phoneAddress, "203.0.113.9:40000"}} {
+		w, gateway := setUpWhole(t)
+		phone := newHandset(w, alice, move[0])
+		phone.register()
+		sent := gateway.Invite("tel:" + alice)
+		invite := phone.Expect("INVITE")
+		phone.Reply(invite, 180)
+		phone.Detach()
+		w.Wait(time.Second)
+		moved := phone.movedTo(move[1])
+		moved.register()
+		gateway.Cancel(sent)
+		moved.Reply(moved.Expect("CANCEL").With("Via", invite.First("Via")), 200)
+	}
+}
+
+func TestTheAnswerToALargeRequestComesOnUDPOnceItsConnectionHasClosed(t *testing.T) {
+	for _, target := range []string{landline, "urn:service:sos"} {
+		w, gateway := setUpWhole(t)
+		phone := newHandset(w, alice, phoneAddress)
+		phone.register()
+		stream := phone.movedTo(largeRequest)
+		stream.ask("INVITE", target)
+		invite := gateway.Expect("INVITE")
+		stream.Detach()
+		gateway.Reply(invite, 180)
+		phone.Expect("180")
+		gateway.Reply(invite, 200)
+		phone.Exchange(sim.CallerDialog(phone.Expect("200").Message), "BYE", gateway)
+	}
+}
+
+func TestATrustedPeerMayRefreshItsTargetToAnother(t *testing.T) {
+	const elsewhere = "sip:leg2@" + partnerAddress
+	for _, inResponse := range []bool{false, true} {
+		w := siptest.New(t, whole()+siptest.Peer("spare", "MGCF", partnerAddress))
+		gateway, spare, phone := w.Party(gatewayAddress), w.Party(partnerAddress), newHandset(w, alice, phoneAddress)
+		phone.register()
+		phones, gateways := call(phone, gateway, true)
+		others, _ := call(phone, gateway, true)
+		if inResponse {
+			phone.Within(phones, "UPDATE")
+			gateway.Reply(gateway.Expect("UPDATE"), 200, "Contact: <"+elsewhere+">")
+			phone.Expect("200")
+		} else {
+			gateway.Within(gateways, "UPDATE", "Contact: <"+elsewhere+">")
+			phone.Reply(phone.Expect("UPDATE"), 200)
+			gateway.Expect("200")
+		}
+		send := func(dialog *sim.Dialog, method string) {
+			request := dialog.Request(method)
+			request.URI = elsewhere
+			phone.Resend(request)
+		}
+		send(others, "BYE")
+		phone.Expect("403")
+		for _, method := range []string{"INVITE", "ACK", "BYE"} {
+			send(phones, method)
+			if request := spare.Expect(method); method != "ACK" {
+				spare.Reply(request, 200)
+				phone.Expect("200")
+			}
+		}
+	}
+}

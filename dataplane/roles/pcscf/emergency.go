@@ -6,6 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -50,18 +51,37 @@ func (e *emergencyCall) send(registrations []registration) {
 	}
 	e.sent = true
 	request, reason := fromHandset(e.call), "unregistered"
-	if len(registrations) > 0 {
-		who, _ := identify(e.call.Request, registrations, e.call.Routing)
-		if who.Lender != "" {
-			// Nobody could call a borrowed identity back.
-			owner := registrations[max(0, slices.IndexFunc(registrations, func(g registration) bool { return g.Registered == who.Owner }))]
-			who = caller{owner, owner.Identities[0]}
-		}
+	if who, known := e.callerAmong(registrations); known {
 		reason, e.flow = "registered", who.flow()
-		e.call.ComesFrom(e.flow.OwnedBy(owner{who.user(e.call.Routing), who.Device, true}.pack()))
+		comesFrom(e.call, e.flow.OwnedBy(owner{who.user(e.call.Routing), who.Device, true}.pack()))
 		request.Append(ims.AssertedIdentity, "<"+who.identity+">")
 		ims.AssertNumber(request, who.Identities)
 	}
 	e.call.Report(proxy.Decision{Outcome: "to_emergency", Reason: reason})
 	e.call.Forward(request, proxy.Target{Peers: e.call.Routing.EmergencyPeers()})
+}
+
+// callerAmong forgives a handset that names itself wrongly, unless its Contact too says that it is another line on the flow.
+func (e *emergencyCall) callerAmong(registrations []registration) (who caller, known bool) {
+	if len(registrations) == 0 {
+		return who, false
+	}
+	request, routing := e.call.Request, e.call.Routing
+	who, honest := identify(request, registrations, routing)
+	if !honest && !who.mayHaveContactOf(request, routing) {
+		return who, false
+	}
+	if who.Lender != "" {
+		// Nobody could call a borrowed identity back.
+		owner := registrations[max(0, slices.IndexFunc(registrations, func(g registration) bool { return g.Registered == who.Owner }))]
+		who = caller{owner, owner.Identities[0]}
+	}
+	return who, true
+}
+
+// mayHaveContactOf allows for a handset that writes its number in a call's Contact, where it wrote its IMSI in the REGISTER's.
+func (g *registration) mayHaveContactOf(request *message.Message, routing *snapshot.Snapshot) bool {
+	given, _ := message.ParseAddress(request.First(message.Contact))
+	registered, _ := message.ParseURI(g.URI)
+	return g.URI == "" || given.URI.User == "" || given.URI.User == registered.User || find(given.URI, []registration{*g}, routing).identity != ""
 }

@@ -11,8 +11,6 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-const preferredIdentity = "P-Preferred-Identity"
-
 // caller is a registered handset, with the identity that it is using.
 type caller struct {
 	registration
@@ -35,7 +33,7 @@ func (r *role) originate(call *proxy.Call, target message.URI) {
 			refuse(call, "forged_identity", 403, "Identity Is Not Registered")
 			return
 		}
-		call.ComesFrom(who.ownedFlow(call.Routing))
+		comesFrom(call, who.ownedFlow(call.Routing))
 		r.routeFor(call, who, target)
 	}}.find()
 }
@@ -81,7 +79,7 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 
 // identify picks the identity to assert. It is not honest if the request claims one that the flow lacks.
 func identify(request *message.Message, registrations []registration, routing *snapshot.Snapshot) (who caller, honest bool) {
-	claims := append(slices.Collect(request.Values(preferredIdentity)), request.Get(message.From))
+	claims := append(slices.Collect(request.Values(ims.PreferredIdentity)), request.Get(message.From))
 	who, honest = caller{registration: likeliest(request, registrations)}, true
 	for _, claim := range claims {
 		address, _ := message.ParseAddress(claim)
@@ -115,8 +113,10 @@ func find(claimed message.URI, registrations []registration, routing *snapshot.S
 		if slices.Contains(record.Identities, plain) {
 			return caller{record, plain}
 		}
+		atHome := record.numberAtHome(claimed, routing)
 		for _, identity := range record.Identities {
-			if uri, _ := message.ParseURI(identity); ims.UserID(uri, routing) == id {
+			uri, _ := message.ParseURI(identity)
+			if known := ims.UserID(uri, routing); known == id || known == atHome {
 				return caller{record, identity}
 			}
 		}
@@ -125,4 +125,15 @@ func find(claimed message.URI, registrations []registration, routing *snapshot.S
 		}
 	}
 	return caller{}
+}
+
+// numberAtHome reads a number as a roamer's own country would. It is empty for one of our subscribers.
+func (g *registration) numberAtHome(uri message.URI, routing *snapshot.Snapshot) string {
+	agreement := routing.AgreementForDomain(g.Home)
+	if agreement == nil {
+		return ""
+	}
+	number := ims.ReadNumber(uri)
+	number.Params = message.Params("phone-context=+" + agreement.CountryCode)
+	return number.E164(routing)
 }

@@ -68,7 +68,7 @@ func storeFailed(call *proxy.Call) {
 // fromHandset returns a handset's request less all that only the network may say, with a charging vector.
 func fromHandset(call *proxy.Call) *message.Message {
 	request := call.Request.Clone()
-	for _, header := range [...]string{message.Route, message.RecordRoute, message.Path, ims.VisitedNetworkID, ims.CalledPartyID, preferredIdentity} {
+	for _, header := range [...]string{message.Route, message.RecordRoute, message.Path, ims.VisitedNetworkID, ims.CalledPartyID, ims.PreferredIdentity} {
 		request.Remove(header)
 	}
 	request.Remove(call.Routing.BypassHeader())

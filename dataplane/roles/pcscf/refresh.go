@@ -157,10 +157,9 @@ func (g *registering) hasRewrittenPort(registrations []registration) bool {
 // refreshedAmong returns the registrations that the REGISTER refreshes, if it does no more than that and all have time left.
 func (g *registering) refreshedAmong(registrations []registration) (refreshed []registration) {
 	request := g.call.Request
-	to, _ := message.ParseAddress(request.Get(message.To))
 	digest := digestOfRefresh(request, g.call.Routing)
 	for _, address := range contactsOf(request) {
-		name := entryName(ims.PlainURI(to.URI), address)
+		name := entryName(g.registered(), address)
 		i := slices.IndexFunc(registrations, func(r registration) bool { return r.name == name })
 		if i < 0 || digest == "" {
 			return nil

@@ -57,18 +57,22 @@ func (r *role) register(call *proxy.Call, target message.URI) {
 	}
 }
 
+// registered names the identity in To, however it is written.
+func (g *registering) registered() user {
+	to, _ := message.ParseAddress(g.call.Request.Get(message.To))
+	return userOf(ims.PlainURI(to.URI), g.home.domain(), g.call.Routing)
+}
+
 // forwardFromStream leaves a contact on its UDP flow when only the size of a REGISTER has moved that to TCP.
 func (g *registering) forwardFromStream() {
 	call := g.call
-	to, _ := message.ParseAddress(call.Request.Get(message.To))
 	asked, given := message.ParseAddress(call.Request.First(message.Contact))
 	if protocol := asked.URI.Params.Get("transport"); !given || protocol != "" && !strings.EqualFold(protocol, "udp") {
 		g.forward()
 		return
 	}
-	registered := ims.PlainURI(to.URI)
-	key := g.userKey(userOf(registered, g.home.domain(), call.Routing))
-	g.lookUpContacts(key, proxy.Await(call, func(contacts []listed, _ error) {
+	registered := g.registered()
+	g.lookUpContacts(g.userKey(registered), proxy.Await(call, func(contacts []listed, _ error) {
 		for _, c := range contacts {
 			if c.name == entryName(registered, asked) && c.URI == asked.Text && c.Device == deviceOf(call.Request, asked) && isUDPBeside(c.flow(), call.Flow()) {
 				g.flow = c.flow()
@@ -81,8 +85,7 @@ func (g *registering) forwardFromStream() {
 func (g *registering) forward() {
 	call := g.call
 	g.path = g.host.Seal(pathPurpose, append(g.flow.Append(nil), g.home.domain()...))
-	to, _ := message.ParseAddress(call.Request.Get(message.To))
-	entry := g.pathURI(g.path, userOf(ims.PlainURI(to.URI), g.home.domain(), call.Routing))
+	entry := g.pathURI(g.path, g.registered())
 	if asksForOutbound(call.Request) {
 		entry += ";ob"
 	}

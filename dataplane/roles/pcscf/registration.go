@@ -113,8 +113,11 @@ func (r *role) settle(flow proxy.Flow, before, put []registration, remove []stri
 		case slices.ContainsFunc(put, func(newer registration) bool { return newer.name == g.name }):
 		case slices.Contains(remove, g.name):
 			removed = append(removed, g)
-		case g.Lender != "" && !g.isLentToAny(left), slices.ContainsFunc(put, g.hasLostItsPortTo):
+		case g.Lender != "" && !g.isLentToAny(left):
 			gone = append(gone, g.name)
+		case slices.ContainsFunc(put, g.hasLostItsPortTo):
+			gone = append(gone, g.name)
+			r.noteLostPort(&g)
 		default:
 			left = append(left, g)
 		}

@@ -39,12 +39,20 @@ func (s sender) find() {
 			// Anybody behind the same NAT could name the handset's port in Via.
 			registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.URI != "" && !g.Asymmetric })
 		}
+		registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.isAnotherHostThan(s.call.Request) })
 		if err != nil || len(registrations) > 0 || flow.Protocol != snapshot.TCP {
 			s.finish(registrations, err)
 		} else {
 			s.findByToken()
 		}
 	}))
+}
+
+// isAnotherHostThan reports whether a NAT has given a contact's port to the host that has sent a request. The contact itself may
+// have learnt its public address since it registered.
+func (c *contact) isAnotherHostThan(request *message.Message) bool {
+	flow, host := c.flow(), hostIn(sentBy(request))
+	return flow.Protocol == snapshot.UDP && c.isBehindNAT() && host != hostIn(c.SentBy) && host != flow.Remote.Addr().WithZone("").String()
 }
 
 // finish leaves out an emergency registration, which is for nothing else (3GPP TS 24.229 §5.2.10.3).
@@ -116,13 +124,23 @@ func (s sender) findByAddress() {
 			s.finish(nil, err)
 		// A callback number matters more than a neighbour's chance of guessing both a private address and a Contact.
 		case named >= 0 && !slices.ContainsFunc(contacts, isAnothers) && (s.emergency || !contacts[named].isBehindNAT()):
-			s.lookUp(contacts[named].flow(), proxy.Await(s.call, s.finish))
+			s.lookUp(contacts[named].flow(), proxy.Await(s.call, s.finishUnlessDenied))
 		case s.emergency:
 			s.finish(nil, nil)
 		default:
 			s.findByPassword(named >= 0)
 		}
 	}))
+}
+
+// finishUnlessDenied is for registrations that only an address points to, which counts for less than a request's own word.
+func (s sender) finishUnlessDenied(registrations []registration, err error) {
+	if len(registrations) > 0 {
+		if _, honest := identify(s.call.Request, registrations, s.call.Routing); !honest {
+			registrations = nil
+		}
+	}
+	s.finish(registrations, err)
 }
 
 // isNamedIn reports whether a request says that it is from this contact.
@@ -174,7 +192,7 @@ func isOurChallenge(call *proxy.Call, credentials *digest.Credentials) bool {
 }
 
 func claimedNumber(request *message.Message, routing *snapshot.Snapshot) string {
-	if number := ims.NumberIn(request, preferredIdentity, routing); number != "" {
+	if number := ims.NumberIn(request, ims.PreferredIdentity, routing); number != "" {
 		return number
 	}
 	return ims.NumberIn(request, message.From, routing)

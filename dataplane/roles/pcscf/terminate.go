@@ -89,7 +89,7 @@ func (r *role) deliverByPath(call *proxy.Call, p path, registrations []registrat
 	}
 	callee := calleeAmong(call, registrations)
 	branch := deliver(call, request, callee.ownedFlow(call.Routing), "path")
-	if callee.Refresh != nil {
+	if callee.Refresh != nil || request.Method == message.Invite {
 		r.pursue(call, branch, request, callee)
 	}
 }

@@ -16,6 +16,10 @@ import (
 func (d *inDialog) toHandset(error) { d.try(d.whereToTry(d.call.Request.URI)) }
 
 func (d *inDialog) try(flows []contact) {
+	if len(flows) == 0 {
+		refuse(d.call, "flow_reassigned", 430, "Flow Failed")
+		return
+	}
 	d.untried, d.tried = flows, map[*proxy.Branch]contact{}
 	if d.call.Request.Method != message.Ack {
 		d.call.AddHooks(d)
@@ -47,7 +51,7 @@ func (d *inDialog) whereToTry(target string) (flows []contact) {
 	if ended, known := d.entry(endedEntry + string(last.Device)); known && len(flows) == 0 {
 		flows = append(flows, ended)
 	}
-	if len(flows) == 0 {
+	if lost, _ := d.entry(lostEntry); len(flows) == 0 && !lost.isOn(last.flow()) {
 		flows = append(flows, last)
 	}
 	add(mayBeSame)
@@ -66,6 +70,15 @@ const endedEntry, endedLifetime = "ended ", 5 * time.Minute
 // noteLastFlow lets the NOTIFY and the BYEs that follow the end of a registration find a device that has moved.
 func (r *role) noteLastFlow(g *registration) {
 	entry := store.Entry{Name: endedEntry + string(g.Device), TTL: endedLifetime, Value: outside.Encode(contact{Flow: g.Flow, Device: g.Device})}
+	r.systems.Store.Apply(store.Change{Key: r.userKey(g.user(r.host.Routing())), Put: []store.Entry{entry}}, nil)
+}
+
+const lostEntry = "lost"
+
+// noteLostPort keeps a user's calls from the host that a NAT has given their port to.
+func (r *role) noteLostPort(g *registration) {
+	r.unlist(g.flow(), g)
+	entry := store.Entry{Name: lostEntry, TTL: moveLifetime, Value: outside.Encode(contact{Flow: g.Flow})}
 	r.systems.Store.Apply(store.Change{Key: r.userKey(g.user(r.host.Routing())), Put: []store.Entry{entry}}, nil)
 }
 

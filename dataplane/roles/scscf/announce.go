@@ -14,6 +14,8 @@ import (
 type news struct {
 	kind         snapshot.RegistrationType
 	added, ended []binding
+	// moved are bindings whose very contact has registered again from another network.
+	moved []binding
 	// ending is the event of RFC 3680 that end gives to those that it is to end.
 	ending string
 	// withdrawn are identities that the user has lost.

@@ -22,8 +22,10 @@ const maxRegInfo = 48 << 10
 // notifyAll tells the router's own P-CSCF last, since the phone's NOTIFY needs the flow that this may end.
 func (t task) notifyAll(u *user, event news) {
 	for _, w := range u.watchers {
-		t.notify(u, w, event)
+		seen, as := event.seenBy(u, w.concerns)
+		t.notify(seen, w, as)
 	}
+	u, event = event.seenBy(u, func(b binding) bool { return b.Peer == "" })
 	affected := event.ended
 	if len(event.withdrawn) > 0 {
 		affected = slices.Concat(affected, u.bindings)
@@ -35,6 +37,20 @@ func (t task) notifyAll(u *user, event news) {
 			t.notifyOwnPCSCF(u, b, event)
 		}
 	}
+}
+
+// seenBy returns a user and an event as one proxy must be told them. To the proxy that it has left, a contact that has moved has ended.
+func (n news) seenBy(u *user, concerns func(binding) bool) (*user, news) {
+	for _, old := range n.moved {
+		i := slices.IndexFunc(u.bindings, func(b binding) bool { return b.replaces(old) })
+		if i < 0 || !concerns(old) || concerns(u.bindings[i]) {
+			continue
+		}
+		seen := *u
+		seen.bindings = slices.Delete(slices.Clone(u.bindings), i, i+1)
+		u, n.ended = &seen, append(slices.Clone(n.ended), old)
+	}
+	return u, n
 }
 
 // isKnownOnPathOf reports whether a binding ended at its own handset's request, which its P-CSCF has seen.

@@ -47,6 +47,7 @@ func (t task) originate() {
 			t.refuse("not_on_path", 403, "Not Registered Through This Path")
 		default:
 			ims.AssertNumber(request, u.identities)
+			ims.RemoveGatewayHeaders(request, t.routing) // another network's P-CSCF does not know them
 			t.originateFor(request, u, u.bindings[path].Visited)
 		}
 	}

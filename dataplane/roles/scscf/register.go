@@ -177,7 +177,9 @@ func (g *registering) save() {
 		g.index(u, event.added)
 		// Whoever else has ended a binding meanwhile has announced it too.
 		held := entryNames(taken)
-		event.ended = slices.DeleteFunc(event.ended, func(b binding) bool { return event.refreshes(b) || !slices.Contains(held, b.name()) })
+		event.ended = slices.DeleteFunc(event.ended, func(b binding) bool { return !slices.Contains(held, b.name()) })
+		event.moved = slices.DeleteFunc(slices.Clone(event.ended), func(b binding) bool { return !event.refreshes(b) || b.Visited == g.visited() })
+		event.ended = slices.DeleteFunc(event.ended, event.refreshes)
 		if !u.isRegistered() {
 			event.kind = snapshot.Deregistration
 		}

@@ -27,6 +27,8 @@ type Preferences struct {
 	accept, reject []predicate
 	// implicit is what a request with neither header needs of a contact (RFC 3841 §7.2.2).
 	implicit predicate
+	// content is what its body needs.
+	content predicate
 }
 
 // predicate is one value of Accept-Contact or Reject-Contact.
@@ -49,9 +51,7 @@ func Read(request *message.Message) (Preferences, error) {
 	if len(stated) == 0 {
 		p.implicit = implicitIn(request)
 	}
-	if tag := tagOfContent(request); tag != "" {
-		p.accept = append(p.accept, predicate{features: featuresIn(tag)})
-	}
+	p.content.features = featuresIn(tagOfContent(request))
 	return p, nil
 }
 

@@ -13,6 +13,8 @@ type candidate struct {
 	features []feature
 	// q is the user's preference, and score the caller's, which RFC 3841 calls Qa.
 	q, score float64
+	// takes is 1 if it says that it can take the request's body. That comes first, since neither preference is of use without it.
+	takes int
 }
 
 // Rank takes the parameters of a user's contacts. It returns the indexes of those that may have the request, in
@@ -24,6 +26,7 @@ func (p Preferences) Rank(contacts []message.Params) (groups [][]int) {
 		switch {
 		case p.admits(c.features):
 			c.score = p.score(c.features)
+			c.takes, _ = p.content.compare(c.features)
 			kept = append(kept, c)
 		case len(c.features) == 0:
 			immune = append(immune, c)
@@ -49,7 +52,7 @@ func (p Preferences) Rank(contacts []message.Params) (groups [][]int) {
 }
 
 func bestFirst(a, b candidate) int {
-	return cmp.Or(cmp.Compare(b.q, a.q), cmp.Compare(b.score, a.score))
+	return cmp.Or(cmp.Compare(b.takes, a.takes), cmp.Compare(b.q, a.q), cmp.Compare(b.score, a.score))
 }
 
 // qValue takes one that is absent or cannot be read as the highest.

@@ -49,6 +49,8 @@ func TestRank(t *testing.T) {
 		"a method that nobody has":   {"MESSAGE", "Subject: a", contacts{`methods="INVITE"`, `methods="BYE"`}, "[[0 1]]"},
 		"stated in place of implied": {"MESSAGE", "j: *;automata", contacts{`methods="INVITE"`, `methods="MESSAGE"`}, "[[0 1]]"},
 		"a text":                     {"MESSAGE", "c: application/vnd.3gpp.sms", contacts{"", "+g.3gpp.smsip"}, "[[1] [0]]"},
+		"a text outranks q":          {"MESSAGE", "c: application/vnd.3gpp.sms", contacts{"audio;q=0.9", "+g.3gpp.smsip;q=0.5", "+g.3gpp.smsip;q=0.6"}, "[[2] [1] [0]]"},
+		"video outranks q":           {"INVITE", "c: application/sdp\r\n\r\nm=video 4000 RTP/AVP 96", contacts{"audio", `video="FALSE"`, "video;q=0.5"}, "[[2] [0 1]]"},
 		"an offer of video":          {"INVITE", "c: application/sdp\r\n\r\nm=video 4000 RTP/AVP 96", contacts{"", "audio", "video"}, "[[2] [0 1]]"},
 	} {
 		t.Run(name, func(t *testing.T) {
