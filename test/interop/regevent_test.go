@@ -25,6 +25,8 @@ func TestAPhoneThatKamailioDeregistersLosesItsRights(t *testing.T) {
 			for round := range rounds {
 				phone.register(600)
 				packets.awaitAnswers("NOTIFY", 2*round+1)
+				phone.register(600)
+				packets.awaitAnswers("SUBSCRIBE", 2*round+2)
 				phone.calls("+15550100")
 
 				database.Deregister(subscriber.Private, hss.PermanentTermination, func(error) {}, subscriber.Public...)
@@ -32,7 +34,7 @@ func TestAPhoneThatKamailioDeregistersLosesItsRights(t *testing.T) {
 				phone.isRefused("+15550101", 403)
 			}
 			gateway.Succeeds()
-			packets.expect(0, `sip.CSeq.method == "NOTIFY" && sip.Status-Code >= 300`)
+			packets.expect(0, `sip.CSeq.method in {"SUBSCRIBE", "NOTIFY"} && sip.Status-Code >= 300`)
 		})
 	}
 }

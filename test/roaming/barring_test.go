@@ -1,6 +1,7 @@
 package roaming_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -52,4 +53,18 @@ func TestARoamerCannotClaimTheMarkOfAGatewayAtHome(t *testing.T) {
 	phone.Register()
 	f.alice.Invite("tel:"+bob, "X-CS-Transit: 1")
 	phone.Expect("INVITE").With("X-CS-Transit")
+}
+
+func TestHomeTakesTheRefreshOfTheVisitedNetworksSubscription(t *testing.T) {
+	f := roam(t, terms{})
+	f.alice.Register()
+	var exchange []string
+	for _, d := range f.wire {
+		if d.Method == "SUBSCRIBE" {
+			exchange = append(exchange, fmt.Sprint(d.Sequence, d.Status))
+		}
+	}
+	if got := strings.Join(exchange, ", "); got != "2 0, 2 200" {
+		t.Errorf("the sequence numbers and statuses are %s", got)
+	}
 }

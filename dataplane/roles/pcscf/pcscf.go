@@ -114,12 +114,14 @@ func (h home) send(call *proxy.Call, request *message.Message) {
 		// Whatever Service-Route a partner hands out, it leads nowhere but to that partner.
 		call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}, FollowRoute: true})
 	case request.Has(message.Route):
-		call.Forward(request, proxy.Target{Accept: func(peer *snapshot.Peer) bool {
-			return peer.Type == snapshot.SCSCF || peer.Type == snapshot.ICSCF
-		}})
+		call.Forward(request, proxy.Target{Accept: isInOurCore})
 	default:
 		core.Enter(call, request)
 	}
+}
+
+func isInOurCore(peer *snapshot.Peer) bool {
+	return peer.Type == snapshot.SCSCF || peer.Type == snapshot.ICSCF
 }
 
 // offerLoopback offers a roamer's home our V-CSCF, where the agreement has loopback.

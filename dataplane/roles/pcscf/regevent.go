@@ -10,6 +10,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
@@ -32,6 +34,55 @@ func (r *role) takeNotice(call *proxy.Call, flow proxy.Flow, registrations []reg
 		r.follow(info, flow, slices.DeleteFunc(registrations, func(g registration) bool { return g.Home != "" }))
 		call.Reject(200, "OK")
 	}
+}
+
+// Notified implements proxy.Subscriber.
+func (r *role) Notified(call *proxy.Call) {
+	u := user(strings.ToLower(call.Entry.Params.Get(userParameter)))
+	state, _ := message.SplitParams(call.Request.Get("Subscription-State"))
+	isLast := strings.EqualFold(state, "terminated")
+	r.systems.Store.Apply(store.Change{Key: r.userKey(u)}, proxy.Await(call, func(entries []store.Entry, err error) {
+		current := subscriptionIn(entries)
+		h, agreed := homeOf(current.Home, call.Routing)
+		switch known := current.CallID == call.Request.CallID && agreed && (h.isSender(call) || h.agreement == nil && call.IsFrom(snapshot.ICSCF)); {
+		case err != nil:
+			storeFailed(call)
+		case known:
+			r.takeNotification(call, u, contactsIn(entries), isLast)
+		case isLast:
+			call.Reject(200, "OK")
+		default:
+			call.Reject(481, "Subscription Does Not Exist")
+		}
+	}))
+}
+
+// takeNotification answers once each of the user's flows has been dealt with.
+func (r *role) takeNotification(call *proxy.Call, u user, contacts []listed, isLast bool) {
+	info, readable := readRegInfo(call)
+	if !readable {
+		return
+	}
+	var next func(contacts []listed)
+	next = func(contacts []listed) {
+		if len(contacts) == 0 {
+			if isLast {
+				r.forgetSubscription(u)
+			}
+			call.Reject(200, "OK")
+			return
+		}
+		flow := contacts[0].flow()
+		r.lookUp(flow, proxy.Await(call, func(registrations []registration, err error) {
+			if err != nil {
+				storeFailed(call)
+				return
+			}
+			r.follow(info, flow, r.only(u, registrations))
+			next(slices.DeleteFunc(contacts, func(c listed) bool { return c.isOn(flow) }))
+		}))
+	}
+	next(contacts)
 }
 
 // readRegInfo answers a NOTIFY whose body is broken.

@@ -122,9 +122,8 @@ func TestTheSubscriptionLastsAsLongAsTheRegistration(t *testing.T) {
 	f.register(f.scscf)
 	first := f.subscription.With("Route", "<sip:"+scscfAddress+";lr>")
 	f.Wait(5 * time.Minute)
-	if f.register(f.scscf); f.subscription != first {
-		t.Error("a refresh made a second subscription")
-	}
+	f.register(f.scscf)
+	f.subscription.With("Call-ID", first.CallID).With("CSeq", "2 SUBSCRIBE").Containing(";tag=" + f.scscf.Tag)
 	for range 12 {
 		f.Wait(5 * time.Minute)
 		f.register(f.scscf)
@@ -221,7 +220,7 @@ func TestARegistrationThatBeginsAfreshGetsANewSubscription(t *testing.T) {
 			end(f)
 			f.phone.Drain()
 			f.register(f.scscf)
-			if f.subscription == first {
+			if f.subscription.CallID == first.CallID {
 				t.Fatal("the P-CSCF relies on the subscription of a registration that has ended")
 			}
 			f.notify(f.scscf, regInfo("full", aor(sipIdentity, "terminated")), "200")
@@ -247,4 +246,38 @@ func TestTheSubscriptionFollowsAUserToAnotherSCSCF(t *testing.T) {
 	f.Wait(time.Minute)
 	refresh(secondAddress)
 	second.Expect("SUBSCRIBE")
+}
+
+func TestARegistrarThatHasForgottenTheSubscriptionGetsANewOne(t *testing.T) {
+	for _, refusal := range []int{481, 403} {
+		f := setUp(t, network)
+		f.phone.Domain = "ims.partner.example"
+		f.register(f.partner)
+		first := f.subscription
+		f.phone.Challenge()
+		request := f.partner.Expect("REGISTER")
+		f.partner.Reply(request, 200, "Contact: "+request.Get("Contact")+";expires=600", "Service-Route: "+serviceRoute, "P-Associated-URI: "+sipIdentity)
+		f.phone.Expect("200")
+		f.partner.Reply(f.partner.Expect("SUBSCRIBE").With("Call-ID", first.CallID), refusal)
+		f.acceptSubscription(f.partner)
+		if f.subscription.CallID == first.CallID {
+			t.Fatalf("no new subscription followed a %d", refusal)
+		}
+		f.notify(f.partner, regInfo("full", aor(sipIdentity, "terminated")), "200")
+		if f.isServed(f.partner) {
+			t.Error("the end of the registration was missed")
+		}
+	}
+}
+
+func TestAShortRegistrationDoesNotCutShortTheSubscriptionOfALongOne(t *testing.T) {
+	f := setUp(t, network)
+	f.register(f.scscf)
+	other := f.Phone(alice, "203.0.113.9:5060")
+	other.Challenge()
+	request := f.scscf.Expect("REGISTER")
+	f.scscf.Reply(request, 200, "Contact: "+request.Get("Contact")+";expires=60", "Service-Route: "+serviceRoute)
+	f.scscf.Reply(f.scscf.Expect("SUBSCRIBE"), 200)
+	f.Wait(5 * time.Minute)
+	f.notify(f.scscf, regInfo("full", aor(sipIdentity, "terminated")), "200")
 }

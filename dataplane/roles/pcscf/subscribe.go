@@ -16,8 +16,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/message"
 )
 
-// A router has one subscription to the reg event for each user of another node's registrar (3GPP TS 24.229 §5.2.3). One that would
-// run out before its registration is replaced, and not refreshed, so that any replica can do it with no dialog in hand.
+// A router has one subscription to the reg event for each user of another node's registrar (3GPP TS 24.229 §5.2.3). Each
+// registration refreshes it, which is how we learn that a registrar has forgotten it.
 
 // subscription is an entry in a user's record.
 type subscription struct {
@@ -25,6 +25,11 @@ type subscription struct {
 	Home   string `json:"home,omitempty"`
 	// Server is the S-CSCF that had the user when it was made.
 	Server string `json:"server,omitempty"`
+	// The rest is the dialog, once the registrar has accepted it. Our own tag is the Call-ID.
+	RemoteTag string   `json:"tag,omitempty"`
+	Target    string   `json:"target,omitempty"`
+	Routes    []string `json:"routes,omitempty"`
+	Sequence  uint32   `json:"sequence,omitempty"`
 }
 
 const (
@@ -42,9 +47,9 @@ type subscriber struct {
 	role  *role
 	timer clock.Timer
 	registration
-	// until is when the registration runs out.
+	// until is when the user's registrations run out.
 	until  time.Time
-	callID string
+	dialog subscription
 }
 
 // subscribe is given the user's record as it was before a registration. A subscription counts only while the user has stayed
@@ -53,62 +58,84 @@ func (r *role) subscribe(g *registration, before []store.Entry) {
 	if routing := r.host.Routing(); g.Home == "" && routing.Plays(snapshot.RoleSCSCF) || g.isForEmergencies() {
 		return
 	}
-	current, left := subscriptionIn(before)
-	wasRegistered := slices.ContainsFunc(contactsIn(before), func(c listed) bool { return !c.isForEmergencies() })
-	if wasRegistered && current.Server == g.server() && left >= g.left {
-		return
+	lasts := g.left
+	for _, entry := range before {
+		if entry.Name == subscriptionEntry {
+			lasts = max(lasts, entry.TTL-subscriptionMargin) // another of the user's contacts may outlast this one
+		}
 	}
-	s := &subscriber{role: r, registration: *g, until: r.host.Time().Add(g.left)}
+	s := &subscriber{role: r, registration: *g, until: r.host.Time().Add(lasts), dialog: subscriptionIn(before)}
+	wasRegistered := slices.ContainsFunc(contactsIn(before), func(c listed) bool { return !c.isForEmergencies() })
+	if !wasRegistered || s.dialog.Server != g.server() {
+		s.dialog = subscription{}
+	}
 	s.send()
 }
 
 func (s *subscriber) key() string { return s.role.userKey(s.user(s.role.host.Routing())) }
 
-func subscriptionIn(entries []store.Entry) (current subscription, left time.Duration) {
+func subscriptionIn(entries []store.Entry) (current subscription) {
 	for _, entry := range entries {
 		if entry.Name == subscriptionEntry {
 			current, _ = outside.Decode[subscription](entry.Value)
-			left = entry.TTL
 		}
 	}
-	return current, left
+	return current
 }
 
-func (s *subscriber) store(lasts time.Duration, done func([]store.Entry, error)) {
-	entry := store.Entry{Name: subscriptionEntry, TTL: lasts, Value: outside.Encode(subscription{s.callID, s.Home, s.server()})}
+func (s *subscriber) store(done func([]store.Entry, error)) {
+	entry := store.Entry{Name: subscriptionEntry, TTL: s.until.Sub(s.role.host.Time()) + subscriptionMargin, Value: outside.Encode(s.dialog)}
 	s.role.systems.Store.Apply(store.Change{Key: s.key(), Put: []store.Entry{entry}}, done)
 }
 
-// send stores the subscription first, since its NOTIFY may come before its 200, and to another replica.
+// send refreshes the subscription, or makes one. It stores that first, since a NOTIFY may come before the 200, and to another replica.
 func (s *subscriber) send() {
 	host := s.role.host
-	s.callID = host.NewID()
-	s.store(s.until.Sub(host.Time())+subscriptionMargin, proxy.Then(host, func(_ []store.Entry, err error) {
+	if s.dialog.RemoteTag == "" {
+		s.dialog = subscription{CallID: host.NewID(), Home: s.Home, Server: s.server()}
+	}
+	s.dialog.Sequence++
+	s.store(proxy.Then(host, func(_ []store.Entry, err error) {
 		// The agreement may have gone since the registration.
 		if h, agreed := homeOf(s.Home, host.Routing()); err == nil && agreed {
-			request, to := s.request(h)
-			host.Originate(name, request, to, s.answered)
+			request := s.request()
+			host.Originate(name, request, s.address(request, h), s.answered)
 		}
 	}))
 }
 
-func (s *subscriber) request(h home) (*message.Message, proxy.Target) {
-	host, routing := s.role.host, s.role.host.Routing()
+func (s *subscriber) request() *message.Message {
+	host, routing, dialog := s.role.host, s.role.host.Routing(), &s.dialog
 	identity := s.Identities[max(0, slices.IndexFunc(s.Identities, func(uri string) bool { return strings.HasPrefix(uri, "sip") }))]
-	request := message.NewRequest(message.Subscribe, identity, "<"+host.URI(name)+">;tag="+host.NewID(), "<"+identity+">", s.callID, 1)
+	to := "<" + identity + ">"
+	if dialog.RemoteTag != "" {
+		to += ";tag=" + dialog.RemoteTag
+	}
+	request := message.NewRequest(message.Subscribe, cmp.Or(dialog.Target, identity), "<"+host.URI(name)+">;tag="+dialog.CallID, to, dialog.CallID, dialog.Sequence)
+	for _, route := range dialog.Routes {
+		request.Append(message.Route, route)
+	}
 	request.Append(message.Contact, "<"+host.URI(name)+";"+userParameter+"="+string(s.user(routing))+">")
 	request.Append(ims.AssertedIdentity, "<"+s.role.pathURI(s.Path, s.user(routing))+">")
 	request.Append("Event", "reg")
 	request.Append(message.Expires, ims.Seconds(askedSubscription))
 	ims.ChargeAs(request, routing.Network.Domain, host.NewID)
-	if h.agreement != nil {
-		return request, proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}}
+	return request
+}
+
+// address says where a SUBSCRIBE goes.
+func (s *subscriber) address(request *message.Message, h home) proxy.Target {
+	routing := s.role.host.Routing()
+	switch {
+	case h.agreement != nil:
+		return proxy.Target{Peers: []*snapshot.Peer{routing.Peer(h.agreement.Peer)}, FollowRoute: true}
+	case s.dialog.RemoteTag != "":
+		return proxy.Target{External: true, Accept: isInOurCore}
+	case s.dialog.Server != "" && len(routing.PeersOfType(snapshot.ICSCF)) == 0:
+		// With no I-CSCF, Service-Route says which S-CSCF has the user. The rest of it would make the request an originating one.
+		request.Append(message.Route, "<"+s.dialog.Server+";lr>")
 	}
-	// With no I-CSCF, Service-Route says which S-CSCF has the user. The rest of it would make the request an originating one.
-	if server := s.server(); server != "" && len(routing.PeersOfType(snapshot.ICSCF)) == 0 {
-		request.Append(message.Route, "<"+server+";lr>")
-	}
-	return request, proxy.Target{Peers: core.Peers(routing), FollowRoute: true}
+	return proxy.Target{Peers: core.Peers(routing), FollowRoute: true}
 }
 
 // server returns the URI of the S-CSCF in Service-Route, with only what it takes to reach its host.
@@ -127,29 +154,45 @@ func (g *registration) server() string {
 
 func (s *subscriber) answered(response *message.Message) {
 	host := s.role.host
-	if response.Status >= 300 {
-		host.Log().V(1).Info("a registrar refused our subscription to the reg event, so a user whom it bars is served until their next REGISTER",
-			"home", cmp.Or(s.Home, host.Routing().Network.Domain), "status", response.Status)
-		s.ifCurrent(func() { s.role.forgetSubscription(s.user(host.Routing())) })
-		return
+	s.ifCurrent(func() {
+		switch {
+		case response.Status < 300:
+			s.accepted(response)
+		case s.dialog.RemoteTag != "":
+			s.dialog = subscription{}
+			s.send()
+		default:
+			host.Log().V(1).Info("a registrar refused our subscription to the reg event, so a user whom it bars is served until their next REGISTER",
+				"home", cmp.Or(s.Home, host.Routing().Network.Domain), "status", response.Status)
+			s.role.forgetSubscription(s.user(host.Routing()))
+		}
+	})
+}
+
+func (s *subscriber) accepted(response *message.Message) {
+	host := s.role.host
+	if notifier, given := message.ParseAddress(response.First(message.Contact)); given && s.dialog.RemoteTag == "" {
+		s.dialog.RemoteTag, s.dialog.Target = response.ToTag, notifier.Text
+		s.dialog.Routes = slices.Collect(response.Values(message.RecordRoute))
+		slices.Reverse(s.dialog.Routes)
+		s.store(nil)
 	}
-	lasts, needed := ims.Expiry(response, ""), s.until.Sub(host.Time())
-	s.ifCurrent(func() { s.store(min(lasts, 2*needed+subscriptionMargin), nil) })
-	if lasts < needed && lasts >= subscriptionMargin {
+	if lasts := ims.Expiry(response, ""); lasts < s.until.Sub(host.Time()) && lasts >= subscriptionMargin {
 		host.SetTimer(&s.timer, lasts*9/10, s)
 	}
 }
 
-// ifCurrent does nothing once the user has gone, or another subscription has taken this one's place.
+// ifCurrent does nothing once the user has gone, or a later registration has taken the subscription over.
 func (s *subscriber) ifCurrent(then func()) {
 	s.role.systems.Store.Apply(store.Change{Key: s.key()}, proxy.Then(s.role.host, func(entries []store.Entry, _ error) {
-		if current, _ := subscriptionIn(entries); current.CallID == s.callID && len(contactsIn(entries)) > 0 {
+		current := subscriptionIn(entries)
+		if current.CallID == s.dialog.CallID && current.Sequence == s.dialog.Sequence && len(contactsIn(entries)) > 0 {
 			then()
 		}
 	}))
 }
 
-// Expire replaces a subscription that was given less time than its registration has.
+// Expire refreshes a subscription that was given less time than its registration has.
 func (s *subscriber) Expire() { s.ifCurrent(s.send) }
 
 // isOwnSubscription reports whether a registrar with no reg event has sent our SUBSCRIBE on, like any other request for the user.
@@ -163,53 +206,4 @@ func isOwnSubscription(call *proxy.Call) bool {
 
 func (r *role) forgetSubscription(u user) {
 	r.systems.Store.Apply(store.Change{Key: r.userKey(u), Delete: []string{subscriptionEntry}}, nil)
-}
-
-// Notified implements proxy.Subscriber.
-func (r *role) Notified(call *proxy.Call) {
-	u := user(strings.ToLower(call.Entry.Params.Get(userParameter)))
-	state, _ := message.SplitParams(call.Request.Get("Subscription-State"))
-	isLast := strings.EqualFold(state, "terminated")
-	r.systems.Store.Apply(store.Change{Key: r.userKey(u)}, proxy.Await(call, func(entries []store.Entry, err error) {
-		current, _ := subscriptionIn(entries)
-		h, agreed := homeOf(current.Home, call.Routing)
-		switch known := current.CallID == call.Request.CallID && agreed && (h.isSender(call) || h.agreement == nil && call.IsFrom(snapshot.ICSCF)); {
-		case err != nil:
-			storeFailed(call)
-		case known:
-			r.takeNotification(call, u, contactsIn(entries), isLast)
-		case isLast:
-			call.Reject(200, "OK")
-		default:
-			call.Reject(481, "Subscription Does Not Exist")
-		}
-	}))
-}
-
-// takeNotification answers once each of the user's flows has been dealt with.
-func (r *role) takeNotification(call *proxy.Call, u user, contacts []listed, isLast bool) {
-	info, readable := readRegInfo(call)
-	if !readable {
-		return
-	}
-	var next func(contacts []listed)
-	next = func(contacts []listed) {
-		if len(contacts) == 0 {
-			if isLast {
-				r.forgetSubscription(u)
-			}
-			call.Reject(200, "OK")
-			return
-		}
-		flow := contacts[0].flow()
-		r.lookUp(flow, proxy.Await(call, func(registrations []registration, err error) {
-			if err != nil {
-				storeFailed(call)
-				return
-			}
-			r.follow(info, flow, r.only(u, registrations))
-			next(slices.DeleteFunc(contacts, func(c listed) bool { return c.isOn(flow) }))
-		}))
-	}
-	next(contacts)
 }
