@@ -129,9 +129,11 @@ func (d *inDialog) fromAnotherFlow(err error) {
 		d.noteMove(contacts[i].contact)
 		return
 	}
+	beside := slices.DeleteFunc(contacts, func(c listed) bool { return !isUDPBeside(c.flow(), flow) })
+	isSameHost := func(c listed) bool { return c.mayHaveSent(d.call.Request) }
 	switch {
 	case (err != nil || d.owner.emergency) && d.first.Remote.Addr() == flow.Remote.Addr():
-	case isUDPBeside(d.first, flow) || slices.ContainsFunc(contacts, func(c listed) bool { return isUDPBeside(c.flow(), flow) }):
+	case len(beside) == 0 && isUDPBeside(d.first, flow) || slices.ContainsFunc(beside, isSameHost):
 		d.lookUp(flow, proxy.Hold(d.call, func(others []registration, _ error) {
 			if len(others) > 0 && !slices.ContainsFunc(others, func(g registration) bool { return g.user(d.call.Routing) == d.user }) {
 				refuse(d.call, "not_in_dialog", 403, "Forbidden")

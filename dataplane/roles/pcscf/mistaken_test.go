@@ -94,3 +94,17 @@ func TestAHandsetsPreferredIdentityGoesNoFurtherInAResponseOrADialog(t *testing.
 	phone.Reply(phone.Expect("INFO"), 200, header+": <tel:"+bob+">")
 	gateway.Expect("200").With(header)
 }
+
+func TestANeighbourBehindTheSameNATCannotSpeakInAUsersCall(t *testing.T) {
+	for _, flow := range []string{largeRequest, "198.51.100.1:40001"} {
+		w, gateway := setUpWhole(t)
+		phone := newHandset(w, alice, phoneAddress).behindNAT("192.168.0.2:5060")
+		phone.register()
+		phones, _ := call(phone, gateway, true)
+		sender := phone.movedTo(flow).behindNAT("192.168.0.3:5060")
+		sender.send(phones.Request("BYE"))
+		sender.Expect("403")
+		sender.behindNAT("192.168.0.2:5060").send(phones.Request("BYE"))
+		gateway.Expect("BYE")
+	}
+}

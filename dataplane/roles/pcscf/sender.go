@@ -39,7 +39,10 @@ func (s sender) find() {
 			// Anybody behind the same NAT could name the handset's port in Via.
 			registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.URI != "" && !g.Asymmetric })
 		}
-		registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.isAnotherHostThan(s.call.Request) })
+		if flow.Protocol == snapshot.UDP {
+			// A NAT may have given the port to another host.
+			registrations = slices.DeleteFunc(registrations, func(g registration) bool { return g.isBehindNAT() && !g.mayHaveSent(s.call.Request) })
+		}
 		if err != nil || len(registrations) > 0 || flow.Protocol != snapshot.TCP {
 			s.finish(registrations, err)
 		} else {
@@ -48,11 +51,10 @@ func (s sender) find() {
 	}))
 }
 
-// isAnotherHostThan reports whether a NAT has given a contact's port to the host that has sent a request. The contact itself may
-// have learnt its public address since it registered.
-func (c *contact) isAnotherHostThan(request *message.Message) bool {
-	flow, host := c.flow(), hostIn(sentBy(request))
-	return flow.Protocol == snapshot.UDP && c.isBehindNAT() && host != hostIn(c.SentBy) && host != flow.Remote.Addr().WithZone("").String()
+// mayHaveSent reports whether a request's Via names the contact's host. That may have learnt its public address since it registered.
+func (c *contact) mayHaveSent(request *message.Message) bool {
+	host := hostIn(sentBy(request))
+	return host == hostIn(c.SentBy) || host == c.flow().Remote.Addr().WithZone("").String()
 }
 
 // finish leaves out an emergency registration, which is for nothing else (3GPP TS 24.229 §5.2.10.3).
