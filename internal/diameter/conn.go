@@ -48,11 +48,13 @@ type Conn struct {
 	// unsent are the pending requests that wait for room in the window, of which inFlight is in use.
 	unsent   []*exchange
 	inFlight int
+	turns    turns
 	// refusal is set once no new request may be sent.
 	refusal error
 }
 
 type exchange struct {
+	id      uint32
 	command Command
 	data    []byte
 	sent    bool
@@ -77,7 +79,7 @@ func (c *Conn) Suspect() bool { return c.suspect.Load() }
 func (c *Conn) Ask(request *Message, timeout time.Duration, done func(*Message, error)) {
 	sent, id := *request, uint32(sequence.Add(1))
 	sent.hopByHop = id
-	e := &exchange{command: request.Command, data: sent.encode(), done: done}
+	e := &exchange{id: id, command: request.Command, data: sent.encode(), done: done}
 	c.mutex.Lock()
 	err := c.refusal
 	if err == nil && (len(c.pending) >= maxPending || len(c.outbox) == cap(c.outbox)) {
@@ -96,12 +98,13 @@ func (c *Conn) Ask(request *Message, timeout time.Duration, done func(*Message, 
 
 // fillWindow sends the requests that there is room for. The caller holds the mutex.
 func (c *Conn) fillWindow() {
-	for len(c.unsent) > 0 {
+	for len(c.unsent) > 0 && !c.turns.taken {
 		e := c.unsent[0]
 		if c.window > 0 && c.inFlight > 0 && c.inFlight+len(e.data) > c.window {
 			return
 		}
 		c.unsent, c.inFlight, e.sent = c.unsent[1:], c.inFlight+len(e.data), true
+		c.giveTurn(e.id)
 		c.enqueue(e.data)
 	}
 }
@@ -215,6 +218,7 @@ func (c *Conn) read(watchdog time.Duration, handle func(*Message)) error {
 		case !m.isRequest() && m.Command == disconnectPeer:
 			return errLeft
 		case !m.isRequest():
+			c.endTurn(m.hopByHop)
 			if e := c.take(m.hopByHop, m.Command); e != nil {
 				e.done(m, nil)
 			}
@@ -242,6 +246,6 @@ func (c *Conn) next(watchdog time.Duration) (*Message, error) {
 		case tested:
 			return nil, errWatchdog
 		}
-		c.send(c.Self.baseRequest(deviceWatchdog))
+		c.sendWatchdog(watchdog)
 	}
 }

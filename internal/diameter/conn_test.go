@@ -141,3 +141,79 @@ func FuzzAnyMessageCanBeAnswered(f *testing.F) {
 		}
 	})
 }
+
+// besidePyHSS answers the first of the two DWRs that a connection begins with, and leaves the second to the test.
+func besidePyHSS(t *testing.T, test func(conn *Conn, far wire, second *Message, arrivals <-chan *Message)) {
+	synctest.Test(t, func(t *testing.T) {
+		conn, far, err := connect(t, Success, AVPs{Cx.avp(), productName.Of("pyHSS")})
+		if err != nil {
+			t.Fatal(err)
+		}
+		go func() { _ = conn.Serve(context.Background(), time.Minute, nil) }()
+		first, second := far.read(), far.read()
+		far.write(them.answer(first, Success))
+		arrivals := make(chan *Message, 10)
+		go func() {
+			for m, err := readMessage(far); err == nil; m, err = readMessage(far) {
+				arrivals <- m
+			}
+		}()
+		test(conn, far, second, arrivals)
+		far.Close()
+	})
+}
+
+func askThrice(conn *Conn) {
+	for range 3 {
+		conn.Ask(us.Request(Cx, LocationInfo, "example"), time.Minute, func(*Message, error) {})
+	}
+}
+
+func (w wire) expectUnread(arrivals <-chan *Message, want int) {
+	w.t.Helper()
+	synctest.Wait()
+	if len(arrivals) != want {
+		w.t.Errorf("%d messages are unread, want %d", len(arrivals), want)
+	}
+}
+
+func TestAPyHSSThatAnswersBothWatchdogsGetsRequestsSideBySide(t *testing.T) {
+	besidePyHSS(t, func(conn *Conn, far wire, second *Message, arrivals <-chan *Message) {
+		askThrice(conn)
+		far.write(them.answer(second, Success))
+		far.expectUnread(arrivals, 3)
+	})
+}
+
+func TestAnyOtherPyHSSGetsOneRequestAtATime(t *testing.T) {
+	besidePyHSS(t, func(conn *Conn, far wire, _ *Message, arrivals <-chan *Message) {
+		askThrice(conn)
+		far.expectUnread(arrivals, 1)
+		far.write(them.answer(<-arrivals, Success))
+		far.expectUnread(arrivals, 1)
+		// One that it never answers does not hold up the rest until its timeout.
+		time.Sleep(longestTurn)
+		far.expectUnread(arrivals, 2)
+	})
+}
+
+func TestATimeoutEndsNoTurn(t *testing.T) {
+	besidePyHSS(t, func(conn *Conn, far wire, _ *Message, arrivals <-chan *Message) {
+		conn.Ask(us.Request(Cx, LocationInfo, "example"), longestTurn/4, func(*Message, error) {})
+		askThrice(conn)
+		time.Sleep(longestTurn / 2)
+		far.expectUnread(arrivals, 1)
+		far.write(them.answer(<-arrivals, Success))
+		far.expectUnread(arrivals, 1)
+	})
+}
+
+func TestAWatchdogTakesATurn(t *testing.T) {
+	besidePyHSS(t, func(conn *Conn, far wire, _ *Message, arrivals <-chan *Message) {
+		watchdog := <-arrivals
+		askThrice(conn)
+		far.expectUnread(arrivals, 0)
+		far.write(them.answer(watchdog, Success))
+		far.expectUnread(arrivals, 1)
+	})
+}

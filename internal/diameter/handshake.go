@@ -57,6 +57,7 @@ func Connect(socket net.Conn, self Node) (*Conn, error) {
 	}
 	if c.IsPyHSS() {
 		c.window = pyHSSWindow
+		c.beginTurns()
 	}
 	return c, nil
 }
