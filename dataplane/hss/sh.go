@@ -89,18 +89,22 @@ func (c *Client) readItem(public string, item Item, done func(State, error)) {
 }
 
 func (c *Client) readAs(identity diameter.AVPs, item Item, done func(State, error)) {
+	askSh(c, identity, item, readState, done)
+}
+
+func askSh[T any](c *Client, identity diameter.AVPs, item Item, read func(diameter.AVPs) (T, error), done func(T, error)) {
 	const csDomain = 0
 	avps := diameter.AVPs{diameter.UserIdentity.Of(identity...), diameter.DataReference.Of(uint32(item))}
 	if item == CSUserState {
 		avps = append(avps, diameter.RequestedDomain.Of(csDomain))
 	}
-	ask(c, diameter.Sh, diameter.UserData, avps, readState, func(state State, err error) {
+	ask(c, diameter.Sh, diameter.UserData, avps, read, func(value T, err error) {
 		if errors.Is(err, ErrUnavailable) && len(c.candidates(diameter.Sh)) > 0 {
 			c.reportSilentSh.Do(func() {
-				c.log.Error(err, "the HSS leaves Sh requests unanswered, so domains are chosen without it: read its log, and in PyHSS give Default_Sh_UserData a relative path")
+				c.log.Error(err, "the HSS leaves Sh requests unanswered, so domains are chosen without it and PyHSS's users cannot register with a number as user name: read its log, and in PyHSS give Default_Sh_UserData a relative path")
 			})
 		}
-		done(state, err)
+		done(value, err)
 	})
 }
 
