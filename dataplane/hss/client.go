@@ -41,8 +41,8 @@ type Client struct {
 	givesPasswords, needsMSISDN atomic.Bool
 	// isOpen5GS is set once an HSS behind an agent has answered as only Open5GS does.
 	isOpen5GS atomic.Bool
-	// These log once that Sh is missing or fails, and that Open5GS has spoilt a profile.
-	reportNoSh, reportSilentSh, reportLostTriggers sync.Once
+	// These log once that Sh is missing or fails, that an SAR fails, and that Open5GS has spoilt a profile.
+	reportNoSh, reportSilentSh, reportSilentSAR, reportLostTriggers sync.Once
 
 	links   []atomic.Pointer[link] // by address, and nil while down
 	start   gate

@@ -129,7 +129,15 @@ func (s standard) Assign(request Assignment, done func(*ifc.Subscription, error)
 		}
 		return subscription, err
 	}
-	ask(s.client, diameter.Cx, diameter.ServerAssignment, avps, read, done)
+	ask(s.client, diameter.Cx, diameter.ServerAssignment, avps, read, func(subscription *ifc.Subscription, err error) {
+		if errors.Is(err, ErrUnavailable) && len(s.client.candidates(diameter.Cx)) > 0 {
+			s.client.reportSilentSAR.Do(func() {
+				s.client.log.Error(err, "the HSS leaves an SAR unanswered, so its subscriber cannot be served: read its log, and in PyHSS check that the subscriber's ifc_path names a file",
+					"user", ims.Masked(request.Public))
+			})
+		}
+		done(subscription, err)
+	})
 }
 
 func readSubscription(avps diameter.AVPs) (*ifc.Subscription, error) {
