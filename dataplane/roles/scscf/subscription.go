@@ -38,13 +38,21 @@ func (t task) vet(written *ifc.Subscription) *ifc.Subscription {
 		var identities []ifc.Identity
 		for _, identity := range profile.Identities {
 			identity, isOwn := t.vetIdentity(identity, written, msisdns)
-			if isOwn && !slices.Contains(identities, identity) {
+			if isOwn && !isPlaceholder(identity, written) && !slices.Contains(identities, identity) {
 				identities = append(identities, identity)
 			}
 		}
 		vetted.Profiles[i].Identities = identities
 	}
 	return &vetted
+}
+
+// isPlaceholder reports whether an identity is made of a number that the subscriber lacks. PyHSS writes tel:None and
+// its SIP twin for every such subscriber.
+func isPlaceholder(identity ifc.Identity, subscription *ifc.Subscription) bool {
+	const null = "None"
+	isNull := func(other ifc.Identity) bool { return other.URI == "tel:"+null }
+	return userIn(identity.URI) == null && slices.ContainsFunc(subscription.Identities(), isNull)
 }
 
 // msisdn is a tel URI with neither a plus nor a context.
@@ -56,7 +64,7 @@ type msisdn struct {
 func (t task) msisdnsIn(subscription *ifc.Subscription) (found []msisdn) {
 	for _, identity := range subscription.Identities() {
 		uri, _ := message.ParseURI(identity.URI)
-		if written := ims.ReadNumber(uri); uri.Scheme == message.Tel && !written.IsGlobal() && written.Context() == "" {
+		if written := ims.ReadNumber(uri); uri.Scheme == message.Tel && written.Dialled != "" && !written.IsGlobal() && written.Context() == "" {
 			found = append(found, msisdn{written.Dialled, ims.MSISDN(written.Dialled, t.routing), identity.Barred})
 		}
 	}
