@@ -4,6 +4,7 @@ package labhss
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -34,6 +35,8 @@ type Subscriber struct {
 	Criteria string
 	// Profile, if set, is sent in place of the IMSSubscription that the fields above would make.
 	Profile string
+	// LacksTemplate stands for an ifc_path that names no file, so that PyHSS leaves an SAR unanswered.
+	LacksTemplate bool
 	// VisitedNetworks, if set, are the only networks but the HSS's realm where the subscriber may register.
 	VisitedNetworks []string
 	// State is what Sh says. Where its IMS is empty, Sh follows the registration.
@@ -102,6 +105,15 @@ func (h *HSS) Edit(private string, edit func(*Subscriber)) bool {
 	edit(s)
 	h.add(s)
 	return true
+}
+
+// Delete removes a subscriber, and tells no S-CSCF.
+func (h *HSS) Delete(private string) {
+	h.mutex.Lock()
+	defer h.mutex.Unlock()
+	s := h.byPrivate[private]
+	delete(h.byPrivate, private)
+	maps.DeleteFunc(h.byPublic, func(_ string, owner *Subscriber) bool { return owner == s })
 }
 
 // SetDelay makes each later answer take so long.

@@ -32,12 +32,18 @@ type Settings struct {
 	Pool string
 	// BehindAgent hides the HSS's capabilities, as a Diameter agent in front of it does.
 	BehindAgent bool
+	// Release102 adds the faults of PyHSS 1.0.2, which docker_open5gs pins.
+	Release102 bool
+	// LacksShTemplate makes PyHSS leave a UDR about a subscriber unanswered.
+	LacksShTemplate bool
 }
+
+var unanswered diameter.Result
 
 type imitation struct {
 	Settings
 	capabilities diameter.Capabilities
-	// answer is called with the HSS's mutex held.
+	// answer is called with the HSS's mutex held. Where it returns no result, the request is left unanswered.
 	answer func(request *diameter.Message, user hss.User) (diameter.Result, diameter.AVPs)
 	// connected has the latest socket of each peer.
 	connected map[string]net.Conn
@@ -63,7 +69,7 @@ func (h *HSS) Imitate(settings Settings) *HSS {
 func (h *HSS) serveAsImitation(ctx context.Context, socket net.Conn) {
 	spare := context.AfterFunc(ctx, func() { socket.Close() })
 	if h.imitation.Personality == PyHSS && !h.imitation.BehindAgent {
-		socket = &forgetful{Conn: socket}
+		socket = &forgetful{Conn: socket, firstOnly: h.imitation.Release102}
 	}
 	defer h.release(socket)
 	self := diameter.Node{Host: "hss." + h.imitation.Realm, Realm: h.imitation.Realm}
@@ -79,7 +85,9 @@ func (h *HSS) serveAsImitation(ctx context.Context, socket net.Conn) {
 		if h.imitation.connected[conn.Peer.Host] == socket {
 			user := hss.User{Private: diameter.UserName.In(request.AVPs), Public: diameter.PublicIdentity.In(request.AVPs)}
 			result, avps := h.imitation.answer(request, user)
-			conn.Answer(request, result, avps...)
+			if result != unanswered {
+				conn.Answer(request, result, avps...)
+			}
 		}
 	})
 }
@@ -144,7 +152,9 @@ func (s *Subscriber) akaAnswer(user hss.User, asked diameter.AVPs) (diameter.Res
 // forgetful reads as PyHSS does: 8,192 bytes at a time, and a message that a read cuts is lost with all after it.
 type forgetful struct {
 	net.Conn
-	whole []byte
+	// firstOnly loses all but the first message of a read.
+	firstOnly bool
+	whole     []byte
 }
 
 func (f *forgetful) Read(into []byte) (int, error) {
@@ -161,6 +171,9 @@ func (f *forgetful) Read(into []byte) (int, error) {
 				break
 			}
 			f.whole, chunk = append(f.whole, chunk[:size]...), chunk[size:]
+			if f.firstOnly {
+				break
+			}
 		}
 	}
 	n := copy(into, f.whole)

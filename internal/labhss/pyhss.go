@@ -9,7 +9,11 @@ import (
 	"github.com/tandem-ims/tandem/internal/diameter"
 )
 
-const imsiDigits = 15
+const (
+	imsiDigits = 15
+	// pyHSSDomain comes from its own MCC and MNC, whatever it was asked.
+	pyHSSDomain = "@ims.mnc001.mcc001.3gppnetwork.org"
+)
 
 // pyHSS reads only the private identity in a UAR or an MAR, and only the public one in an SAR or an LIR.
 type pyHSS struct{ *HSS }
@@ -44,7 +48,10 @@ func (p pyHSS) findPublic(public string) *Subscriber {
 	if len(user) == imsiDigits || len(user) == imsiDigits+1 {
 		return p.with((*Subscriber).imsi, user)
 	}
-	return p.with((*Subscriber).msisdn, strings.TrimPrefix(user, "+"))
+	if !p.imitation.Release102 {
+		user = strings.TrimPrefix(user, "+")
+	}
+	return p.with((*Subscriber).msisdn, user)
 }
 
 func (p pyHSS) answerUAR(s *Subscriber, avps diameter.AVPs) (diameter.Result, diameter.AVPs) {
@@ -61,31 +68,41 @@ func (p pyHSS) answerUAR(s *Subscriber, avps diameter.AVPs) (diameter.Result, di
 }
 
 func (p pyHSS) answerSAR(s *Subscriber, avps diameter.AVPs) (diameter.Result, diameter.AVPs) {
+	if s.LacksTemplate {
+		return unanswered, nil
+	}
 	server := diameter.ServerName.In(avps)
 	if kind := hss.AssignmentType(diameter.ServerAssignmentType.In(avps)); kind == hss.Registration || kind == hss.Reregistration {
 		s.Server = server
-	} else if s.Server == server {
+	} else if s.Server == server || p.imitation.Release102 {
 		s.forget()
 	}
-	// The domain comes from its own MCC and MNC, whatever it was asked.
-	const domain = "@ims.mnc001.mcc001.3gppnetwork.org"
+	number := cmp.Or(s.msisdn(), "None") // as Python writes a null
 	listed := Subscriber{
-		Private: s.imsi() + domain, Public: []string{"sip:" + s.msisdn() + domain, "tel:" + s.msisdn(), "sip:" + s.imsi() + domain}, Criteria: s.Criteria,
+		Private: s.imsi() + pyHSSDomain, Public: []string{"sip:" + number + pyHSSDomain, "tel:" + number, "sip:" + s.imsi() + pyHSSDomain}, Criteria: s.Criteria,
 	}
 	return diameter.Success, diameter.AVPs{diameter.UserName.Of(listed.Private), diameter.CxUserData.Of(listed.profile())}
 }
 
 // answerUDR gives the IMS state whatever is asked for, and finds no URI with a plus or of the tel scheme.
+// Release 1.0.2 finds no URI at all.
 func (p pyHSS) answerUDR(identity diameter.AVPs) (diameter.Result, diameter.AVPs) {
 	user, _, _ := strings.Cut(strings.TrimPrefix(diameter.PublicIdentity.In(identity), "sip:"), "@")
+	if p.imitation.Release102 {
+		user = ""
+	}
 	number := cmp.Or(strings.TrimPrefix(diameter.FromTBCD(diameter.MSISDN.In(identity)), "+"), user)
 	s := cmp.Or(p.with((*Subscriber).msisdn, number), p.with((*Subscriber).imsi, user))
 	if s == nil {
 		return diameter.UserUnknown, nil
 	}
+	if p.imitation.LacksShTemplate {
+		return unanswered, nil
+	}
 	state := hss.State{IMS: hss.NotRegistered}
 	if s.Server != "" {
 		state.IMS = hss.Registered
 	}
-	return diameter.Success, diameter.AVPs{diameter.ShUserData.Of(shData(state))}
+	document := strings.Replace(shData(state), "<Sh-Data>", "<Sh-Data>"+nest("IMSPrivateUserIdentity", s.imsi()+pyHSSDomain), 1)
+	return diameter.Success, diameter.AVPs{diameter.ShUserData.Of(document)}
 }
