@@ -215,3 +215,62 @@ func TestAMalformedProfileFailsThatSubscriberAlone(t *testing.T) {
 		t.Errorf("the log is:\n%s", &f.Log)
 	}
 }
+
+func TestAUserWhomTheHSSHasDeletedIsDeregisteredAtTheirRefresh(t *testing.T) {
+	f, database := withHSS(t, "")
+	f.registerAlice()
+	f.alice.Request("SUBSCRIBE", sip(alice), "Event: reg")
+	f.alice.Expect("200")
+	f.notified("active")
+	database.Delete(imsi)
+	f.alice.Challenge(firstAKA)
+	f.alice.Expect("403")
+	f.notified("terminated").Containing(`event="rejected"`)
+	f.alice.ExpectFailure(f.alice.Invite(landline), "403")
+	f.gateway.ExpectFailure(f.gateway.Invite("tel:"+alice), "404")
+}
+
+// knowsNoSIM is PyHSS with an IMS subscriber whose subscriber is gone.
+type knowsNoSIM struct{ hss.HSS }
+
+func (knowsNoSIM) Authenticate(_ hss.Authentication, done func(hss.Vector, error)) {
+	done(hss.Vector{}, hss.ErrUnknownUser)
+}
+
+func TestAUserWhoIsUnknownOnlyToAnMARIsDeregisteredToo(t *testing.T) {
+	w := siptest.Empty(t)
+	database := labhss.New("ims.home.example", &w.Clock, labhss.Subscriber{Private: bobsPrivate, Public: []string{sip(bob)}, Password: siptest.Password})
+	current := &struct{ hss.HSS }{database.InMemory(nil, time.Second)}
+	w.Systems.HSS = current
+	f := setUpIn(w, neighbours)
+	f.bob.Username = bobsPrivate
+	f.bob.Register()
+	current.HSS = knowsNoSIM{current.HSS}
+	f.bob.Challenge()
+	f.bob.Expect("403")
+	f.bob.ExpectFailure(f.bob.Invite(landline), "403")
+}
+
+func TestARegistrationOutlastsEveryOtherFailureOfARefresh(t *testing.T) {
+	f, database := withHSS(t, "")
+	f.registerAlice()
+	f.alice.Challenge(strings.Replace(firstAKA, imsi, "nobody@ims.home.example", 1))
+	f.alice.Expect("403")
+
+	request := f.alice.Challenge(firstAKA)
+	challenge, _, _ := f.readChallenge()
+	f.alice.Password = "guessed!"
+	f.alice.Answer(request, challenge)
+	f.alice.Expect("403")
+
+	// She still has other identities.
+	database.Edit(imsi, func(s *labhss.Subscriber) { s.Public = s.Public[1:] })
+	f.alice.Challenge(firstAKA)
+	f.alice.Expect("403")
+
+	database.SetSilent(true)
+	f.alice.Challenge(firstAKA)
+	f.Wait(2 * time.Second)
+	f.alice.Expect("500")
+	f.gateway.Connect("tel:"+alice, f.alice.Party)
+}
