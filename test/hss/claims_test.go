@@ -1,6 +1,7 @@
 package hss_test
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -91,4 +92,22 @@ func TestAnAliasOrAProfilesNumberCannotBeClaimedEither(t *testing.T) {
 			w.expect(403, thief)
 		}
 	})
+}
+
+func TestAStrangerClearsNoServerNameInPyHSS(t *testing.T) {
+	beside(t, func(t *testing.T, d database) {
+		w := newWorld(t, d, britain)
+		w.register(alice)
+		stranger := w.handset(alice)
+		stranger.Identity, stranger.Username, stranger.Password = sip(alice.number), alice.number[1:], "wrong"
+		w.expect(403, stranger)
+		w.expectState("tel:"+alice.number, hss.Registered)
+
+		// A number of 15 digits is an IMSI to PyHSS.
+		_, err := await(w.client.Assign, hss.Assignment{User: hss.User{Public: "tel:+" + alice.imsi}, Server: probeName, Type: hss.UnregisteredUser})
+		if !errors.Is(err, hss.ErrUnknownUser) {
+			t.Errorf("an IMSI that was dialled as a number gave %v", err)
+		}
+		w.expectState("tel:"+alice.number, hss.Registered)
+	}, labhss.PyHSS)
 }

@@ -2,6 +2,7 @@ package hss_test
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"strings"
@@ -78,23 +79,54 @@ func TestTheLogSaysHowToBeAdmitted(t *testing.T) {
 	log.Await(t, "another process is using it")
 }
 
-func TestTheLogNamesTheSettingThatSilencesPyHSSsSh(t *testing.T) {
-	silent := labhss.New(testDomain, clock.System())
-	silent.SetSilent(true)
+// onAFakeClock runs a test with a client that reaches an HSS in memory.
+func onAFakeClock(t *testing.T, lab *labhss.HSS, test func(*testing.T, *hss.Client, *kubetest.Log)) {
 	synctest.Test(t, func(t *testing.T) {
 		dial := func(context.Context, string, string) (net.Conn, error) {
 			ours, theirs := net.Pipe()
-			go silent.ServeConn(t.Context(), theirs)
+			go lab.ServeConn(t.Context(), theirs)
 			return ours, nil
 		}
 		log := kubetest.NewLog(t)
 		client, err := hss.Open(snapshot.HSS{Addresses: []string{"hss"}, Timeout: time.Second, WatchdogInterval: time.Minute}, hss.Process{Dial: dial}, logTo(log))
 		kubetest.Must(t, err)
+		test(t, client, log)
+		client.Close()
+		time.Sleep(time.Minute) // for the farewells, on the test's own clock
+	})
+}
+
+func TestTheLogNamesTheSettingThatSilencesPyHSSsSh(t *testing.T) {
+	silent := labhss.New(testDomain, clock.System())
+	silent.SetSilent(true)
+	onAFakeClock(t, silent, func(t *testing.T, client *hss.Client, log *kubetest.Log) {
 		if _, err := await(client.Read, hss.Query{Public: sip("a"), Items: []hss.Item{hss.IMSUserState}}); err == nil || !strings.Contains(log.String(), "Default_Sh_UserData") {
 			t.Errorf("got %v, and the log is %s", err, log)
 		}
-		client.Close()
-		time.Sleep(time.Minute) // for the farewells, on the test's own clock
+	})
+}
+
+func TestTheLogNamesTheSettingThatANumberAsUserNameNeeds(t *testing.T) {
+	settings := pyHSS102
+	settings.LacksShTemplate = true
+	onAFakeClock(t, newImitation(settings), func(t *testing.T, client *hss.Client, log *kubetest.Log) {
+		_, err := await(client.Authorize, hss.Authorization{User: hss.User{Private: alice.number[1:], Public: sip(alice.number)}})
+		if !errors.Is(err, hss.ErrUnavailable) || !strings.Contains(log.String(), "Default_Sh_UserData") {
+			t.Errorf("got %v, and the log is %s", err, log)
+		}
+	})
+}
+
+func TestTheLogNamesAMissingTemplateOnce(t *testing.T) {
+	lab := newImitation(pyHSS102)
+	lab.Edit(alice.private(), func(s *labhss.Subscriber) { s.LacksTemplate = true })
+	onAFakeClock(t, lab, func(t *testing.T, client *hss.Client, log *kubetest.Log) {
+		for range 2 {
+			_, err := await(client.Assign, hss.Assignment{User: hss.User{Private: alice.private()}, Server: probeName, Type: hss.Registration})
+			if !errors.Is(err, hss.ErrUnavailable) || strings.Count(log.String(), "ifc_path") != 1 {
+				t.Errorf("got %v, and the log is %s", err, log)
+			}
+		}
 	})
 }
 

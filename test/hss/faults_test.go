@@ -37,13 +37,29 @@ func (d database) probe(t *testing.T) probe {
 	return probe{t, conn}
 }
 
+// keepsThePlus tells a real PyHSS 1.0.2 from a later one. TestTheFaultsOfPyHSS holds it to that release's other faults.
+func (d database) keepsThePlus(t *testing.T) bool {
+	conn, err := d.dial(t, "release."+testDomain)
+	kubetest.Must(t, err)
+	defer conn.Close()
+	go func() { _ = conn.Serve(context.Background(), time.Minute, func(*diameter.Message) {}) }()
+	p := probe{t, conn}
+	return p.ask(p.lir("tel:"+alice.number)).Result() == diameter.UserUnknown
+}
+
+func (p probe) ask(request *diameter.Message) *diameter.Message {
+	p.t.Helper()
+	got, err := await(func(m *diameter.Message, done func(*diameter.Message, error)) { p.conn.Ask(m, 30*time.Second, done) }, request)
+	kubetest.Must(p.t, err)
+	return got
+}
+
 var identities = regexp.MustCompile(`(?s)<PublicIdentity>\s*(<BarringIndication>1)?.*?<Identity>(.*?)</Identity>`)
 
 // expect checks an answer's result, and then its server name or the identities in its profile.
 func (p probe) expect(result diameter.Result, want string, request *diameter.Message) *diameter.Message {
 	p.t.Helper()
-	got, err := await(func(m *diameter.Message, done func(*diameter.Message, error)) { p.conn.Ask(m, 30*time.Second, done) }, request)
-	kubetest.Must(p.t, err)
+	got := p.ask(request)
 	said := diameter.ServerName.All(got.AVPs)
 	for _, found := range identities.FindAllStringSubmatch(diameter.CxUserData.In(got.AVPs), -1) {
 		said = append(said, strings.Repeat("!", min(len(found[1]), 1))+found[2])
@@ -123,6 +139,13 @@ func TestTheFaultsOfPyHSS(t *testing.T) {
 		if !p.conn.IsPyHSS() {
 			t.Errorf("%q is not recognised", p.conn.Product)
 		}
+		byURI, afterAnothersSAR := diameter.Success, probeName
+		if d.Release102 {
+			p.expect(diameter.UserUnknown, "", p.lir(claimed))
+			p.expect(diameter.AlreadyRegistered, "", p.sar(bob, claimed, 1))
+			claimed = "tel:" + bob.number[1:]
+			byURI, afterAnothersSAR = diameter.UserUnknown, pool
+		}
 		p.expect(diameter.FirstRegistration, pool, p.uar(alice, claimed, 0))
 		p.expect(diameter.UserUnknown, "", p.uar(subscriber{imsi: bob.number[1:]}, claimed, 0))
 		p.expect(diameter.Success, pool, p.lir(claimed))
@@ -140,9 +163,12 @@ func TestTheFaultsOfPyHSS(t *testing.T) {
 			p.expect(diameter.Success, ".*", ending)
 			p.expect(diameter.Success, pool, p.lir(claimed))
 		}
+		p.expect(diameter.Success, bobsSet, p.sar(bob, claimed, 1))
+		p.expect(diameter.Success, bobsSet, p.cx(diameter.ServerAssignment, bob, claimed, diameter.ServerName.Of("sip:other.example"), diameter.ServerAssignmentType.Of(0)))
+		p.expect(diameter.Success, afterAnothersSAR, p.lir(claimed))
 		p.expect(diameter.UserUnknown, "", p.udr(diameter.PublicIdentity.Of(claimed)))
 		p.expect(diameter.UserUnknown, "", p.udr(diameter.PublicIdentity.Of(sip(bob.number))))
-		p.expect(diameter.Success, "", p.udr(diameter.PublicIdentity.Of(sip(bob.number[1:]))))
+		p.expect(byURI, "", p.udr(diameter.PublicIdentity.Of(sip(bob.number[1:]))))
 		p.expect(diameter.Success, "", p.udr(diameter.MSISDN.Of(diameter.ToTBCD(bob.number))))
 	}, labhss.PyHSS)
 }

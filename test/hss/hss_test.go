@@ -58,11 +58,14 @@ func fromHex(text string) [16]byte {
 var (
 	open5GS = labhss.Settings{Personality: labhss.Open5GS, Realm: "localdomain", Peers: []string{"*." + testDomain}}
 	pyHSS   = labhss.Settings{Personality: labhss.PyHSS, Realm: "epc.mnc001.mcc001.3gppnetwork.org", Pool: "scscf." + testDomain}
+	// pyHSS102 is the release that docker_open5gs pins, with its settings.
+	pyHSS102 = labhss.Settings{Personality: labhss.PyHSS, Realm: testDomain, Pool: "sip:scscf." + testDomain + ":6060", Release102: true}
 
 	// These are the two HSSs as they are shipped, and as docker_open5gs sets them up.
 	direct = map[string]labhss.Settings{
 		"Open5GS": open5GS, "Open5GS in docker": {Personality: labhss.Open5GS, Realm: pyHSS.Realm, Peers: open5GS.Peers},
 		"PyHSS": pyHSS, "PyHSS in docker": {Personality: labhss.PyHSS, Realm: testDomain, Pool: "sip:scscf." + testDomain + ":6060"},
+		"PyHSS 1.0.2": pyHSS102,
 	}
 )
 
@@ -70,28 +73,36 @@ var (
 type database struct {
 	labhss.Settings
 	address string
+	// lab is nil for a real one.
+	lab *labhss.HSS
 }
 
 // beside runs a test beside each HSS, or each of some personalities. TANDEM_HSS puts a real one in their place.
 func beside(t *testing.T, test func(*testing.T, database), only ...labhss.Personality) {
 	t.Helper()
-	wanted := func(p labhss.Personality) bool { return only == nil || slices.Contains(only, p) }
 	if personality, address, isReal := strings.Cut(os.Getenv("TANDEM_HSS"), "@"); isReal {
-		d := database{labhss.Settings{Personality: labhss.Personality(personality)}, address}
+		d := database{Settings: labhss.Settings{Personality: labhss.Personality(personality)}, address: address}
 		if d.Personality != labhss.Open5GS && d.Personality != labhss.PyHSS {
 			t.Fatalf("TANDEM_HSS must start with %s@ or %s@", labhss.Open5GS, labhss.PyHSS)
 		}
-		if !wanted(d.Personality) {
+		if only != nil && !slices.Contains(only, d.Personality) {
 			t.Skipf("this is not about %s", personality)
 		}
 		if output, err := exec.Command("sh", "-c", os.Getenv("TANDEM_HSS_RESTART")).CombinedOutput(); err != nil {
 			t.Fatalf("TANDEM_HSS_RESTART: %v: %s", err, output)
 		}
+		d.Release102 = d.Personality == labhss.PyHSS && d.keepsThePlus(t)
 		test(t, d)
 		return
 	}
+	besideImitations(t, test, only...)
+}
+
+// besideImitations is for a test that changes the HSS's subscribers.
+func besideImitations(t *testing.T, test func(*testing.T, database), only ...labhss.Personality) {
+	t.Helper()
 	for name, settings := range direct {
-		if wanted(settings.Personality) {
+		if only == nil || slices.Contains(only, settings.Personality) {
 			t.Run(name, func(t *testing.T) { test(t, imitate(t, settings)) })
 		}
 	}
@@ -109,11 +120,12 @@ func alsoBehindAnAgent(t *testing.T, test func(*testing.T, database), only ...la
 	}
 }
 
-func imitate(t *testing.T, settings labhss.Settings) database {
-	t.Helper()
+func (s subscriber) private() string { return s.imsi + "@" + testDomain }
+
+func newImitation(settings labhss.Settings) *labhss.HSS {
 	var subscribers []labhss.Subscriber
 	for _, s := range []subscriber{alice, bob, carol, nora, vera, tom} {
-		record := labhss.Subscriber{Private: s.imsi + "@" + testDomain, Public: []string{"tel:" + s.number}, SIM: &keys}
+		record := labhss.Subscriber{Private: s.private(), Public: []string{"tel:" + s.number}, SIM: &keys}
 		switch {
 		case s == vera:
 			record.Criteria = whenUnregistered
@@ -127,10 +139,16 @@ func imitate(t *testing.T, settings labhss.Settings) database {
 		}
 		subscribers = append(subscribers, record)
 	}
-	server, err := labhss.New(testDomain, clock.System(), subscribers...).Imitate(settings).Listen("127.0.0.1:0")
+	return labhss.New(testDomain, clock.System(), subscribers...).Imitate(settings)
+}
+
+func imitate(t *testing.T, settings labhss.Settings) database {
+	t.Helper()
+	lab := newImitation(settings)
+	server, err := lab.Listen("127.0.0.1:0")
 	kubetest.Must(t, err)
 	t.Cleanup(server.Close)
-	return database{settings, server.Address()}
+	return database{settings, server.Address(), lab}
 }
 
 // firstAKA is what a handset says before it has been challenged.

@@ -43,6 +43,9 @@ type world struct {
 func (d database) connect(t *testing.T, log logr.Logger, originHosts ...string) *hss.Client {
 	t.Helper()
 	config := snapshot.HSS{Addresses: []string{d.address}, Realm: home, OriginRealm: testDomain, Timeout: 30 * time.Second, WatchdogInterval: time.Minute}
+	if d.Release102 && d.lab == nil {
+		config.Timeout = 2 * time.Minute // the real one takes 50 s over a burst of 500
+	}
 	if len(originHosts) > 0 {
 		config.OriginHost, config.SpareOriginHosts = originHosts[0], originHosts[1:]
 	}
