@@ -1,0 +1,2 @@
+// Package compat checks that a program which was written against the last release still compiles and works.
+package compat
