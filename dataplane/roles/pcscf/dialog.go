@@ -5,7 +5,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
@@ -161,6 +160,5 @@ func (d *inDialog) noteMove(to contact) {
 	if flows := d.whereToTry(""); len(flows) > 0 && flows[0].isOn(to.flow()) {
 		return
 	}
-	move := contact{Flow: to.Flow, Device: to.Device, At: d.host.Time().UnixMilli()}
-	d.systems.Store.Apply(store.Change{Key: d.userKey(d.user), Put: []store.Entry{{Name: d.move, TTL: moveLifetime, Value: outside.Encode(move)}}}, nil)
+	d.noteFlow(d.user, d.move, moveLifetime, contact{Flow: to.Flow, Device: to.Device, At: d.host.Time().UnixMilli()})
 }

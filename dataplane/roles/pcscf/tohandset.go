@@ -69,8 +69,7 @@ const endedEntry, endedLifetime = "ended ", 5 * time.Minute
 
 // noteLastFlow lets the NOTIFY and the BYEs that follow the end of a registration find a device that has moved.
 func (r *role) noteLastFlow(g *registration) {
-	entry := store.Entry{Name: endedEntry + string(g.Device), TTL: endedLifetime, Value: outside.Encode(contact{Flow: g.Flow, Device: g.Device})}
-	r.systems.Store.Apply(store.Change{Key: r.userKey(g.user(r.host.Routing())), Put: []store.Entry{entry}}, nil)
+	r.noteFlow(g.user(r.host.Routing()), endedEntry+string(g.Device), endedLifetime, contact{Flow: g.Flow, Device: g.Device})
 }
 
 const lostEntry = "lost"
@@ -78,8 +77,13 @@ const lostEntry = "lost"
 // noteLostPort keeps a user's calls from the host that a NAT has given their port to.
 func (r *role) noteLostPort(g *registration) {
 	r.unlist(g.flow(), g)
-	entry := store.Entry{Name: lostEntry, TTL: moveLifetime, Value: outside.Encode(contact{Flow: g.Flow})}
-	r.systems.Store.Apply(store.Change{Key: r.userKey(g.user(r.host.Routing())), Put: []store.Entry{entry}}, nil)
+	r.noteFlow(g.user(r.host.Routing()), lostEntry, moveLifetime, contact{Flow: g.Flow})
+}
+
+// noteFlow puts a flow that is no registration's in a user's record, where whereToTry reads it.
+func (r *role) noteFlow(u user, name string, lifetime time.Duration, flow contact) {
+	entry := store.Entry{Name: name, TTL: lifetime, Value: outside.Encode(flow)}
+	r.systems.Store.Apply(store.Change{Key: r.userKey(u), Put: []store.Entry{entry}}, nil)
 }
 
 // flowPatience is how long a flow may be silent before the next is tried too.
