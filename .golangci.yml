@@ -47,7 +47,7 @@ linters:
           files:
             - "**/dataplane/**"
             - "**/internal/clock/**"
-            - "**/internal/message/**"
+            - "**/internal/wire/message/**"
             - "**/internal/token/**"
             - "!$test"
           deny:
@@ -56,10 +56,10 @@ linters:
             - {pkg: github.com/tandem-ims/tandem/api, desc: the snapshot is the data plane's only contract}
             - {pkg: github.com/tandem-ims/tandem/config, desc: the snapshot is the data plane's only contract}
             - {pkg: github.com/tandem-ims/tandem/controllers, desc: the snapshot is the data plane's only contract}
-            - {pkg: github.com/tandem-ims/tandem/internal/delivery, desc: it depends on Kubernetes}
-            - {pkg: github.com/tandem-ims/tandem/internal/feed, desc: it depends on Kubernetes}
-            - {pkg: github.com/tandem-ims/tandem/internal/kube, desc: it depends on Kubernetes}
-            - {pkg: github.com/tandem-ims/tandem/internal/manifest, desc: it depends on Kubernetes}
+            - {pkg: github.com/tandem-ims/tandem/internal/cluster/delivery, desc: it depends on Kubernetes}
+            - {pkg: github.com/tandem-ims/tandem/internal/app/feed, desc: it depends on Kubernetes}
+            - {pkg: github.com/tandem-ims/tandem/internal/cluster/kube, desc: it depends on Kubernetes}
+            - {pkg: github.com/tandem-ims/tandem/internal/files/manifest, desc: it depends on Kubernetes}
         roles-stand-alone:
           files: ["**/dataplane/roles/**", "!$test"]
           list-mode: lax

@@ -12,9 +12,9 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/explain"
-	"github.com/tandem-ims/tandem/internal/prove"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/proof/prove"
 )
 
 const reasonHeldBack = "HeldBack"

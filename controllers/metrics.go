@@ -10,8 +10,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/metrics"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/kube"
-	"github.com/tandem-ims/tandem/internal/status"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
+	"github.com/tandem-ims/tandem/internal/cluster/status"
 )
 
 // A scrape adds the operator's own namespace as "namespace".

@@ -30,8 +30,8 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/provision"
 	"github.com/tandem-ims/tandem/controllers/workload"
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/kube"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
 )
 
 // +kubebuilder:rbac:groups=tandem-ims.io,resources=imsnetworks;siprouters;sippeers;subscriberprofiles;roamingagreements;breakoutpolicies;domainselectionpolicies;localservices;routetests,verbs=list;watch

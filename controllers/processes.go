@@ -11,7 +11,7 @@ import (
 	"k8s.io/utils/ptr"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
 )
 
 // process is a running router process.

@@ -17,8 +17,8 @@ import (
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/provision"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/labcs"
+	"github.com/tandem-ims/tandem/internal/standin/labcs"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // provisioned is a fixture with a provisioning system on a real TLS server.

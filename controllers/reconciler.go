@@ -17,8 +17,8 @@ import (
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/controllers/workload"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/kube"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
 )
 
 // A failed reconcile is retried after a delay between these.

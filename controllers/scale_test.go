@@ -7,8 +7,8 @@ import (
 
 	"k8s.io/client-go/kubernetes"
 
-	"github.com/tandem-ims/tandem/internal/feed"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/app/feed"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // BenchmarkEditToRouter times an edit from its apply until a router has the new snapshot, in a namespace

@@ -14,7 +14,7 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
 )
 
 // newSecretIndex caches the name and version of every Secret and nothing else, since a cluster's Secrets

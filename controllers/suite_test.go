@@ -15,8 +15,8 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 var cluster kubetest.Cluster

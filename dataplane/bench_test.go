@@ -16,9 +16,9 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const benchRouter = "127.0.0.1:15060"

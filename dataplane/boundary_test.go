@@ -7,8 +7,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // strained is a router that sheds all but emergencies while it is overloaded.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/hep"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/router/hep"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // capture stands between the sockets and the core, and copies each message to the HEP collector, if there is one.

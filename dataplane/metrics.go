@@ -6,8 +6,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/hep"
-	"github.com/tandem-ims/tandem/internal/monitor"
+	"github.com/tandem-ims/tandem/internal/router/hep"
+	"github.com/tandem-ims/tandem/internal/router/monitor"
 )
 
 // metrics adds what a router knows of itself to what its core is observed to do.

@@ -6,8 +6,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/hep"
-	"github.com/tandem-ims/tandem/internal/monitor"
+	"github.com/tandem-ims/tandem/internal/router/hep"
+	"github.com/tandem-ims/tandem/internal/router/monitor"
 )
 
 // startMonitor leaves the core with no monitor when nobody could see what one found.

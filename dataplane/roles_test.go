@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 const scscfAddress = "10.0.0.10:5060"

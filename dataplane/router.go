@@ -18,9 +18,9 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/monitor"
+	"github.com/tandem-ims/tandem/internal/router/monitor"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Options are what a router needs besides its snapshot.

@@ -11,9 +11,9 @@ import (
 	"go.uber.org/goleak"
 
 	"github.com/tandem-ims/tandem/dataplane"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

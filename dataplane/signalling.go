@@ -7,7 +7,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/ss7"
-	"github.com/tandem-ims/tandem/internal/ss7/node"
+	"github.com/tandem-ims/tandem/internal/router/ss7/node"
 )
 
 // signalling is a router's SS7 node. It outlives changes of configuration, so that they cut no association.

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/tandem-ims/tandem/internal/kube"
-	"github.com/tandem-ims/tandem/internal/manifest"
-	"github.com/tandem-ims/tandem/internal/prove"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/proof/prove"
 )
 
 func newCheckCommand() *cobra.Command {

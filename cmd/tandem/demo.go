@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/tandem-ims/tandem/internal/lab"
+	"github.com/tandem-ims/tandem/internal/app/lab"
 )
 
 func newDemoCommand() *cobra.Command {

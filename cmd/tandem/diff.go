@@ -8,9 +8,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/explain"
-	"github.com/tandem-ims/tandem/internal/manifest"
-	"github.com/tandem-ims/tandem/internal/prove"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/proof/prove"
 )
 
 type diffFlags struct {

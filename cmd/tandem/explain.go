@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/explain"
-	"github.com/tandem-ims/tandem/internal/manifest"
-	"github.com/tandem-ims/tandem/internal/terminal"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/text/terminal"
 )
 
 type explainFlags struct {

@@ -12,7 +12,7 @@ import (
 	"k8s.io/klog/v2"
 	ctrllog "sigs.k8s.io/controller-runtime/pkg/log"
 
-	"github.com/tandem-ims/tandem/internal/redact"
+	"github.com/tandem-ims/tandem/internal/text/redact"
 )
 
 // clusterFlags find a cluster as kubectl does, or from inside a pod.

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/util/validation"
 
-	"github.com/tandem-ims/tandem/internal/importer"
-	"github.com/tandem-ims/tandem/internal/terminal"
+	"github.com/tandem-ims/tandem/internal/files/importer"
+	"github.com/tandem-ims/tandem/internal/text/terminal"
 )
 
 var importedExtensions = []string{"csv", "tsv", "txt", "xml"}

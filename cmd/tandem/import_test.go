@@ -13,7 +13,7 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
 )
 
 func TestImportWritesNothingUnlessAllIsWellOrItIsTold(t *testing.T) {

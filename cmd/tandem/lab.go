@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tandem-ims/tandem/internal/lab"
+	"github.com/tandem-ims/tandem/internal/app/lab"
 )
 
 type labFlags struct {

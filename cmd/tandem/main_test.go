@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/manifest"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
 )
 
 const misspeltRouter = `apiVersion: tandem-ims.io/v1alpha1

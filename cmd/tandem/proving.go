@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tandem-ims/tandem/internal/explain"
-	"github.com/tandem-ims/tandem/internal/manifest"
-	"github.com/tandem-ims/tandem/internal/prove"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/proof/prove"
 )
 
 // networksIn refuses input that an API server would. A resource that the operator would leave out is left out,

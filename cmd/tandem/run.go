@@ -15,9 +15,9 @@ import (
 	"k8s.io/client-go/kubernetes"
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/feed"
-	"github.com/tandem-ims/tandem/internal/serve"
-	"github.com/tandem-ims/tandem/internal/trace"
+	"github.com/tandem-ims/tandem/internal/app/feed"
+	"github.com/tandem-ims/tandem/internal/app/serve"
+	"github.com/tandem-ims/tandem/internal/app/trace"
 )
 
 type runFlags struct {

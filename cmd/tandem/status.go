@@ -11,9 +11,9 @@ import (
 	coordinationv1 "k8s.io/api/coordination/v1"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/kube"
-	"github.com/tandem-ims/tandem/internal/status"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
+	"github.com/tandem-ims/tandem/internal/cluster/status"
 )
 
 func newStatusCommand() *cobra.Command {

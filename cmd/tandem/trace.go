@@ -11,9 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/tandem-ims/tandem/internal/monitor"
-	"github.com/tandem-ims/tandem/internal/terminal"
-	"github.com/tandem-ims/tandem/internal/trace"
+	"github.com/tandem-ims/tandem/internal/app/trace"
+	"github.com/tandem-ims/tandem/internal/router/monitor"
+	"github.com/tandem-ims/tandem/internal/text/terminal"
 )
 
 type traceFlags struct {

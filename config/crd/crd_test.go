@@ -16,9 +16,9 @@ import (
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/config/crd"
-	"github.com/tandem-ims/tandem/internal/kube"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/manifest"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 var cluster kubetest.Cluster

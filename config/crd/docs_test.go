@@ -10,8 +10,8 @@ import (
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/config/crd"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/manifest"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 func TestEachKindsPageHasAValidExampleAndEveryField(t *testing.T) {

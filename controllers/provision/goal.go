@@ -7,8 +7,8 @@ import (
 	"github.com/tandem-ims/tandem/api/v1alpha1"
 	"github.com/tandem-ims/tandem/controllers/compile"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/explain"
-	"github.com/tandem-ims/tandem/internal/prove"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/proof/prove"
 )
 
 const defaultRequestsPerSecond = 10

@@ -4,8 +4,8 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/manifest"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestASubscriberIsProvisionedByThePolicyThatTakesTheirVoiceCalls(t *testing.T) {

@@ -25,7 +25,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/kube"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
 )
 
 // workers keeps one namespace's slow system from holding up the others.

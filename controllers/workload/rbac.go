@@ -5,7 +5,7 @@ import (
 	rbacapply "k8s.io/client-go/applyconfigurations/rbac/v1"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
 )
 
 // Account is the identity of a router's processes.

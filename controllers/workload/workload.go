@@ -13,7 +13,7 @@ import (
 	policyapply "k8s.io/client-go/applyconfigurations/policy/v1"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
 )
 
 // DefaultImage is what make image builds. It names no registry, so most users override it.

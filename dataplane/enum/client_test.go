@@ -16,7 +16,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/labenum"
+	"github.com/tandem-ims/tandem/internal/standin/labenum"
 )
 
 const suffix, timeout = "e164.example", 5 * time.Second

@@ -9,7 +9,7 @@ import (
 	"github.com/miekg/dns"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const maxURI = 512

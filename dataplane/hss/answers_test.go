@@ -13,7 +13,7 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 var otherHSS = diameter.Node{Host: "other." + realm, Realm: realm}

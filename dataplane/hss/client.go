@@ -12,7 +12,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // The wait before connecting again doubles from the first of these to the second.

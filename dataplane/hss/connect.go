@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 const dialTimeout = 3 * time.Second

@@ -9,8 +9,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ifc"
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/internal/diameter"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // avps names a user. The names are a handset's words, and an HSS may drop a connection over bad UTF-8.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ifc"
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // madeUp ends the names that must be nobody's (RFC 6761 §6.4).

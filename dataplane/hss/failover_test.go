@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
-	"github.com/tandem-ims/tandem/internal/diameter"
-	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // pair is a client of two HSSs.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // FuzzAnAnswerGivesOnlyWhatIsSafeInSIP reads the same texts as each kind of answer.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // serve takes a request that the HSS has started.

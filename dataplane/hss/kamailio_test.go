@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
-	"github.com/tandem-ims/tandem/internal/labhss"
-	"github.com/tandem-ims/tandem/internal/proctest"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
 )
 
 const kamailioPeers = `<?xml version="1.0" encoding="UTF-8"?>

@@ -10,7 +10,7 @@ import (
 	"testing/synctest"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
-	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
 )
 
 // bothWays runs a test over Diameter and in memory, so that the stand-in stays true to the real client.

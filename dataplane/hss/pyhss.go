@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ifc"
-	"github.com/tandem-ims/tandem/internal/diameter"
-	"github.com/tandem-ims/tandem/internal/xmltree"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
 
 // pyHSS asks an HSS that reads only the private identity in a UAR or an MAR, and only the public one in an SAR.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // deliver sends a request to one peer. It tries the configured realm first, since an agent's own is not the HSS's, and

@@ -15,8 +15,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/labhss"
-	"github.com/tandem-ims/tandem/internal/milenage"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/milenage"
 )
 
 const (

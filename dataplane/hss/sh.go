@@ -9,9 +9,9 @@ import (
 	"sync"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/internal/diameter"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/xmltree"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
 
 // The values of Sh-Data. Any other, such as "not provided", leaves the state unknown.

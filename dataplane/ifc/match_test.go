@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 type condition = snapshot.Condition

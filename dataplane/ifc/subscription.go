@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/xmltree"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
 
 // Subscription is an implicit registration set: the identities that register together, and their services.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // privateHeaders mean something only between nodes that trust each other (RFC 5502, RFC 6050, RFC 7315).

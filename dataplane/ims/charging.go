@@ -1,6 +1,6 @@
 package ims
 
-import "github.com/tandem-ims/tandem/internal/message"
+import "github.com/tandem-ims/tandem/internal/wire/message"
 
 // The parameters of a charging vector (RFC 7315 §4.6).
 const (

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // FeatureCaps lists what the proxies on a request's path can do (RFC 6809).

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Offer is a session description. It is only ever scanned, so that one which a strict parser would refuse

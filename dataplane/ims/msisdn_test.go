@@ -6,7 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 func TestBareDigitsFromAnHSSAreInternationalUnlessTheyAreOurs(t *testing.T) {

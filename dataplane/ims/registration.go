@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // The headers of registration (RFC 7315).

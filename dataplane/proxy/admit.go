@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // begin takes a new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.

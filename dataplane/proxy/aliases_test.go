@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 const carrierAddress, ephemeralAddress = "10.0.0.40:5061", "10.0.0.40:41000"

@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const notInDialog = "Next Hop Is Not in the Dialog"

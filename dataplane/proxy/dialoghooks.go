@@ -1,6 +1,6 @@
 package proxy
 
-import "github.com/tandem-ims/tandem/internal/message"
+import "github.com/tandem-ims/tandem/internal/wire/message"
 
 // dialogHook is one step that a later request takes before it is forwarded.
 type dialogHook struct {

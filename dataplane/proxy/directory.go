@@ -6,7 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // directory tells which peers are behind an address or a name.

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 var untrustedAlice = strings.Replace(threePeers, "type: SCSCF", "type: IBCF, untrusted: true", 1)

@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Hooks follow a call for a role that does more than forward it once. A call's hooks run in the order in which

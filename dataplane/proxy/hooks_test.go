@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // noter writes down what it hears. If it has a lookup, it holds each response for that.

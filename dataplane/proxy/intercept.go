@@ -1,6 +1,6 @@
 package proxy
 
-import "github.com/tandem-ims/tandem/internal/message"
+import "github.com/tandem-ims/tandem/internal/wire/message"
 
 // interception is a branch whose answer the caller must not get, because the call is to go on after it.
 type interception struct {

@@ -10,7 +10,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 // pair is one peer whose first endpoint is Bob and whose second is Carol.

@@ -5,7 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // This file acts on what other replicas send.

@@ -3,7 +3,7 @@ package proxy
 import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // prober sends OPTIONS to each address of one peer, so that calls need not find out which are down.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tandem-ims/tandem/internal/message"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // The parameters of our Record-Route entries: the dialog's token, and the ends that it signs.

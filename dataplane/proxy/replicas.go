@@ -6,7 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // A load balancer may move a neighbour from one replica to another in the middle of a transaction. Replicas

@@ -7,7 +7,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestWhatIsNotOursPassesByteForByte(t *testing.T) {

@@ -3,7 +3,7 @@ package proxy
 import (
 	"slices"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // This file chooses what the caller hears (RFC 3261 §16.7).

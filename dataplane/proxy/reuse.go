@@ -1,6 +1,6 @@
 package proxy
 
-import "github.com/tandem-ims/tandem/internal/message"
+import "github.com/tandem-ims/tandem/internal/wire/message"
 
 // Garbage costs a call as much as its routing does. This file lets the next request use the memory of one that
 // is over. A Call itself is used again only if no role was ever given it, so a role that keeps one cannot reach another's.

@@ -2,7 +2,7 @@ package proxy
 
 import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Role routes the requests that begin a dialog or stand alone. Later requests follow their Route set

@@ -3,7 +3,7 @@ package proxy
 import (
 	"strings"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // takeEntry removes this router from the top of a new request's Route set (RFC 3261 §16.4). Each role that

@@ -10,7 +10,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // serverKey is a hash of what identifies a server transaction. It is the same on every replica.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Targets remembers target refreshes, since a token names only the first target and the first neighbour.

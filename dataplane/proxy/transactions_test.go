@@ -7,8 +7,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 func TestResponsesKeepTheirOrder(t *testing.T) {

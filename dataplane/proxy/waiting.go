@@ -3,7 +3,7 @@ package proxy
 import (
 	"slices"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Await adapts a role's continuation to a lookup's callback, which may come from any goroutine. The call

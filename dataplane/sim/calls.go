@@ -3,7 +3,7 @@ package sim
 import (
 	"net/netip"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Leg is an agent's end of a call.

@@ -6,7 +6,7 @@ import (
 
 	"github.com/icholy/digest"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Account is what a phone registers with.

@@ -4,7 +4,7 @@ package ss7
 import (
 	"errors"
 
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 )
 
 // Register is an HLR, ours or another.

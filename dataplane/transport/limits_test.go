@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/testing/certtest"
 )
 
 func TestOnlyALastingBacklogIsOverload(t *testing.T) {

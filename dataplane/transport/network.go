@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Listener is a protocol and an address on which a router receives, and from which it sends.

@@ -6,7 +6,7 @@ import (
 	"io"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/testing/certtest"
 )
 
 // secureHost takes 127.0.0.1 for a peer. Its clients show no certificate.

@@ -15,7 +15,7 @@ import (
 	"github.com/go-logr/logr"
 	"go.uber.org/goleak"
 
-	"github.com/tandem-ims/tandem/internal/certtest"
+	"github.com/tandem-ims/tandem/internal/testing/certtest"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

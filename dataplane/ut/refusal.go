@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/tandem-ims/tandem/internal/xmltree"
+	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
 
 // condition is why XCAP refuses a change (RFC 4825 §11).

@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/certtest"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/certtest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 const (

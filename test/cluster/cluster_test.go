@@ -9,7 +9,7 @@ import (
 	"os"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // TestCluster shares one installation among its cases. Each must leave the site as it found it, so that

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // try runs a line of shell in the root of the repository, so that the tests read like the manual.

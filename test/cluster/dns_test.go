@@ -14,8 +14,8 @@ import (
 	"k8s.io/client-go/tools/clientcmd"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
-	"github.com/tandem-ims/tandem/internal/kube"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/cluster/kube"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 func connect(t testing.TB) client.Client {

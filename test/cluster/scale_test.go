@@ -15,8 +15,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // BenchmarkEdit times an edit from its request until both pods have acknowledged it, among 1,000 policies

@@ -16,7 +16,7 @@ import (
 	"text/template"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // ending is how a call ends. The scenarios in testdata branch on it.

@@ -7,8 +7,8 @@ import (
 	"os/exec"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/certtest"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/certtest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // The neighbours are outside the cluster, and reach the router at its load balancer's address.

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 func startOperator(t *testing.T, namespace string, args ...string) *process {

@@ -12,7 +12,7 @@ import (
 	"sigs.k8s.io/yaml"
 
 	"github.com/tandem-ims/tandem/api/v1alpha1"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // imported returns the one resource that a sheet of long numbers becomes.

@@ -15,11 +15,11 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/yaml"
 
-	"github.com/tandem-ims/tandem/internal/delivery"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/monitor"
-	"github.com/tandem-ims/tandem/internal/proctest"
-	"github.com/tandem-ims/tandem/internal/status"
+	"github.com/tandem-ims/tandem/internal/cluster/delivery"
+	"github.com/tandem-ims/tandem/internal/cluster/status"
+	"github.com/tandem-ims/tandem/internal/router/monitor"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
 )
 
 const callee = "+447700900002"

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
-	"github.com/tandem-ims/tandem/internal/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 func TestRecordsHaveTheNumbersThatTheLogAndMetricsLack(t *testing.T) {

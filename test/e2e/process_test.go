@@ -14,8 +14,8 @@ import (
 
 	"sigs.k8s.io/controller-runtime/pkg/envtest"
 
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
 )
 
 var (

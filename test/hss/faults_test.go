@@ -10,9 +10,9 @@ import (
 
 	"github.com/fiorix/go-diameter/v4/diam"
 
-	"github.com/tandem-ims/tandem/internal/diameter"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/wire/diameter"
 )
 
 // probe asks an HSS with no regard for its faults, so that the same tests hold an imitation to the real one.

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
-	"github.com/tandem-ims/tandem/internal/labhss"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestHandsetsRegisterByIMSIAndCall(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
 )
 
 func TestAnUnregisteredNumberOfFourteenDigitsIsFound(t *testing.T) {

@@ -9,10 +9,10 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/labhss"
-	"github.com/tandem-ims/tandem/internal/milenage"
-	"github.com/tandem-ims/tandem/internal/proctest"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/milenage"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 const enumIP = "127.0.1.41"

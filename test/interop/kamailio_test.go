@@ -13,9 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/labcs"
-	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/labcs"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
 // guideFile returns the path of a file that docs/kamailio gives to users.

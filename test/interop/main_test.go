@@ -7,7 +7,7 @@ package interop
 import (
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
 )
 
 func TestMain(m *testing.M) { proctest.Main(m, "-race") }

@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/certtest"
-	"github.com/tandem-ims/tandem/internal/proctest"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/certtest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 // The addresses that testdata/scscf.cfg knows too.

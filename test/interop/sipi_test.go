@@ -10,13 +10,13 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
-	"github.com/tandem-ims/tandem/internal/ss7/sipi"
-	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/ss7test"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/sipi"
 )
 
 // exchange is a SIP neighbour that does what its test says. SIPp cannot be one, since ISUP is binary.

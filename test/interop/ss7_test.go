@@ -15,17 +15,17 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/proctest"
-	"github.com/tandem-ims/tandem/internal/siptest"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
-	"github.com/tandem-ims/tandem/internal/ss7/m3ua"
-	"github.com/tandem-ims/tandem/internal/ss7/routertest"
-	"github.com/tandem-ims/tandem/internal/ss7/sccp"
-	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
-	"github.com/tandem-ims/tandem/internal/ss7/tcap"
-	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/routertest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/ss7test"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/m3ua"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/sccp"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/tcap"
 )
 
 const (

@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/enum"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 type zone map[string]enum.Result

@@ -18,10 +18,10 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
-	"github.com/tandem-ims/tandem/internal/kubetest"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/proctest"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/kubetest"
+	"github.com/tandem-ims/tandem/internal/testing/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const (

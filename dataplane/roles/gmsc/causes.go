@@ -5,9 +5,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
 )
 
 // releaseFor returns the cause for a register's refusal, and its name in decisions.

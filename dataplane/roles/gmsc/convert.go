@@ -5,10 +5,10 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
-	"github.com/tandem-ims/tandem/internal/ss7/sipi"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/sipi"
 )
 
 const (

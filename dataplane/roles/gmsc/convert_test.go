@@ -7,11 +7,11 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
-	"github.com/tandem-ims/tandem/internal/ss7/routertest"
-	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
-	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
+	"github.com/tandem-ims/tandem/internal/testing/routertest"
+	"github.com/tandem-ims/tandem/internal/testing/ss7test"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
 )
 
 const (

@@ -11,9 +11,9 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/ss7"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
-	"github.com/tandem-ims/tandem/internal/ss7/sipi"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/sipi"
 )
 
 // New returns the role. It asks the router's own register where the router plays that too.

@@ -6,10 +6,10 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/ss7/bcd"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bcd"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
 )
 
 // dialled returns the called number. The Request-URI outranks the IAM, since a proxy on the way can change

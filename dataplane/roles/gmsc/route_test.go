@@ -6,14 +6,14 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/siptest"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
-	"github.com/tandem-ims/tandem/internal/ss7/routertest"
-	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
-	"github.com/tandem-ims/tandem/internal/ss7/tcap"
-	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
+	"github.com/tandem-ims/tandem/internal/testing/routertest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/ss7test"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/tcap"
 )
 
 const roamingURI = "sip:+447700900901@ims.home.example;user=phone"

@@ -4,14 +4,14 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/siptest"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
-	"github.com/tandem-ims/tandem/internal/ss7/isup"
-	"github.com/tandem-ims/tandem/internal/ss7/routertest"
-	"github.com/tandem-ims/tandem/internal/ss7/sipi"
-	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
-	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
+	"github.com/tandem-ims/tandem/internal/testing/routertest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/ss7test"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/sipi"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 )
 
 func (e *enquiry) follow(v verdict) {

@@ -9,8 +9,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/gsmmap"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 )
 
 // enquiry takes one question through its lookups to its answer.

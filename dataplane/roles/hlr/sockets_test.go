@@ -13,12 +13,12 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 
 	"github.com/tandem-ims/tandem/dataplane"
-	"github.com/tandem-ims/tandem/internal/siptest"
-	"github.com/tandem-ims/tandem/internal/ss7/bearer"
-	"github.com/tandem-ims/tandem/internal/ss7/m3ua"
-	"github.com/tandem-ims/tandem/internal/ss7/ss7test"
-	"github.com/tandem-ims/tandem/internal/ss7/wiretest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/ss7test"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
+	"github.com/tandem-ims/tandem/internal/wire/ss7/m3ua"
 )
 
 func must[T any](value T, err error) T {

@@ -6,7 +6,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // New returns the role.

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestEachMethodPrefixesTheNumberAndKeepsTheOriginal(t *testing.T) {

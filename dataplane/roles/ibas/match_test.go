@@ -11,7 +11,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 func networkWith(rules []snapshot.BreakoutRule) (*snapshot.Snapshot, error) {

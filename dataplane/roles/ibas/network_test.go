@@ -12,10 +12,10 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/labcs"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/standin/labcs"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // This file builds a whole network: two replicas that play S-CSCF and IBAS, a server before and after IBAS on

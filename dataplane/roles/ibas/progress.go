@@ -4,7 +4,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // An S-CSCF that has had neither its request back nor a 101–199 takes silence, a 408 or a 5xx for the failure

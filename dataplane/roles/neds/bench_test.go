@@ -14,9 +14,9 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane"
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/message"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 var redis = flag.String("redis", "", "the address of a Redis server for BenchmarkSecondAttempt, in place of memory")

@@ -13,7 +13,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // begin gathers the factors, and then follows the plan that they give.

@@ -14,8 +14,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/tandem-ims/tandem/dataplane/sim"
-	"github.com/tandem-ims/tandem/internal/labcs"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/standin/labcs"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // TestMain sets defaults that -rapid.seed and -rapid.checks override.

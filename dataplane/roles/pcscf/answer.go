@@ -2,7 +2,7 @@ package pcscf
 
 import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // comesFrom names the flow of a caller's registration. A large request's own connection may close before it is answered.

@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestANeighbourWithTheSamePrivateAddressIsNotAssertedInAnEmergency(t *testing.T) {

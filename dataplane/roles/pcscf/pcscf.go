@@ -12,7 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const name = "pcscf"

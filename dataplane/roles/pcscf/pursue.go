@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // pursuit takes a request that its handset has not answered, or its CANCEL, to the flow on which that handset registers next. A refresh

@@ -12,7 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // This file acts on what a registrar says of its users' registrations (RFC 3680, 3GPP TS 24.229 §5.2.4 and §5.2.5.2).

@@ -8,7 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // This file finds the flow for a request in a dialog that is on its way to the handset.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // lapseGrace keeps an expired binding in the store long enough for its end to be announced, by a pod that has yet

@@ -4,7 +4,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestAnEmergencyCallFromAPCSCFGoesOnWhenItsCallerCannotBeChecked(t *testing.T) {

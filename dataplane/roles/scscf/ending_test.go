@@ -8,8 +8,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/labhss"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 const toldOfRegistrations = `{priority: 1, when: {methods: [REGISTER], registrationTypes: [Deregistration]}, server: {peerRef: second}}`

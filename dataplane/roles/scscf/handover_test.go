@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
-	"github.com/tandem-ims/tandem/internal/labhss"
+	"github.com/tandem-ims/tandem/internal/standin/labhss"
 )
 
 func servedBy(t *testing.T, server string) (*fixture, *labhss.HSS) {

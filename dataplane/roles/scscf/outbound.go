@@ -3,7 +3,7 @@ package scscf
 import (
 	"slices"
 
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // negotiateOutbound reports whether the request's flows can be registered, and otherwise answers (RFC 5626 §6).

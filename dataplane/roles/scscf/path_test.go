@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 const secondPCSCF = "10.0.0.43:5060"

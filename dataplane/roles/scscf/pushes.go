@@ -8,7 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ifc"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 func ignoreSubscription(*ifc.Subscription, error) {}

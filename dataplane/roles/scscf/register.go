@@ -12,7 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Limits on a user's registrations.

@@ -4,7 +4,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/enum"
-	"github.com/tandem-ims/tandem/internal/siptest"
+	"github.com/tandem-ims/tandem/internal/testing/siptest"
 )
 
 func TestWhereACallGoesAfterOriginatingServices(t *testing.T) {

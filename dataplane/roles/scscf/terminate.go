@@ -3,7 +3,7 @@ package scscf
 import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // takeIn handles a request from another network. It may be for one of our subscribers, and for nobody else.

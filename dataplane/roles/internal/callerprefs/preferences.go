@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Limits on the work that a request can ask for (RFC 3841 §11).

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/callerprefs"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 const mmtel = `+g.3gpp.icsi-ref="urn%3Aurn-7%3A3gpp-service.ims.icsi.mmtel"`

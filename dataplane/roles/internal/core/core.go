@@ -4,7 +4,7 @@ package core
 import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/message"
+	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // Peers returns the neighbours that find our subscribers: the I-CSCFs, or else the S-CSCFs.

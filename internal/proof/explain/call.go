@@ -1,0 +1,132 @@
+package explain
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+	"regexp"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/sim"
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+)
+
+// Anonymous is a caller from outside who shows no number.
+const Anonymous = "anonymous"
+
+// Party is one end of a call.
+type Party string
+
+// The parties.
+const (
+	Caller Party = "Caller"
+	Callee Party = "Callee"
+)
+
+// Call is a call to try, and its circumstances. Its fields are a RouteTest's.
+type Call struct {
+	// Network is the namespace in which the call begins. Empty means the caller's, or else the callee's.
+	Network string `json:"network,omitempty"`
+	// From is an E.164 number or Anonymous. To is dialled digits or a URI.
+	From          string            `json:"from"`
+	To            string            `json:"to"`
+	Service       snapshot.Service  `json:"service,omitempty"`
+	RoamingIn     string            `json:"roamingIn,omitempty"`
+	FromPeer      string            `json:"fromPeer,omitempty"`
+	UnreachableIn []snapshot.Domain `json:"unreachableIn,omitempty"`
+	Unregistered  []Party           `json:"unregistered,omitempty"`
+	// PeersDown are names, each of which may follow its namespace and a slash.
+	PeersDown []string `json:"peersDown,omitempty"`
+	Headers   []string `json:"headers,omitempty"`
+	// Saved, if set, is the request to send. From and To then replace its own, unless they are empty.
+	Saved *message.Message `json:"-"`
+}
+
+var (
+	e164       = regexp.MustCompile(`^\+[1-9][0-9]{1,14}$`)
+	digits     = regexp.MustCompile(`^\+?[0-9*#]+$`)
+	plainURI   = regexp.MustCompile(`^(?i:sips?|tel|urn):[!#-;=?-~]+$`)
+	headerLine = regexp.MustCompile(`^[-A-Za-z0-9.!%*_+'~]+:[^\x00-\x1F\x7F]*$`)
+	separators = strings.NewReplacer(" ", "", "-", "", "(", "", ")", "", ".", "", "\u00a0", "")
+)
+
+// tidy returns the call with its numbers as SIP writes them, or what is wrong with it.
+func (c Call) tidy() (Call, error) {
+	if c.From = separators.Replace(c.From); !e164.MatchString(c.From) && c.From != Anonymous {
+		return c, fmt.Errorf("the caller %q is not a number with its plus and country code, or %s", c.From, Anonymous)
+	}
+	if bare := separators.Replace(c.To); digits.MatchString(bare) {
+		c.To = bare
+	} else if _, valid := message.ParseURI(c.To); !valid || !plainURI.MatchString(c.To) {
+		return c, fmt.Errorf("%q cannot be dialled: give digits, or a sip, tel or urn URI", c.To)
+	}
+	for _, line := range c.Headers {
+		if !headerLine.MatchString(line) {
+			return c, fmt.Errorf("%q is not a header: write one such as \"Require: precondition\"", line)
+		}
+	}
+	if c.RoamingIn != "" && c.FromPeer != "" {
+		return c, errors.New("a roamer's call comes from the visited network: name where they roam or the peer that they call from, not both")
+	}
+	return c, nil
+}
+
+func (c *Call) uri() string {
+	if digits.MatchString(c.To) {
+		return "tel:" + strings.ReplaceAll(c.To, "#", "%23")
+	}
+	return c.To
+}
+
+// CalledNumber returns the number that the call is for, as a network reads it, or "".
+func (c *Call) CalledNumber(routing *snapshot.Snapshot) string {
+	target, _ := message.ParseURI(c.uri())
+	return cmp.Or(routing.Network.DialPlan.ShortCodes[ims.ReadNumber(target).Dialled], ims.NumberOf(target, routing))
+}
+
+// request builds what the caller sends, less its Via.
+func (c *Call) request(identity string, from netip.AddrPort) *message.Message {
+	method := message.Invite
+	if c.Saved != nil {
+		method = c.Saved.Method
+	} else if c.Service == snapshot.Messaging {
+		method = "MESSAGE"
+	}
+	request := message.NewRequest(method, c.uri(), "<"+identity+">;tag="+sim.NewID(), "<"+c.uri()+">", sim.NewID(), 1)
+	request.Append(message.Contact, "<sip:"+from.String()+">")
+	if c.Saved != nil {
+		copyContent(request, c.Saved)
+	} else {
+		contentType, body := bodyFor(c.Service, from.Addr())
+		request.Append(message.ContentType, contentType)
+		request.Body = body
+	}
+	c.addHeaders(request)
+	return request
+}
+
+func (c *Call) addHeaders(request *message.Message) {
+	for _, line := range c.Headers {
+		name, value, _ := strings.Cut(line, ":")
+		request.Append(name, strings.TrimSpace(value))
+	}
+}
+
+func bodyFor(service snapshot.Service, address netip.Addr) (contentType string, body []byte) {
+	const sdp = "application/sdp"
+	audio := sim.AudioOffer(address)
+	switch service {
+	case snapshot.Messaging:
+		return "text/plain", []byte("Hello")
+	case snapshot.Video:
+		return sdp, append(audio, "m=video 40002 RTP/AVP 96\r\n"...)
+	case snapshot.Other:
+		session, _, _ := strings.Cut(string(audio), "m=audio")
+		return sdp, []byte(session + "m=application 40000 UDP/DTLS/SCTP webrtc-datachannel\r\n")
+	default:
+		return sdp, audio
+	}
+}

@@ -1,0 +1,98 @@
+package explain
+
+import (
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+)
+
+// enrolment is all that a registration's outcome depends on, where no stand-in keeps any of it.
+type enrolment struct {
+	identity string
+	handset  netip.AddrPort
+	edge     *router
+}
+
+// entry is a change that a router has made to its store.
+type entry struct {
+	router *router
+	change store.Change
+}
+
+// journalled is a router's store. What a registration writes there is kept, and later calls start from that
+// rather than register again, which would be a third of their work.
+type journalled struct {
+	store.Store
+	node *node
+}
+
+func (j journalled) Apply(change store.Change, done func([]store.Entry, error)) {
+	if w := j.node.world; !w.recording && len(change.Put)+len(change.Delete) > 0 {
+		w.journal = append(w.journal, entry{j.node.router, change})
+	}
+	j.Store.Apply(change, done)
+}
+
+// register does nothing where no router would see it.
+func (w *world) register(handset *node) {
+	at := handset.standIn.access
+	if at.edge.router == nil && at.scscf == nil {
+		return
+	}
+	key := enrolment{at.account.Identity, handset.address(), at.edge.router}
+	if journal, known := w.set.journals.Load(key); known {
+		for _, e := range journal.([]entry) {
+			w.routerNode(e.router).store.Apply(e.change, nil)
+		}
+		return
+	}
+	outcome := "no answer"
+	handset.standIn.agent.Register(at.account, at.edge.address(), 3600, func(response *message.Message) {
+		outcome = fmt.Sprint(response.Status, " ", response.Reason)
+	})
+	w.journal = nil
+	if w.clock.Advance(0); !strings.HasPrefix(outcome, "200 ") {
+		w.assume(handset.Name + " could not register: " + outcome + ".")
+	} else if len(w.peers) == 0 && len(w.trace.Assumptions) == 0 { // so no stand-in, and no HSS, had a part
+		w.set.journals.Store(key, w.journal)
+	}
+}
+
+// registerCallee registers the called subscriber at home, wherever that is.
+func (w *world) registerCallee(start *network) {
+	dialledIn := start
+	if edge := w.caller.edge; edge != nil && !start.routing.IsHomeNumber(w.call.CalledNumber(start.routing)) {
+		dialledIn = edge.network
+	}
+	number := w.call.CalledNumber(dialledIn.routing)
+	for _, n := range w.set.networks {
+		if !n.routing.IsHomeNumber(number) || len(n.routers) == 0 || number == w.call.From || slices.Contains(w.call.Unregistered, Callee) {
+			continue
+		}
+		if at := new(access); takesRegistration(n, number) && w.attach(n, number, nil, at) == nil {
+			handset := w.addCallee(number, n)
+			handset.standIn.access = at
+			w.register(handset)
+		}
+	}
+}
+
+// takesRegistration is false where Tandem has no part in it, or would refuse it.
+func takesRegistration(n *network, number string) bool {
+	if n.playing(snapshot.RoleSCSCF) == nil {
+		return n.playing(snapshot.RolePCSCF) != nil
+	}
+	known := n.routing.Subscriber(number)
+	return (known.Profile != nil || n.routing.Network.HSS != nil) && !known.Barred
+}
+
+func (w *world) addCallee(number string, in *network) *node {
+	handset := w.addHandset(number, in)
+	handset.silent = slices.Contains(w.call.UnreachableIn, snapshot.IMS)
+	return handset
+}

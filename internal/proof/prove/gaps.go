@@ -1,0 +1,49 @@
+package prove
+
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/wire/message"
+)
+
+// gapsIn says which of the things that a network uses the classes cannot show.
+func gapsIn(v *view) (gaps []string) {
+	note := func(applies bool, text string) {
+		if applies {
+			gaps = append(gaps, text)
+		}
+	}
+	for _, routing := range v.own {
+		note(routing.Network.HSS != nil, "What the HSS holds: its subscribers' filter criteria, their state and their roaming numbers.")
+		note(routing.Network.ENUM != nil, "What ENUM holds: every number is taken to have no record.")
+		note(len(routing.Selections) > 0, "A callee who is busy, does not answer, or has made choices over Ut.")
+		note(len(routing.PeersOfType(snapshot.AS)) > 0, "What application servers do with a call.")
+		for _, agreement := range routing.Agreements {
+			note(agreement.MaxCallsPerSecond > 0, "Caps on the rate of calls.")
+			note(agreement.Outbound != nil && len(agreement.Outbound.OMRRealms) > 0, "Offers that name a media realm.")
+		}
+		for _, policy := range routing.Breakouts {
+			note(slices.ContainsFunc(policy.Rules, func(rule snapshot.BreakoutRule) bool { return rule.RouteParameter != nil }),
+				"Rules that match a Route parameter which another vendor's S-CSCF adds.")
+			note(policy.AlreadyInCS.Header != nil || policy.AlreadyInCS.CallingPrefix != "", "A gateway that does not leave the marks which the policies expect.")
+		}
+		for _, profile := range routing.Profiles {
+			note(profile.CredentialsSecret != "", "Passwords: every listed subscriber counts as able to register.")
+			for _, condition := range conditionsOfCriteria(profile.Criteria) {
+				note(condition.SDPLine != "", "Filter criteria on lines of SDP, beyond a plain audio, video or data offer.")
+				note(!slices.Contains([]string{"", message.Invite, "MESSAGE"}, condition.Method), "Requests other than INVITE and MESSAGE.")
+			}
+		}
+	}
+	return gaps
+}
+
+func conditionsOfCriteria(criteria []snapshot.Criterion) (all []snapshot.Condition) {
+	for _, criterion := range criteria {
+		if criterion.Trigger != nil {
+			all = append(all, slices.Concat(criterion.Trigger.Groups...)...)
+		}
+	}
+	return all
+}
