@@ -61,7 +61,8 @@ func (p *provisioned) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 func (p *provisioned) take(w http.ResponseWriter, r *http.Request) {
-	if p.system.ServeHTTP(w, r); r.Method != http.MethodGet {
+	p.system.ServeHTTP(w, r)
+	if r.Method != http.MethodGet {
 		p.changes[r.Method+" "+strings.Split(r.URL.Path, "/")[2]]++
 	}
 }

@@ -142,7 +142,8 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 		state := deployer{r, router, applied[router.UID], networkFor(router, resources, held)}.deliver(ctx, parcel, secrets)
 		state.processes, state.held = processes[router.Name], held
 		routers[router.Name] = state
-		if delivered[router.UID] = known.delivered[router.UID]; parcel != nil && parcel.stored {
+		delivered[router.UID] = known.delivered[router.UID]
+		if parcel != nil && parcel.stored {
 			delivered[router.UID] = parcel
 		}
 		errs = append(errs, state.err)

@@ -47,11 +47,13 @@ func (r *reconciler) report(ctx context.Context, resources []v1alpha1.Resource, 
 		default:
 			written, err = writeStatus(ctx, r.client, resource, *resource.CommonStatus(), status)
 		}
-		if errs = append(errs, err); !written {
+		errs = append(errs, err)
+		if !written {
 			continue
 		}
 		r.announce(resource, status)
-		if writes++; writes == maxStatusWrites {
+		writes++
+		if writes == maxStatusWrites {
 			return false, errors.Join(errs...)
 		}
 	}

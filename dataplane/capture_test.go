@@ -46,7 +46,8 @@ func TestTheHEPCollectorChangesWithTheSnapshot(t *testing.T) {
 		callID := fmt.Sprint("call-", i)
 		request := "MESSAGE tel:+15550100 SIP/2.0\r\nVia: SIP/2.0/UDP x;rport;branch=z9hG4bK1\r\nf: <sip:a@x>;tag=1\r\nt: <sip:b@x>\r\ni: " + callID + "\r\nCSeq: 1 MESSAGE\r\n\r\n"
 		_, _ = caller.WriteToUDPAddrPort([]byte(request), router.Listeners()[0].Address)
-		if expect(caller, "SIP/2.0 403", callID); collector != nil {
+		expect(caller, "SIP/2.0 403", callID)
+		if collector != nil {
 			expect(collector, "HEP3", callID)
 			expect(collector, "HEP3", callID)
 		}

@@ -67,7 +67,8 @@ func (m *metrics) serving(routing *snapshot.Snapshot) {
 }
 
 func (m *metrics) Decided(role, callID string, decision proxy.Decision) {
-	if m.Metrics.Decided(role, callID, decision); m.debug != nil {
+	m.Metrics.Decided(role, callID, decision)
+	if m.debug != nil {
 		m.debug.Info("decided", "role", role, "outcome", decision.Outcome, "reason", decision.Reason, "resource", decision.Resource, "callID", callID)
 	}
 }

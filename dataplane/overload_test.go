@@ -71,7 +71,8 @@ func TestUnderOverloadNewCallsAreShedAndTheRestGoOn(t *testing.T) {
 	c.expectShed(c.ipx, c.ipx.Invite("tel:"+subscriber))
 	c.phone.Challenge()
 	c.phone.Expect("503")
-	if c.ExpectRefusals(proxy.Overload, 3); c.Load().Transactions != before {
+	c.ExpectRefusals(proxy.Overload, 3)
+	if c.Load().Transactions != before {
 		t.Error("shedding left transactions behind")
 	}
 
@@ -198,7 +199,8 @@ func TestAStrangersFloodLeavesNothingBehindAndIsHeldToItsRate(t *testing.T) {
 	for range 1010 {
 		flooder.Invite(elsewhere)
 	}
-	if c.ExpectRefusals(proxy.RateLimited, 10); c.Load().Memory != before.Memory || c.Load().Transactions != before.Transactions {
+	c.ExpectRefusals(proxy.RateLimited, 10)
+	if c.Load().Memory != before.Memory || c.Load().Transactions != before.Transactions {
 		t.Errorf("the load went from %+v to %+v", before, c.Load())
 	}
 	flooder.Drain()

@@ -46,13 +46,15 @@ func (w *recordWriter) run(out io.Writer, log logr.Logger) {
 	failing, torn := false, false
 	for record := range w.queue {
 		// What a full disk has left of one line must not spoil the next.
-		if line.Reset(); torn {
+		line.Reset()
+		if torn {
 			line.WriteByte('\n')
 		}
 		_ = encoder.Encode(record) // it is plain data
 		written, err := out.Write(line.Bytes())
 		if err != nil {
-			if w.lost.Inc(); !failing {
+			w.lost.Inc()
+			if !failing {
 				log.Error(err, "call records are being lost")
 			}
 		}

@@ -20,7 +20,8 @@ type disk struct {
 
 func (d *disk) Write(data []byte) (int, error) {
 	<-d.stall
-	if d.writes++; d.writes == 2 {
+	d.writes++
+	if d.writes == 2 {
 		written, _ := d.Builder.Write(data[:5])
 		return written, errors.New("no space left")
 	}

@@ -93,7 +93,8 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	}
 	r.capture.Receiver, r.sockets.IsPeer, r.sockets.Screen = r.core, r.core.IsPeer, r.core
 	r.sockets.AwaitTurn = func() { r.core.Do(func() {}) }
-	if r.sockets.Serve(&r.capture); r.replicas != nil {
+	r.sockets.Serve(&r.capture)
+	if r.replicas != nil {
 		r.replicas.Serve(r.core.Replicas())
 	}
 	options.Log.Info("routing", "router", routing.Router.Name, "roles", routing.Router.Roles, "listeners", r.Listeners())

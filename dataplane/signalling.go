@@ -37,7 +37,8 @@ func (r *Router) followSS7() ss7.Register {
 		register = s.register
 	}
 	s.node.Configure(config, register)
-	if s.fault = s.sockets.Follow(config); s.fault != nil {
+	s.fault = s.sockets.Follow(config)
+	if s.fault != nil {
 		c.log.Error(s.fault, "switches cannot connect until this is mended")
 	}
 	return s.node

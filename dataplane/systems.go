@@ -60,7 +60,8 @@ func (r *reopened[Settings, System]) follow(settings *Settings, open func(Settin
 		if r.close != nil {
 			*retired = append(*retired, r.close)
 		}
-		if *r = (reopened[Settings, System]{settings: settings}); settings != nil {
+		*r = (reopened[Settings, System]{settings: settings})
+		if settings != nil {
 			r.system, r.close = open(*settings)
 		}
 	}
@@ -83,7 +84,8 @@ func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets)
 			}
 		}
 	}
-	if systems.Store = c.redis.follow(redis, c.openRedis, &retired); systems.Store == nil {
+	systems.Store = c.redis.follow(redis, c.openRedis, &retired)
+	if systems.Store == nil {
 		systems.Store = c.memory
 	}
 	var database *hssSettings
@@ -152,7 +154,8 @@ func (c *connections) close() {
 	for _, closeOne := range retired {
 		closeOne()
 	}
-	if c.memory.Close(); c.records != nil {
+	c.memory.Close()
+	if c.records != nil {
 		c.records.close()
 		c.records = nil
 	}

@@ -35,7 +35,8 @@ The exit code is 1 if there is any but a warning.`,
 				return err
 			}
 			proof, err := prove.Check(command.Context(), &report, meter.calls)
-			if meter.stop(); err != nil {
+			meter.stop()
+			if err != nil {
 				return err
 			}
 			report.Findings = append(report.Findings, proof.Findings...)
@@ -78,7 +79,8 @@ func (f *sourceFlags) read(command *cobra.Command) (manifest.Report, error) {
 func writeReportText(out io.Writer, report manifest.Report, proof prove.Proof) error {
 	var text strings.Builder
 	for _, finding := range report.Findings {
-		if fmt.Fprintln(&text, finding); finding.Ladder != "" {
+		fmt.Fprintln(&text, finding)
+		if finding.Ladder != "" {
 			fmt.Fprintf(&text, "\n%s\n", indented(finding.Ladder))
 		}
 	}

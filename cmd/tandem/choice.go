@@ -35,7 +35,8 @@ func (c *choice) Set(value string) error {
 func choose[T ~string](value string, allowed ...T) (T, error) {
 	names := make([]string, len(allowed))
 	for i, one := range allowed {
-		if names[i] = string(one); strings.EqualFold(value, names[i]) {
+		names[i] = string(one)
+		if strings.EqualFold(value, names[i]) {
 			return one, nil
 		}
 	}

@@ -47,7 +47,8 @@ func (f *diffFlags) run(command *cobra.Command, paths []string) error {
 		return err
 	}
 	difference, err := prove.Diff(command.Context(), sets[0], sets[1], meter.calls)
-	if meter.stop(); err != nil {
+	meter.stop()
+	if err != nil {
 		return err
 	}
 	warnOf(command, warnings)

@@ -101,7 +101,8 @@ func (f *importFlags) complete(command *cobra.Command) error {
 	f.Columns = map[importer.Column]string{}
 	for _, given := range f.columns {
 		column, heading, found := strings.Cut(given, "=")
-		if f.Columns[importer.Column(column)] = heading; !found || !slices.Contains(importer.Columns(), importer.Column(column)) {
+		f.Columns[importer.Column(column)] = heading
+		if !found || !slices.Contains(importer.Columns(), importer.Column(column)) {
 			return fmt.Errorf("--column %q: write one of %v, then = and a heading or a position", given, importer.Columns())
 		}
 	}

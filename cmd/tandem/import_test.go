@@ -30,14 +30,16 @@ func TestImportWritesNothingUnlessAllIsWellOrItIsTold(t *testing.T) {
 		t.Errorf("got %d and:\n%s", code, output)
 	}
 	line := "tandem import --skip-bad-rows --name Gold --parts 2 -n home -f " + folder + " --output-dir " + folder + "/out --criteria gold=../../docs/kamailio/criteria.xml"
-	if code, output = invoke(t, line); code != exitOK || !strings.HasSuffix(output, "gold-1 to gold-2: a policy that names it must name them all\n"+
+	code, output = invoke(t, line)
+	if code != exitOK || !strings.HasSuffix(output, "gold-1 to gold-2: a policy that names it must name them all\n"+
 		"Skipped 1 bad row\nImported 2 subscribers into 2 SubscriberProfiles\n") {
 		t.Errorf("got %d and:\n%s", code, output)
 	}
 	if written, _ := os.ReadFile(folder + "/out/gold-2.yaml"); !strings.Contains(string(written), `namespace: "home"`) || !strings.Contains(string(written), "sip:neds@") {
 		t.Errorf("the file has:\n%s", written)
 	}
-	if code, output = invoke(t, line); code != exitMisuse || !strings.Contains(output, "empty it first") {
+	code, output = invoke(t, line)
+	if code != exitMisuse || !strings.Contains(output, "empty it first") {
 		t.Errorf("a second time gives %d and:\n%s", code, output)
 	}
 }
@@ -54,7 +56,8 @@ func BenchmarkImport(b *testing.B) {
 			for b.Loop() {
 				var notes strings.Builder
 				command := exec.Command(program, "import", "-f", sheet)
-				if command.Stderr = &notes; command.Run() != nil || !strings.Contains(notes.String(), fmt.Sprint("Imported ", rows, " subscribers")) {
+				command.Stderr = &notes
+				if command.Run() != nil || !strings.Contains(notes.String(), fmt.Sprint("Imported ", rows, " subscribers")) {
 					b.Fatal(notes.String())
 				}
 				usage, _ := command.ProcessState.SysUsage().(*syscall.Rusage)

@@ -60,7 +60,8 @@ func (m *meter) show() {
 	m.erase()
 	m.mutex.Lock()
 	defer m.mutex.Unlock()
-	if m.shown = true; m.terminal {
+	m.shown = true
+	if m.terminal {
 		fmt.Fprint(m.out, m.state)
 	} else {
 		fmt.Fprintln(m.out, m.state)

@@ -14,7 +14,8 @@ func (c *compiler) compileNetwork(resources []v1alpha1.Resource) bool {
 	switch len(networks) {
 	case 1:
 		s := c.subject(networks[0])
-		if c.network = networkOf(s, &networks[0].Spec); c.network.SS7 != nil {
+		c.network = networkOf(s, &networks[0].Spec)
+		if c.network.SS7 != nil {
 			c.claimPrefixes(s, routingPrefix{s.at("spec.ss7.imsRoutingPrefix"), c.network.SS7.IMSRoutingPrefix})
 		}
 		if s.valid() {

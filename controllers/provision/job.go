@@ -106,7 +106,8 @@ func (b batch) run(ctx context.Context) error {
 		*a = before[i]
 	}
 	b.ledger.strike(done.plus(failed))
-	if b.account.Unsure = b.account.Unsure.plus(failed); !b.undo {
+	b.account.Unsure = b.account.Unsure.plus(failed)
+	if !b.undo {
 		b.account.Done = b.account.Done.plus(done)
 	}
 	return b.save()

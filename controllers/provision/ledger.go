@@ -77,7 +77,8 @@ func (l *ledger) strike(numbers set) {
 func readLedger(ctx context.Context, from client.Reader, namespace string) (*ledger, error) {
 	l := &ledger{}
 	err := from.Get(ctx, client.ObjectKey{Namespace: namespace, Name: LedgerName}, &l.stored)
-	if l.stored.Namespace, l.stored.Name = namespace, LedgerName; err != nil {
+	l.stored.Namespace, l.stored.Name = namespace, LedgerName
+	if err != nil {
 		return l, client.IgnoreNotFound(err)
 	}
 	unpacked, err := gzip.NewReader(bytes.NewReader(l.stored.Data[ledgerKey]))
@@ -96,7 +97,8 @@ func (l *ledger) save(ctx context.Context, to client.Writer) error {
 	packer := gzip.NewWriter(&packed)
 	inUse := slices.DeleteFunc(slices.Clone(l.accounts), func(a *account) bool { return len(a.Done)+len(a.Unsure) == 0 })
 	err := errors.Join(json.NewEncoder(packer).Encode(inUse), packer.Close())
-	switch l.stored.Data = map[string][]byte{ledgerKey: packed.Bytes()}; {
+	l.stored.Data = map[string][]byte{ledgerKey: packed.Bytes()}
+	switch {
 	case err != nil:
 	case l.stored.ResourceVersion == "":
 		err = to.Create(ctx, &l.stored)

@@ -126,7 +126,8 @@ func TestAServerThatFailedIsAskedLastForAWhile(t *testing.T) {
 	}, first.Address(), second.Address())
 	expect(t, client, "+441", "sip:second@b")
 	down.Store(false)
-	if expect(t, client, "+442", ""); first.Questions() != 0 {
+	expect(t, client, "+442", "")
+	if first.Questions() != 0 {
 		t.Error("the failed server was asked first")
 	}
 	fake.Advance(time.Minute)
@@ -150,7 +151,8 @@ func TestSilenceCostsABoundedWaitAndIsNotCached(t *testing.T) {
 			client.Lookup("+441", count)
 			client.Lookup("+441", count)
 			time.Sleep(timeout)
-			if synctest.Wait(); failures.Load() != 2*round || dials.Load() != 2*round {
+			synctest.Wait()
+			if failures.Load() != 2*round || dials.Load() != 2*round {
 				t.Fatalf("%d lookups failed after %d attempts, want a shared lookup that tries twice", failures.Load(), dials.Load())
 			}
 		}
@@ -160,7 +162,8 @@ func TestSilenceCostsABoundedWaitAndIsNotCached(t *testing.T) {
 		if failures.Load() == 4 {
 			t.Error("a flood of lookups was not bounded")
 		}
-		if client.Close(); failures.Load() != 1004 {
+		client.Close()
+		if failures.Load() != 1004 {
 			t.Errorf("only %d lookups had finished when Close returned", failures.Load())
 		}
 	})

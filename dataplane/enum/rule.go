@@ -43,7 +43,8 @@ func apply(record *dns.NAPTR, number string) (Result, bool) {
 	case isSIP && (has("sip") || has("voice:sip")):
 		return result, true
 	case has("pstn") || isSIP && has("pstn:sip") || isTel && has("pstn:tel"):
-		if result.PSTN = true; !phone.Params.Has("npdi") {
+		result.PSTN = true
+		if !phone.Params.Has("npdi") {
 			result.URI = withNPDI(text)
 		}
 		return result, e164.MatchString(phone.Dialled)
@@ -89,7 +90,8 @@ func substitute(expression, number string) string {
 		if err != nil {
 			return escape[1:]
 		}
-		if valid = valid && group < len(groups); !valid {
+		valid = valid && group < len(groups)
+		if !valid {
 			return ""
 		}
 		return groups[group]

@@ -102,7 +102,8 @@ func (c *Client) maintain(ctx context.Context, i int) {
 			err = conn.Serve(ctx, c.config.WatchdogInterval, func(request *diameter.Message) { c.serve(conn, request) })
 			c.links[i].Store(nil)
 			// A peer that greets us and hangs up earns no quick retry.
-			if reported = false; time.Since(since) > lastRetry {
+			reported = false
+			if time.Since(since) > lastRetry {
 				wait = firstRetry
 			}
 		}

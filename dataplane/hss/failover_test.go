@@ -110,7 +110,8 @@ func TestTheWatchdogReplacesOnlyADeadConnection(t *testing.T) {
 			wait time.Duration
 			want int32
 		}{{2*watchdog - time.Second, 1}, {2 * time.Second, 2}, {time.Hour, 2}} {
-			if time.Sleep(step.wait); connections.Load() != step.want {
+			time.Sleep(step.wait)
+			if connections.Load() != step.want {
 				t.Errorf("there have been %d connections, want %d", connections.Load(), step.want)
 			}
 		}
@@ -146,7 +147,8 @@ func TestAFloodIsBoundedAndCloseFinishesEveryRequest(t *testing.T) {
 			})
 		}
 		atOnce := failed.Load()
-		if p.client.Close(); atOnce == 0 || atOnce == flood || failed.Load() != flood {
+		p.client.Close()
+		if atOnce == 0 || atOnce == flood || failed.Load() != flood {
 			p.t.Errorf("%d failed at once, and %d by the end", atOnce, failed.Load())
 		}
 		p.expect(nil, 0)
@@ -161,7 +163,8 @@ func TestAPeerThatHangsUpIsDialledLessAndLess(t *testing.T) {
 			must(diameter.Accept(socket, otherHSS))
 			socket.Close()
 		})
-		if time.Sleep(time.Minute); connections.Load() < 10 || connections.Load() > 20 {
+		time.Sleep(time.Minute)
+		if connections.Load() < 10 || connections.Load() > 20 {
 			t.Errorf("there were %d connections in a minute", connections.Load())
 		}
 	})

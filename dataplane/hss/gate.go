@@ -41,7 +41,8 @@ func (g *gate) open()   { g.lower(1 << 30) }
 func (g *gate) lower(by int) {
 	var released []func()
 	g.mutex.Lock()
-	if g.awaited = max(0, g.awaited-by); g.awaited == 0 {
+	g.awaited = max(0, g.awaited-by)
+	if g.awaited == 0 {
 		released, g.held = g.held, nil
 		g.timer.Stop()
 	}

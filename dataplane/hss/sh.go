@@ -120,7 +120,8 @@ func readState(answer diameter.AVPs) (State, error) {
 		VoiceOverPS: supports[data.Find("IMSVoiceOverPSSessionSupport").Text()],
 	}
 	if number := data.Find("CSRN").Text(); number != "" {
-		if state.CSRN = "+" + strings.TrimPrefix(strings.TrimPrefix(number, "tel:"), "+"); !e164.MatchString(state.CSRN) {
+		state.CSRN = "+" + strings.TrimPrefix(strings.TrimPrefix(number, "tel:"), "+")
+		if !e164.MatchString(state.CSRN) {
 			return State{}, fmt.Errorf("the CSRN %.40q is not an E.164 number", number)
 		}
 	}

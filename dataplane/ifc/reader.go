@@ -82,7 +82,8 @@ func (r *reader) trigger(element *xmltree.Element) *snapshot.Trigger {
 		if r.faults > faults {
 			condition, faults = snapshot.Condition{RequestURI: ".*"}, r.faults
 		}
-		if r.conditions += max(1, len(memberships)); r.conditions > maxConditions {
+		r.conditions += max(1, len(memberships))
+		if r.conditions > maxConditions {
 			r.fail("the profile has more than %d conditions", maxConditions)
 			return nil
 		}

@@ -46,7 +46,8 @@ func FuzzAnOfferReadsTheSameInAMultipartBody(f *testing.F) {
 		return fmt.Sprint(offer.HasAudio(), offer.HasVideo(), offer.HasRealm([]string{"r"}), slices.Collect(offer.Addresses()))
 	}
 	f.Fuzz(func(t *testing.T, body, contentType string) {
-		if read(contentType, body); strings.Contains(body, "--edge") {
+		read(contentType, body)
+		if strings.Contains(body, "--edge") {
 			return
 		}
 		body += "\r\n"

@@ -31,7 +31,8 @@ func Redirect(request *message.Message, uri string, status int, cause, suffix st
 // recordTarget returns the index of the Request-URI's entry, and that entry too if the header lacks it.
 func recordTarget(request *message.Message, reason string) (entry, index string) {
 	last, _ := message.ParseAddress(request.Last(HistoryInfo))
-	if index = last.Params.Get("index"); !IsHistoryIndex(index) {
+	index = last.Params.Get("index")
+	if !IsHistoryIndex(index) {
 		index = ""
 	}
 	if recorded, _, _ := strings.Cut(last.Text, "?"); index != "" && recorded == request.URI {

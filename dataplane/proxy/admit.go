@@ -18,7 +18,8 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call, emergency: priority == Emergency}
 		call.server.hold(transactionOverhead + copiesUntilAnswered*max(in.size, smallestRequest))
 		c.servers[key] = call.server
-		if c.unanswered++; !c.reliable(in.link) {
+		c.unanswered++
+		if !c.reliable(in.link) {
 			c.replicas.announce(key)
 		}
 	}
@@ -27,7 +28,8 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 	}
 	call.loopMark = c.loopMark(in.Message, in.link.handset)
 	if in.ToTag == "" && in.Method != message.Ack {
-		if call.takeEntry(); call.passesChecks() {
+		call.takeEntry()
+		if call.passesChecks() {
 			call.routeByRole()
 		}
 	} else if entries := call.takeOwnRoutes(make([]ownEntry, 0, usualEntries)); call.passesChecks() {

@@ -45,7 +45,8 @@ func (b *Branch) cancel(reason string) {
 	if b.ended || b.cancelled {
 		return
 	}
-	switch b.cancelled = true; {
+	b.cancelled = true
+	switch {
 	case b.intercepted != nil && b.intercepted.answer != nil:
 		b.intercepted.hangUp()
 	case b.attempt == nil:
@@ -131,7 +132,8 @@ func (b *Branch) followRoute() (wait *name, permitted bool) {
 	if !routable {
 		return nil, false
 	}
-	if wait = c.pending(query); wait != nil {
+	wait = c.pending(query)
+	if wait != nil {
 		return wait, true
 	}
 	if latest := c.directory(); latest.routing == call.Routing {
@@ -168,7 +170,8 @@ func (b *Branch) tryNext() {
 	b.attempt = call.newClient().open(c, b, request.Method, to)
 	b.attempt.recorded = entries
 	b.attempt.hasSpareHop = len(b.hops) > 0 && c.reliable(to.link)
-	if b.attempt.senders = c.policy.Identities[call.role]; b.attempt.senders == nil {
+	b.attempt.senders = c.policy.Identities[call.role]
+	if b.attempt.senders == nil {
 		b.attempt.senders = call.Senders
 	}
 	b.attempt.start(request, call.loopMark, to.patience(request.Method))
@@ -200,7 +203,8 @@ func (b *Branch) received(t *client, response *message.Message) {
 		return
 	}
 	if response.Status == 503 {
-		if c.endpointFailed(t.hop, Unavailable, retryAfter(response)); b.failOver() {
+		c.endpointFailed(t.hop, Unavailable, retryAfter(response))
+		if b.failOver() {
 			return
 		}
 	}
@@ -244,7 +248,8 @@ func (b *Branch) stalled(t *client) {
 		return
 	}
 	// An INVITE may have arrived with only its responses lost, so it lives on until it can be cancelled.
-	if t.cancel(timedOutReason); t.method != message.Invite {
+	t.cancel(timedOutReason)
+	if t.method != message.Invite {
 		t.terminate()
 	}
 }
@@ -253,7 +258,8 @@ func (b *Branch) failed(t *client, failure Failure) {
 	if t != b.attempt {
 		return
 	}
-	if b.call.core.current = b.call; failure == Silent {
+	b.call.core.current = b.call
+	if failure == Silent {
 		b.giveUp(408, "Request Timeout")
 		return
 	}

@@ -105,7 +105,8 @@ type Target struct {
 // request must not be changed afterwards.
 func (call *Call) Forward(request *message.Message, to Target) *Branch {
 	b := call.newBranch()
-	if b.request, b.target, b.ended = request, to, call.closed; !call.closed {
+	b.request, b.target, b.ended = request, to, call.closed
+	if !call.closed {
 		call.branches = append(call.branches, b)
 		b.locate()
 		call.sayTrying()

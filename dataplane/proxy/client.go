@@ -195,7 +195,8 @@ func (t *client) Expire() {
 		t.owner.stalled(t)
 	default:
 		c.send(t.link, t.repeat)
-		if t.interval *= 2; t.method != message.Invite {
+		t.interval *= 2
+		if t.method != message.Invite {
 			t.interval = min(t.interval, t2)
 		}
 		t.repeatAt = c.now + t.interval
@@ -269,7 +270,8 @@ func (t *client) cancel(reason string) {
 	if t.method != message.Invite || t.state > clientProceeding {
 		return
 	}
-	if t.wantsCancel, t.cancelReason = true, reason; t.state == clientCalling {
+	t.wantsCancel, t.cancelReason = true, reason
+	if t.state == clientCalling {
 		return
 	}
 	c := t.core

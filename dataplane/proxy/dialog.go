@@ -66,7 +66,8 @@ func (call *Call) verify(uri message.URI) (entry ownEntry, signed bool) {
 		return entry, false // it could pass for a role and its ends
 	}
 	dialog := token.Dialog{Role: entry.role, CallID: request.CallID, CallerTag: request.FromTag, Flow: endsSuffix(entry.parameter)}
-	if entry.fromCaller = call.core.signer.Verify(entry.token, dialog); entry.fromCaller {
+	entry.fromCaller = call.core.signer.Verify(entry.token, dialog)
+	if entry.fromCaller {
 		return entry, true
 	}
 	dialog.CallerTag = request.ToTag

@@ -174,7 +174,8 @@ func decodeEnds(parameter string) (e ends) {
 	case calledSide:
 		e.callee.flow, data, _ = CutFlow(data)
 	}
-	if e.unnamed = len(data) == 0; !e.unnamed {
+	e.unnamed = len(data) == 0
+	if !e.unnamed {
 		e.callee.cut(e.caller.cut(data[1:]))
 	}
 	return e

@@ -31,7 +31,8 @@ func (i *interception) take(answer *message.Message, token string) {
 	if i.answer != nil {
 		return
 	}
-	if i.answer = answer.Clone(); b.cancelled {
+	i.answer = answer.Clone()
+	if b.cancelled {
 		i.hangUp()
 		call.conclude()
 		return

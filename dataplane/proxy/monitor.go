@@ -88,7 +88,8 @@ func (h *hop) describe() (next NextHop) {
 
 // noteSource passes over failures, since the one that the caller hears may be an earlier branch's.
 func (call *Call) noteSource(from *hop, response *message.Message) {
-	if call.following.source = nil; response.Status < 300 && call.following.follower != nil {
+	call.following.source = nil
+	if response.Status < 300 && call.following.follower != nil {
 		call.following.source = from
 	}
 }
@@ -100,7 +101,8 @@ func (call *Call) noteResponse(response *message.Message) {
 	}
 	f.follower.Responded(response, Step{After: call.core.now - f.arrivedAt, First: f.status == 0, Late: f.status >= 200, From: f.source.describe()})
 	f.source = nil
-	if f.status = int16(response.Status); response.Status/100 == 2 {
+	f.status = int16(response.Status)
+	if response.Status/100 == 2 {
 		f.follower = nil
 	}
 }

@@ -63,7 +63,8 @@ func (c *Core) pending(query transport.Query) *name {
 		return nil
 	}
 	entry := c.name(query)
-	if entry.usedAt = c.now; entry.answered {
+	entry.usedAt = c.now
+	if entry.answered {
 		return nil
 	}
 	return entry

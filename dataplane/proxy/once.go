@@ -59,7 +59,8 @@ func (call *Call) respondedOnce(b *Branch, response *message.Message) {
 		return
 	}
 	status := response.Status
-	if call.choose(b, response); status >= 300 && !call.closed {
+	call.choose(b, response)
+	if status >= 300 && !call.closed {
 		call.endEarlyDialogs(b, status)
 	}
 }

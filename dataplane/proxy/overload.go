@@ -111,7 +111,8 @@ func (m *mix) add(priority Priority, handset bool, size int) bool {
 }
 
 func (m *mix) addOther(size int) {
-	if m.total += message.Weight(size); m.total >= mixMemory {
+	m.total += message.Weight(size)
+	if m.total >= mixMemory {
 		m.total /= 2
 		for i := range InProgress {
 			m.fromPeers[i], m.fromHandsets[i] = m.fromPeers[i]/2, m.fromHandsets[i]/2

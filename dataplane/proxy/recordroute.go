@@ -78,7 +78,8 @@ func (call *Call) recordRoute(request *message.Message, out hop, handset Flow) (
 func (c *Core) newEndID() digest { return digest(c.env.Random.Uint64()>>22 | 1) }
 
 func (call *Call) callerEnd() (e end) {
-	switch e.untrusted = call.link.untrusted; {
+	e.untrusted = call.link.untrusted
+	switch {
 	case call.handset != nil:
 		e.flow = *call.handset
 	case call.link.handset:

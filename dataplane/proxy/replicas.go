@@ -214,7 +214,8 @@ func (r *replicas) passCancel(in arrival, key serverKey) (passed bool) {
 	for _, other := range r.others {
 		r.tell(other, kind, note)
 	}
-	if passed = r.anyAlive(); passed {
+	passed = r.anyAlive()
+	if passed {
 		r.core.send(in.link, r.core.encode(in.Response(200, "OK", key.tag())))
 	}
 	return passed
@@ -227,7 +228,8 @@ func (r *replicas) passResponse(response arrival, top message.Hop) (passed bool)
 		if address.Addr() != sender {
 			continue
 		}
-		if passed = true; r.mayPass(response) {
+		passed = true
+		if r.mayPass(response) {
 			r.tell(other, noteResponse, r.core.encode(response.Message))
 		}
 	}

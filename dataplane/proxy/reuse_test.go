@@ -101,7 +101,8 @@ func TestARoleThatHasNotPromisedToForgetKeepsItsRequest(t *testing.T) {
 		relay(call)
 	})
 	f.connect("Subject: first")
-	if f.churn(); kept.Get("Subject") != "first" {
+	f.churn()
+	if kept.Get("Subject") != "first" {
 		t.Errorf("the role is left with:\n%s", kept)
 	}
 }
@@ -114,7 +115,8 @@ func TestTheAnswerToARequestOfOurOwnMayBeKept(t *testing.T) {
 		call.Reject(200, "OK")
 	})
 	f.alice.Request("MESSAGE", bobURI)
-	if f.bob.Reply(f.bob.Expect("MESSAGE"), 200, "Subject: thanks"); kept.Get("Subject") != "thanks" {
+	f.bob.Reply(f.bob.Expect("MESSAGE"), 200, "Subject: thanks")
+	if kept.Get("Subject") != "thanks" {
 		t.Errorf("the role is left with:\n%s", kept)
 	}
 }

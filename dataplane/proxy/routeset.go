@@ -34,7 +34,8 @@ func (call *Call) undoStrictRouting() {
 		left++
 	}
 	request.Edit(message.Route, func(value string) string {
-		if left--; left == 0 {
+		left--
+		if left == 0 {
 			return ""
 		}
 		return value

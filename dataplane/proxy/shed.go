@@ -11,7 +11,8 @@ import (
 
 // shed spreads the senders' return over some seconds, so that they do not all come back at once.
 func (c *Core) shed(in arrival, key serverKey, why Refusal) {
-	if c.refuse(in, why); in.Method == message.Ack {
+	c.refuse(in, why)
+	if in.Method == message.Ack {
 		return
 	}
 	response := in.ResponseInto(&c.draft, 503, "Service Unavailable", key.tag())

@@ -251,7 +251,8 @@ func TestEachTransactionRepeatsItsOwnMessage(t *testing.T) {
 		padding := "Subject: " + strings.Repeat("x", n*97%500+1)
 		sent := f.alice.Invite(bobURI, padding)
 		invite := f.bob.Expect("INVITE")
-		if f.alice.Expect("100"); n%3 == 0 {
+		f.alice.Expect("100")
+		if n%3 == 0 {
 			waiting = append(waiting, invite)
 			continue
 		}

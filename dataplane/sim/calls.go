@@ -47,7 +47,8 @@ func (l *Leg) end() {
 	if l.over {
 		return
 	}
-	if l.close(); l.OnEnd != nil {
+	l.close()
+	if l.OnEnd != nil {
 		l.OnEnd()
 	}
 }
@@ -110,7 +111,8 @@ func (in *Incoming) Respond(status int) {
 	}
 	a := in.agent
 	response := Reply(in.Invite, status, in.key[1], a.Address())
-	if in.reply.last = response; status < 200 {
+	in.reply.last = response
+	if status < 200 {
 		a.send(response, in.reply.to)
 		return
 	}
@@ -199,11 +201,13 @@ func (out *Outgoing) accept(answer *message.Message) {
 	dialog := CallerDialog(answer)
 	out.dialogs[answer.ToTag] = dialog
 	out.agent.acknowledge(dialog)
-	if out.Answers++; out.final {
+	out.Answers++
+	if out.final {
 		out.agent.within(dialog, message.Bye, nil)
 		return
 	}
-	if out.dialog, out.confirmed = dialog, true; out.unwanted {
+	out.dialog, out.confirmed = dialog, true
+	if out.unwanted {
 		out.HangUp(nil)
 	}
 }

@@ -93,7 +93,8 @@ func (h *Host) Send(packet transport.Packet) error {
 	var delay time.Duration
 	if from.Protocol == snapshot.UDP && n.Fate != nil {
 		var lost bool
-		if delay, lost = n.Fate(from.Address, packet.Remote, data); lost {
+		delay, lost = n.Fate(from.Address, packet.Remote, data)
+		if lost {
 			return nil
 		}
 	}

@@ -21,7 +21,8 @@ func (t numberTable) slot(number uint64) *listing {
 	high, low := bits.Mul64(number, goldenRatio)
 	i, _ := bits.Mul64((high^low)*goldenRatio, uint64(len(t)))
 	for t[i].number != number && t[i].number != 0 {
-		if i++; i == uint64(len(t)) {
+		i++
+		if i == uint64(len(t)) {
 			i = 0
 		}
 	}

@@ -72,7 +72,8 @@ func (s *Snapshot) HasRoutingPrefix(dialled string) bool { return s.RoutingPrefi
 // where the policy names none, or one with no endpoints.
 func (s *Snapshot) GatewayForPrefix(dialled string) (gateway *Peer, routesToCS bool) {
 	prefix := s.RoutingPrefixOf(dialled)
-	if gateway = s.Peer(prefix.gateway); gateway != nil && len(gateway.Endpoints) == 0 {
+	gateway = s.Peer(prefix.gateway)
+	if gateway != nil && len(gateway.Endpoints) == 0 {
 		gateway = nil
 	}
 	return gateway, prefix.Use == PrefixInhibitReturn || prefix.Use == PrefixAllowReturn || prefix.Use == PrefixSelectCS

@@ -190,7 +190,8 @@ func (q *RuleSearch) try(key []byte) {
 
 // Result returns the rule and its policy, or nils.
 func (q *RuleSearch) Result() (*BreakoutPolicy, *BreakoutRule) {
-	if q.Name(anyCall, ""); q.first == len(q.index.rules) {
+	q.Name(anyCall, "")
+	if q.first == len(q.index.rules) {
 		return nil, nil
 	}
 	found := q.index.rules[q.first]

@@ -111,7 +111,8 @@ func disjoint(ranges []numberRange) []numberRange {
 	slices.SortStableFunc(ranges, func(a, b numberRange) int { return cmp.Compare(a.first, b.first) })
 	kept, covered := ranges[:0], uint64(0)
 	for _, span := range ranges {
-		if span.first = max(span.first, covered+1); span.first <= span.last {
+		span.first = max(span.first, covered+1)
+		if span.first <= span.last {
 			kept, covered = append(kept, span), span.last
 		}
 	}

@@ -93,7 +93,8 @@ func tlsSettings(config snapshot.ClientTLS, secrets snapshot.Secrets) (*tls.Conf
 		return nil, fmt.Errorf("the Secret %q has neither ca.crt nor tls.crt", config.Secret)
 	}
 	if len(authorities) > 0 {
-		if settings.RootCAs = x509.NewCertPool(); !settings.RootCAs.AppendCertsFromPEM(authorities) {
+		settings.RootCAs = x509.NewCertPool()
+		if !settings.RootCAs.AppendCertsFromPEM(authorities) {
 			return nil, fmt.Errorf("ca.crt in the Secret %q holds no PEM certificate", config.Secret)
 		}
 	}

@@ -37,7 +37,8 @@ func newClusterClient(options *redis.UniversalOptions) *redis.ClusterClient {
 		}
 		var first layout
 		for range options.Addrs {
-			if first = <-layouts; first.err == nil {
+			first = <-layouts
+			if first.err == nil {
 				break
 			}
 		}

@@ -29,7 +29,8 @@ func TestMemoryForgetsRecordsThatNobodyAsksFor(t *testing.T) {
 		wait time.Duration
 		want int
 	}{{time.Minute - 1, 2001}, {1, 1}, {time.Hour, 0}} {
-		if fake.Advance(step.wait); memory.Len() != step.want {
+		fake.Advance(step.wait)
+		if memory.Len() != step.want {
 			t.Errorf("at %s there are %d records, want %d", fake.Now(), memory.Len(), step.want)
 		}
 	}
@@ -83,7 +84,8 @@ func TestGrowingOneValueThatWasReadLeavesTheNext(t *testing.T) {
 	memory.Apply(put("k", "b", "second", time.Hour), nil)
 	var read []store.Entry
 	memory.Apply(store.Change{Key: "k"}, func(entries []store.Entry, _ error) { read = entries })
-	if read[0].Value = append(read[0].Value, '!'); string(read[0].Value) != "first!" || string(read[1].Value) != "second" {
+	read[0].Value = append(read[0].Value, '!')
+	if string(read[0].Value) != "first!" || string(read[1].Value) != "second" {
 		t.Errorf("the entries are %q", read)
 	}
 }

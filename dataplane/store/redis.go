@@ -90,7 +90,8 @@ func (r *Redis) Close() {
 func (r *Redis) laneFailed(cause error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.lanesDown++; r.lanesDown == 1 {
+	r.lanesDown++
+	if r.lanesDown == 1 {
 		r.log.Error(cause, "requests that need the state store fail until it is back: check the server and the IMSNetwork's stateStore")
 	}
 }
@@ -98,7 +99,8 @@ func (r *Redis) laneFailed(cause error) {
 func (r *Redis) laneRecovered() {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	if r.lanesDown--; r.lanesDown == 0 {
+	r.lanesDown--
+	if r.lanesDown == 0 {
 		r.log.Info("the state store is back")
 	}
 }

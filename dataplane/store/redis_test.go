@@ -65,11 +65,13 @@ func TestASilentServerCostsOneTimeoutAndThenNothing(t *testing.T) {
 		}
 		time.Sleep(time.Second)
 		synctest.Wait()
-		if s.Apply(store.Change{Key: "k"}, count); failed.Load() != flood+1 {
+		s.Apply(store.Change{Key: "k"}, count)
+		if failed.Load() != flood+1 {
 			t.Errorf("%d of %d have failed after the timeout", failed.Load(), flood+1)
 		}
 		s.Close()
-		if s.Apply(store.Change{Key: "k"}, count); failed.Load() != flood+2 {
+		s.Apply(store.Change{Key: "k"}, count)
+		if failed.Load() != flood+2 {
 			t.Error("a closed store did not refuse a change")
 		}
 	})

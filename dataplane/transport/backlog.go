@@ -25,7 +25,8 @@ func (b *backlog) emptied() { b.run = 0 }
 
 // take counts a message, and reports whether it came under overload. Short runs never read the clock.
 func (b *backlog) take(weight int, clock func() time.Time) bool {
-	if b.run += weight; b.run < tolerated {
+	b.run += weight
+	if b.run < tolerated {
 		return false
 	}
 	now := clock()

@@ -57,7 +57,8 @@ func (c *Credentials) reload() error {
 	}
 	var authorities *x509.CertPool
 	if c.authorityFile != "" {
-		if authorities = x509.NewCertPool(); !authorities.AppendCertsFromPEM(contents[2]) {
+		authorities = x509.NewCertPool()
+		if !authorities.AppendCertsFromPEM(contents[2]) {
 			return fmt.Errorf("%s holds no PEM certificate", c.authorityFile)
 		}
 	}

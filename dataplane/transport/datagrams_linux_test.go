@@ -25,7 +25,8 @@ func (r *refiller) Receive(source Source, _ []byte) {
 	if source.Overloaded && r.left > 0 {
 		r.overloaded++
 	}
-	if r.left--; r.left == 0 {
+	r.left--
+	if r.left == 0 {
 		r.done <- r.unread
 	} else if r.left > 0 {
 		for range 4 {

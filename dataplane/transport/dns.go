@@ -82,7 +82,8 @@ func (d *DNS) Resolve(query Query, done func(Answer)) {
 		l := lookup{DNS: d, ttl: maxTTL}
 		var servers []Server
 		for _, name := range d.search.NameList(query.Host) {
-			if servers = l.locate(ctx, name, query); len(servers) > 0 {
+			servers = l.locate(ctx, name, query)
+			if len(servers) > 0 {
 				break
 			}
 		}
@@ -216,7 +217,8 @@ func (l *lookup) ask(ctx context.Context, name string, kind uint16) []dns.RR {
 	failure := errors.New("no DNS server is configured")
 	for _, server := range l.servers {
 		reply, err := Exchange(ctx, new(net.Dialer).DialContext, question, server)
-		if failure = err; err != nil {
+		failure = err
+		if err != nil {
 			continue
 		}
 		for _, record := range reply.Answer {

@@ -21,7 +21,8 @@ func TestOnlyALastingBacklogIsOverload(t *testing.T) {
 	// run takes messages with no break, and returns how many came under overload.
 	run := func(messages int, each time.Duration) (overloaded int) {
 		for range messages {
-			if now = now.Add(each); queue.take(1, func() time.Time { return now }) {
+			now = now.Add(each)
+			if queue.take(1, func() time.Time { return now }) {
 				overloaded++
 			}
 		}
@@ -114,7 +115,8 @@ func TestABacklogIsSeenAcrossConnectionsThatAreEachQuiet(t *testing.T) {
 		t.Error("a probe that all these messages overtook showed no overload")
 	}
 	turn <- struct{}{}
-	if await(t, probing); !exchange(1).Overloaded {
+	await(t, probing)
+	if !exchange(1).Overloaded {
 		t.Error("the late probe ended the overload")
 	}
 	turn <- struct{}{}

@@ -36,7 +36,8 @@ type lostDatagram struct {
 }
 
 func (l lostDatagram) report(s *Sockets) {
-	if s.log.V(1).Info("a message could not be sent", "remote", l.to, "cause", l.cause); l.ticket != 0 {
+	s.log.V(1).Info("a message could not be sent", "remote", l.to, "cause", l.cause)
+	if l.ticket != 0 {
 		s.receiver.Undelivered(l.ticket, l.cause)
 	}
 }

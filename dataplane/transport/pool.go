@@ -65,11 +65,13 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 		}))
 	}
 	c := s.add(flow)
-	if c.stranger = stranger; stranger {
+	c.stranger = stranger
+	if stranger {
 		s.strangers++
 		s.strangersRoom -= s.footprint(flow)
 		accepted.socket.afterRead = func(length int) error {
-			if s.line.pass(s.now); secure {
+			s.line.pass(s.now)
+			if secure {
 				return c.feedTLS(length)
 			}
 			return nil
@@ -80,7 +82,8 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
 		c.ceaseToBeStranger()
-		if s.accepted[source]--; s.accepted[source] == 0 {
+		s.accepted[source]--
+		if s.accepted[source] == 0 {
 			delete(s.accepted, source)
 		}
 	})

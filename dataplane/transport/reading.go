@@ -30,7 +30,8 @@ func (c *connection) read(conn stream, source Source) error {
 			return err
 		}
 		midMessage := len(pending) > len(pong)
-		if pending = c.makeRoom(pending); pending == nil {
+		pending = c.makeRoom(pending)
+		if pending == nil {
 			return errStrangersMemory
 		}
 		length, err := conn.Read(pending[len(pending):cap(pending)])
@@ -69,7 +70,8 @@ func (c *connection) makeRoom(pending []byte) []byte {
 		return pending
 	}
 	var allowed bool
-	if c.locked(func() { allowed = c.resize(forReading, size) }); !allowed {
+	c.locked(func() { allowed = c.resize(forReading, size) })
+	if !allowed {
 		return nil
 	}
 	return append(make([]byte, 0, size), pending...)
@@ -102,14 +104,16 @@ func (r *streamReader) consume(data []byte) (rest []byte, intact bool) {
 			continue
 		}
 		var length int
-		if length, r.source.Fault = r.framer.Next(data); length == 0 {
+		length, r.source.Fault = r.framer.Next(data)
+		if length == 0 {
 			return data, true
 		}
 		s := r.sockets
 		crowded := s.AwaitTurn != nil && s.crowd.take(s.now)
 		r.source.Overloaded = r.queue.take(1, s.now) || crowded
 		s.receiver.Receive(r.source, data[:length])
-		if data = data[length:]; r.source.Fault != nil {
+		data = data[length:]
+		if r.source.Fault != nil {
 			return nil, false
 		}
 	}

@@ -51,7 +51,8 @@ func (c *connection) joinHandshakes(cancel context.CancelFunc) (leave func()) {
 
 // feedTLS charges a stranger for the most that TLS has had to hold at once, since its buffers never shrink.
 func (c *connection) feedTLS(length int) (err error) {
-	if c.undeciphered += length; c.undeciphered <= strangerAllowance {
+	c.undeciphered += length
+	if c.undeciphered <= strangerAllowance {
 		return nil
 	}
 	charge := tlsSlack * (c.undeciphered - strangerAllowance)

@@ -145,7 +145,8 @@ func (s *Sockets) Listeners() []Listener { return s.listeners }
 func (s *Sockets) Serve(receiver Receiver) {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
-	if s.receiver = receiver; s.AwaitTurn != nil {
+	s.receiver = receiver
+	if s.AwaitTurn != nil {
 		s.running.Go(func() { s.crowd.watch(s.open, s.AwaitTurn) })
 	}
 	s.running.Go(s.watchIdle)

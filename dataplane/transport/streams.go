@@ -23,7 +23,8 @@ func (s stream) secured(side func(net.Conn, *tls.Config) *tls.Conn, config *tls.
 // Read notes whether more is waiting, which cannot be told from above TLS.
 func (s *streamSocket) Read(buffer []byte) (int, error) {
 	length, err := s.read(buffer)
-	if s.drained = length < len(buffer); length > 0 && s.afterRead != nil {
+	s.drained = length < len(buffer)
+	if length > 0 && s.afterRead != nil {
 		if refusal := s.afterRead(length); refusal != nil {
 			return 0, refusal
 		}

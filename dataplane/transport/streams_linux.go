@@ -34,7 +34,8 @@ func (t *transfer) prepare(systemCall uintptr) {
 	t.attempt = func(fd uintptr) bool {
 		//nolint:gosec // the kernel uses the buffer
 		length, _, errno := unix.RawSyscall(systemCall, fd, uintptr(unsafe.Pointer(unsafe.SliceData(t.buffer))), uintptr(len(t.buffer)))
-		if t.errno = errno; errno == 0 {
+		t.errno = errno
+		if errno == 0 {
 			t.length = int(length)
 		}
 		return errno != unix.EAGAIN
@@ -45,7 +46,8 @@ func (t *transfer) prepare(systemCall uintptr) {
 func (t *transfer) run(poller func(func(uintptr) bool) error, buffer []byte) (int, error) {
 	t.buffer, t.length, t.errno = buffer, 0, 0
 	err := poller(t.attempt)
-	if t.buffer = nil; err == nil && t.errno != 0 {
+	t.buffer = nil
+	if err == nil && t.errno != 0 {
 		err = os.NewSyscallError("tcp", t.errno)
 	}
 	return t.length, err

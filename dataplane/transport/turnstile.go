@@ -31,7 +31,8 @@ func newTurnstile() (*turnstile, error) {
 func (t *turnstile) pass(clock func() time.Time) {
 	t.held <- struct{}{}
 	defer func() { <-t.held }()
-	if t.passed++; t.passed%readsPerTurn != 0 {
+	t.passed++
+	if t.passed%readsPerTurn != 0 {
 		return
 	}
 	if began := clock(); !began.Before(t.openUntil) {

@@ -10,7 +10,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/tandem-ims/tandem/dataplane/roles/neds"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 )
@@ -76,13 +76,15 @@ type exchange struct {
 var storeIsDown = refuse(http.StatusServiceUnavailable, "the state store cannot be reached")
 
 func (x *exchange) serve() (refused *refusal) {
-	if x.number, refused = owner(x.r, x.routing); refused != nil {
+	x.number, refused = owner(x.r, x.routing)
+	if refused != nil {
 		return refused
 	}
-	if x.element, refused = selected(x.r); refused != nil {
+	x.element, refused = selected(x.r)
+	if refused != nil {
 		return refused
 	}
-	choices, err := neds.ReadChoices(x.records, x.number)
+	choices, err := reach.ReadChoices(x.records, x.number)
 	if err != nil {
 		return storeIsDown
 	}
@@ -130,7 +132,8 @@ func (x *exchange) exists() bool {
 // matches reports whether a header lists the document's entity tag, which its elements share.
 func (x *exchange) matches(header string) bool {
 	for listed := range strings.SplitSeq(strings.Join(x.r.Header.Values(header), ","), ",") {
-		if listed = strings.TrimSpace(listed); listed == "*" || listed == x.stored.tag() {
+		listed = strings.TrimSpace(listed)
+		if listed == "*" || listed == x.stored.tag() {
 			return true
 		}
 	}
@@ -181,7 +184,7 @@ func (x *exchange) put() *refusal {
 
 func (x *exchange) save(changed document, status int) *refusal {
 	choices := changed.choices()
-	if neds.WriteChoices(x.records, x.number, choices) != nil {
+	if reach.WriteChoices(x.records, x.number, choices) != nil {
 		return storeIsDown
 	}
 	x.w.Header().Set("ETag", documentOf(choices).tag())

@@ -51,7 +51,8 @@ func (f *fixture) expect(status int, method, path, body string, headers ...strin
 	request, answer := httptest.NewRequest(method, path, strings.NewReader(body)), httptest.NewRecorder()
 	request.RemoteAddr = f.source
 	request.Header.Set("X-3GPP-Asserted-Identity", `"sip:other@ims.home.example", "tel:+447700900101"`)
-	if request.Header.Set("Content-Type", "application/vnd.tandem.domain-selection+xml; charset=utf-8"); strings.Contains(path, "~~") {
+	request.Header.Set("Content-Type", "application/vnd.tandem.domain-selection+xml; charset=utf-8")
+	if strings.Contains(path, "~~") {
 		request.Header.Set("Content-Type", "application/xcap-el+xml")
 	}
 	for _, header := range headers {
@@ -98,7 +99,8 @@ func TestDocumentsAndElementsCanBeReadChangedAndDeleted(t *testing.T) {
 	f.expectText(users+"sip%3A%2B447700900101%40ims.home.example/index", `:1"> <timeout>15</timeout> </`)
 	f.expect(200, http.MethodPut, own+"/~~/domain-selection", "<domain-selection><voice>CS</voice></domain-selection>")
 	f.expectText(own, `:1"> <voice>CS</voice> </`)
-	if f.expect(200, http.MethodDelete, own, ""); f.Store.Len() != 0 {
+	f.expect(200, http.MethodDelete, own, "")
+	if f.Store.Len() != 0 {
 		t.Error("a deleted document is still stored")
 	}
 	f.expectText("/xcap-caps/global/index", "<auid>io.tandem-ims.domain-selection</auid>")
@@ -128,7 +130,8 @@ func TestOnlyTheOwnerIsServedAndOnlyThroughAProxy(t *testing.T) {
 	f.expect(403, http.MethodGet, users+"tel:+447700900103/index", "", "X-3GPP-Asserted-Identity: tel:+447700900103")
 	f.expect(404, http.MethodGet, users+"tel:+15550100/index", "", "X-3GPP-Asserted-Identity: tel:+15550100")
 	f.source = "198.51.100.1:40000"
-	if f.expect(403, http.MethodPut, own, whole("<voice>CS</voice>"), "X-Forwarded-For: 192.0.2.7"); f.Store.Len() != 0 {
+	f.expect(403, http.MethodPut, own, whole("<voice>CS</voice>"), "X-Forwarded-For: 192.0.2.7")
+	if f.Store.Len() != 0 {
 		t.Error("a refused request has stored something")
 	}
 }
@@ -173,7 +176,8 @@ func TestBadDocumentsGetTheRightXCAPError(t *testing.T) {
 		}
 	}
 	f.expect(413, http.MethodPut, own, whole(strings.Repeat(" ", 8<<10)))
-	if f.expect(415, http.MethodPut, own, whole("<voice>CS</voice>"), "Content-Type: text/plain"); f.Store.Len() != 0 {
+	f.expect(415, http.MethodPut, own, whole("<voice>CS</voice>"), "Content-Type: text/plain")
+	if f.Store.Len() != 0 {
 		t.Error("a refused document has been stored")
 	}
 }

@@ -29,7 +29,8 @@ func (q *Queue) Set(timer *Timer, at Time, owner Expirer) {
 	if timer.position < 0 {
 		q.Stop(timer)
 	}
-	if q.stamp(timer, at, owner); timer.position == 0 {
+	q.stamp(timer, at, owner)
+	if timer.position == 0 {
 		heap.Push(&q.timers, timer)
 	} else {
 		heap.Fix(&q.timers, int(timer.position-1))

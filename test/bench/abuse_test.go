@@ -165,7 +165,8 @@ func BenchmarkAbuse(b *testing.B) {
 			b.ReportMetric(r.metric(`tandem_refused_messages_total{reason="overload"`), "shed")
 			b.ReportMetric(caller.statistic("Retransmissions(C)"), "repeats")
 			peak := r.peakMebibytes()
-			if b.ReportMetric(peak, "peak-MiB"); peak > abuseMemory {
+			b.ReportMetric(peak, "peak-MiB")
+			if peak > abuseMemory {
 				b.Errorf("the router took %.0f MiB of %d", peak, abuseMemory)
 			}
 		})

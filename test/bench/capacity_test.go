@@ -17,7 +17,8 @@ func capacity(b *testing.B, s setup) int {
 		} else {
 			failed = rate
 		}
-		if r.stop(); failed == 0 {
+		r.stop()
+		if failed == 0 {
 			rate *= 2
 		} else {
 			rate = (passed + failed) / 2

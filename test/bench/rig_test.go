@@ -70,7 +70,8 @@ func start(b *testing.B, s setup) *rig {
 		command = append([]string{"nice", "-n", "8"}, command...)
 	}
 	r.proxy = onCore(b, "0", command...)
-	if r.proxy.AwaitSocket(proxyAt); s.throttled {
+	r.proxy.AwaitSocket(proxyAt)
+	if s.throttled {
 		r.beside("0", "", "sh", "-c", "while :; do :; done")
 	}
 	return r
@@ -78,7 +79,8 @@ func start(b *testing.B, s setup) *rig {
 
 func (r *rig) beside(core, listensOn string, command ...string) *proctest.Process {
 	p := onCore(r.b, core, command...)
-	if r.others = append(r.others, p); listensOn != "" {
+	r.others = append(r.others, p)
+	if listensOn != "" {
 		p.AwaitSocket(listensOn)
 	}
 	return p

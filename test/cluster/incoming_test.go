@@ -53,7 +53,8 @@ func (c *incomingCall) setUp(p *softphone) (err error) {
 	if err := c.session.WaitAnswer(ctx, sipgo.AnswerOptions{}); err != nil {
 		return fmt.Errorf("INVITE: %w", err)
 	}
-	if c.callee = p.dialog(c.session.InviteRequest.CallID().Value()); c.callee == nil {
+	c.callee = p.dialog(c.session.InviteRequest.CallID().Value())
+	if c.callee == nil {
 		return errors.New("another than the phone answered")
 	}
 	if err := c.session.Ack(ctx); err != nil {

@@ -30,7 +30,8 @@ func TestNoExportedNameHasGoneOrChanged(t *testing.T) {
 		t.Fatal(err)
 	}
 	for line := range strings.Lines(string(released)) {
-		if line = strings.TrimSpace(line); !current[line] {
+		line = strings.TrimSpace(line)
+		if !current[line] {
 			t.Errorf("released, but gone or changed: %s", line)
 		}
 	}

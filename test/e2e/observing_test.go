@@ -49,7 +49,8 @@ func awaitOutput(t *testing.T, wantCode int, want string, args ...string) (outpu
 	t.Helper()
 	kubetest.Eventually(t, func() error {
 		var code int
-		if output, code = tandem(args...); code != wantCode || !strings.Contains(output, want) {
+		output, code = tandem(args...)
+		if code != wantCode || !strings.Contains(output, want) {
 			time.Sleep(200 * time.Millisecond)
 			return fmt.Errorf("%q exits with %d, want %d and %q:\n%s", args, code, wantCode, want, output)
 		}

@@ -75,7 +75,8 @@ func (p *process) stop() {
 func (p *process) expectExit(code int) {
 	p.T.Helper()
 	<-p.Exited
-	if p.ended = true; p.Command.ProcessState.ExitCode() != code {
+	p.ended = true
+	if p.Command.ProcessState.ExitCode() != code {
 		p.T.Errorf("%s ended with %s, want %d", p.Command, p.Command.ProcessState, code)
 	}
 }

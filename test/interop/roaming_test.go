@@ -84,7 +84,8 @@ func TestARoamerHearsADelegatedAnnouncementBeforeTheCallGoesOn(t *testing.T) {
 	const mediaServerPort = "15067"
 	order := packets.fields(`ip.dst == `+roamerIP+` && (sip.CSeq.method == "INVITE" && sip.Status-Code in {183, 200} || !sip && udp.srcport == `+mediaServerPort+`)`,
 		"sip.Status-Code", "udp.srcport")
-	if order = slices.Compact(order); !slices.Contains(order, "183\t15061") || !slices.Equal(order[len(order)-2:], []string{"\t" + mediaServerPort, "200\t15061"}) {
+	order = slices.Compact(order)
+	if !slices.Contains(order, "183\t15061") || !slices.Equal(order[len(order)-2:], []string{"\t" + mediaServerPort, "200\t15061"}) {
 		t.Errorf("the roamer got, by status and source port: %q", order)
 	}
 }

@@ -137,7 +137,8 @@ func TestAPreferenceSetOverUtAtOneRouterHoldsAtAnother(t *testing.T) {
 	request.Header.Set("X-3GPP-Asserted-Identity", `"tel:`+selectionCallee+`"`)
 	response, err := http.DefaultClient.Do(request)
 	kubetest.Must(t, err)
-	if kubetest.Must(t, response.Body.Close()); response.StatusCode != http.StatusCreated {
+	kubetest.Must(t, response.Body.Close())
+	if response.StatusCode != http.StatusCreated {
 		t.Fatalf("Ut answered %s", response.Status)
 	}
 	gateway := sippServer(t, "callee", gatewayIP, 1)

@@ -82,7 +82,8 @@ func (c *capture) m3uaSent() *capture {
 	for _, line := range c.fields("ip.src == "+signallingIP+" && tcp.port == 2905 && tcp.len > 0 && !tcp.analysis.retransmission", "tcp.stream", "tcp.payload") {
 		stream, payload, _ := strings.Cut(line, "\t")
 		octets, err := hex.DecodeString(payload)
-		if kubetest.Must(c.T, err); streams[stream] == nil {
+		kubetest.Must(c.T, err)
+		if streams[stream] == nil {
 			order = append(order, stream)
 		}
 		streams[stream] = append(streams[stream], octets...)
@@ -113,7 +114,8 @@ func (c *capture) shows(filter, fields string, want ...string) {
 		got = append(got, strings.Join(values, " "))
 	}
 	// SIP over UDP may repeat itself.
-	if got = slices.Compact(got); !slices.Equal(got, want) {
+	got = slices.Compact(got)
+	if !slices.Equal(got, want) {
 		c.T.Errorf("%s\nhas %s:\n%s\nwant:\n%s", filter, fields, strings.Join(got, "\n"), strings.Join(want, "\n"))
 	}
 }

@@ -146,7 +146,8 @@ func (f *fixture) expectPath(method string, want ...string) {
 			path = append(path, d.to)
 		}
 	}
-	if f.wire = nil; !slices.Equal(path, want) {
+	f.wire = nil
+	if !slices.Equal(path, want) {
 		f.T.Errorf("%s went by %v, want %v", method, path, want)
 	}
 }

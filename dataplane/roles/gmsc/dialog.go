@@ -44,12 +44,14 @@ func (c converter) towardsIMS(call *proxy.Call) {
 	}
 	var confirmation []byte
 	if m, _ := isup.Parse(carried); m.Kind == isup.REL && request.Method == message.Bye {
-		if confirmation = (isup.Message{Kind: isup.RLC}).Encode(); causeIn(request) == 0 && m.Cause() != 0 {
+		confirmation = (isup.Message{Kind: isup.RLC}).Encode()
+		if causeIn(request) == 0 && m.Cause() != 0 {
 			request.Append(message.Reason, reasonOf(m.Cause()))
 		}
 	}
 	call.OnRelay(func(response *message.Message) {
-		if response.Set(message.From, from); response.Status/100 == 2 {
+		response.Set(message.From, from)
+		if response.Status/100 == 2 {
 			sipi.Replace(response, confirmation)
 		} else {
 			sipi.Replace(response, nil)

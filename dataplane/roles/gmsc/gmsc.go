@@ -95,7 +95,8 @@ func (a *arrival) report(outcome, reason string) {
 func (a *arrival) release(cause isup.Cause, reason string) {
 	a.report("released", reason)
 	failure := a.call.Response(statusOf(cause))
-	if failure.Append(message.Reason, reasonOf(cause)); a.body.ISUP != nil {
+	failure.Append(message.Reason, reasonOf(cause))
+	if a.body.ISUP != nil {
 		sipi.Replace(failure, isup.Release(cause, isup.RemoteNetwork).Encode())
 	}
 	a.call.Respond(failure)

@@ -45,12 +45,14 @@ func hasPrefix(dialled string, routing *snapshot.Snapshot) bool {
 // prefixOf returns a number's routing prefix and what follows it. It allows for a switch that has added a
 // plus, if one of our own numbers follows: otherwise the digits are some country's.
 func prefixOf(dialled string, routing *snapshot.Snapshot) (prefix snapshot.RoutingPrefix, rest string) {
-	if prefix = routing.RoutingPrefixOf(dialled); prefix.Use != 0 {
+	prefix = routing.RoutingPrefixOf(dialled)
+	if prefix.Use != 0 {
 		return prefix, dialled[len(prefix.Text):]
 	}
 	digits := strings.TrimPrefix(dialled, "+")
 	prefix = routing.RoutingPrefixOf(digits)
-	if rest = digits[len(prefix.Text):]; prefix.Use == 0 || !routing.IsHomeNumber(isc.NumberAfterPrefix(rest[:max(len(rest)-prefix.SuffixDigits, 0)], routing)) {
+	rest = digits[len(prefix.Text):]
+	if prefix.Use == 0 || !routing.IsHomeNumber(isc.NumberAfterPrefix(rest[:max(len(rest)-prefix.SuffixDigits, 0)], routing)) {
 		return snapshot.RoutingPrefix{}, dialled
 	}
 	return prefix, rest

@@ -50,7 +50,8 @@ func (a *arrival) forward(f gsmmap.Forwarding) {
 	to := dialledIn(fromMAP(f.To), a.routing)
 	if cause := redirectionCauses[reason]; !a.isSIPI() || a.inHistory() > 0 {
 		a.request.URI = a.uriOf(a.called)
-		if ims.Redirect(a.request, a.uriOf(to.Dialled), cause, strconv.Itoa(cause), ""); !f.Presented {
+		ims.Redirect(a.request, a.uriOf(to.Dialled), cause, strconv.Itoa(cause), "")
+		if !f.Presented {
 			a.request.Set(privacy, addPrivacy(a.request.Get(privacy), "history"))
 		}
 	}
@@ -82,7 +83,8 @@ func (a *arrival) writeHistory() {
 	if r.Count == 0 && first.Digits+last.Digits == "" || a.inHistory() > 0 {
 		return
 	}
-	if r.Count = max(r.Count, 1); r.Count == 1 && last.Digits != "" {
+	r.Count = max(r.Count, 1)
+	if r.Count == 1 && last.Digits != "" {
 		first = last
 	}
 	a.request.Remove(ims.HistoryInfo)

@@ -135,7 +135,8 @@ func isUsable(text string) bool {
 func (a *arrival) intoCS(number isup.Number, reason string) {
 	dialled := dialledIn(number, a.routing)
 	global := dialled.E164(a.routing)
-	if a.request.URI = a.uriOf(cmp.Or(global, dialled.Dialled)); a.isSIPI() {
+	a.request.URI = a.uriOf(cmp.Or(global, dialled.Dialled))
+	if a.isSIPI() {
 		a.setCalled(number)
 		a.body.Write(a.request, a.iam.Encode())
 	}
@@ -174,7 +175,8 @@ func (a *arrival) intoIMS(uri, reason string) {
 	target, _ := message.ParseURI(uri)
 	to := proxy.Target{Peers: routing.PeersForDomain(target.Host, a.service())}
 	found := to.Peers != nil
-	if request.Remove(ims.ServedUser); !found || strings.EqualFold(target.Host, routing.Network.Domain) {
+	request.Remove(ims.ServedUser)
+	if !found || strings.EqualFold(target.Host, routing.Network.Domain) {
 		to, found = isc.AsNewCall(a.call, request)
 	}
 	if !found {
@@ -182,7 +184,8 @@ func (a *arrival) intoIMS(uri, reason string) {
 		return
 	}
 	isc.MarkBreakIn(request)
-	if a.report("to_ims", reason); a.isSIPI() {
+	a.report("to_ims", reason)
+	if a.isSIPI() {
 		a.convert()
 	}
 	a.call.Forward(request, to)

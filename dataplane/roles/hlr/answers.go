@@ -10,7 +10,8 @@ import (
 )
 
 func (e *enquiry) follow(v verdict) {
-	switch e.verdict = v; {
+	e.verdict = v
+	switch {
 	case v.domain == snapshot.IMS:
 		e.answerIMS(v.reason)
 	case len(e.routing.Network.SS7.RegistersFor(e.number)) == 0:
@@ -26,7 +27,8 @@ func (e *enquiry) answerIMS(reason string) {
 	network := &e.routing.Network
 	answer := gsmmap.Answer{IMSI: network.SS7.PlaceholderIMSI, URI: "sip:" + e.number + "@" + network.Domain}
 	if prefix := network.SS7.IMSRoutingPrefix; prefix != "" {
-		if answer.RoamingNumber = gsmmap.AddressOf(prefix + e.number[1:]); len(answer.RoamingNumber.Digits) > gsmmap.MaxDigits {
+		answer.RoamingNumber = gsmmap.AddressOf(prefix + e.number[1:])
+		if len(answer.RoamingNumber.Digits) > gsmmap.MaxDigits {
 			answer.RoamingNumber, reason = gsmmap.Address{}, "routing_number_too_long"
 		}
 	}

@@ -1,7 +1,7 @@
 package hlr
 
 import (
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
@@ -80,7 +80,8 @@ func (e *enquiry) lookUp() {
 
 func (e *enquiry) askHSS(then func(), items ...hss.Item) {
 	e.systems.HSS.Read(hss.Query{Public: "tel:" + e.number, Items: items}, proxy.Then(e.host, func(state hss.State, err error) {
-		if e.state, e.hssErr = state, err; err != nil {
+		e.state, e.hssErr = state, err
+		if err != nil {
 			e.state = hss.State{}
 		}
 		then()
@@ -88,7 +89,8 @@ func (e *enquiry) askHSS(then func(), items ...hss.Item) {
 }
 
 func (e *enquiry) gathered() {
-	if e.pending--; e.pending > 0 {
+	e.pending--
+	if e.pending > 0 {
 		return
 	}
 	service, routing := snapshot.Voice, e.routing

@@ -71,7 +71,8 @@ func setUp(t *testing.T, o options) fixture {
 	point := routertest.Run(w, routertest.Home(cmp.Or(o.roles, "HLR"), "peers: ["+peers+"]", cmp.Or(o.ss7, `imsRoutingPrefix: "997"`))+
 		siptest.Profile("all", []string{subscriber, "+447700900104 barred: true", "+447700900101123"}, "domainPreference: {"+o.preference+"}")+
 		siptest.Peer("scscf", "SCSCF", scscfAddress)+siptest.Peer("mgcf", "MGCF", gatewayAddress)+o.more, siptest.RouterAddress)
-	if f.asker = ss7test.Attach(t, point, &w.Clock, "10.0.0.30"); o.hasRegister {
+	f.asker = ss7test.Attach(t, point, &w.Clock, "10.0.0.30")
+	if o.hasRegister {
 		f.register = ss7test.Attach(t, point, &w.Clock, "10.0.0.31")
 	}
 	return f

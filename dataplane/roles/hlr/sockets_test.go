@@ -118,7 +118,8 @@ func BenchmarkSendRoutingInfo(b *testing.B) {
 		if answered%window == 0 {
 			must(socket.Conn.Write(questions[answered/window%batches]))
 		}
-		if answered++; !bytes.Contains(must(m3ua.Read(answers)), []byte("sip:+61400")) {
+		answered++
+		if !bytes.Contains(must(m3ua.Read(answers)), []byte("sip:+61400")) {
 			b.Fatal("an answer has no URI")
 		}
 	}

@@ -6,10 +6,10 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -97,7 +97,8 @@ func (b *breakout) record() {
 }
 
 func (b *breakout) recorded(others []store.Entry, err error) {
-	switch b.verdict = b.verdict.afterRegister(countBreakouts(others, b.facts.Request), err); b.verdict.method {
+	b.verdict = b.verdict.afterRegister(countBreakouts(others, b.facts.Request), err)
+	switch b.verdict.method {
 	case "":
 		b.records.release()
 	case snapshot.InhibitReturn:

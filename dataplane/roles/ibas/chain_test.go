@@ -29,7 +29,8 @@ func TestWithDirectAndResumeEachServerRunsOnce(t *testing.T) {
 				t.Errorf("the call got %d after %d break-ins", call.status, n.gateway.HandedBack)
 			}
 			call.HangUp(nil)
-			if n.Wait(time.Second); n.callee.Calls() != 0 {
+			n.Wait(time.Second)
+			if n.callee.Calls() != 0 {
 				t.Error("the BYE did not reach the called party")
 			}
 		}
@@ -41,7 +42,8 @@ func TestAResumedCallThatFailsDoesNotMeetItsServersAgain(t *testing.T) {
 	n.callee.OnCall = func(call *sim.Incoming) { call.Respond(486) }
 	call := n.call(0, replicas[0], false)
 	n.Wait(time.Minute)
-	if n.expectVisits(everyServer...); call.status != 486 {
+	n.expectVisits(everyServer...)
+	if call.status != 486 {
 		t.Errorf("the call got %d", call.status)
 	}
 }

@@ -102,7 +102,8 @@ func signOf(signs isc.Signs, enabled *snapshot.AlreadyInCS) string {
 
 // alreadyInCS returns the verdict on a call that has been through the gateway. It can never return again.
 func (v verdict) alreadyInCS(sign string) verdict {
-	if v.method, v.reason = "", sign; v.policy.AlreadyInCS.InhibitReturn {
+	v.method, v.reason = "", sign
+	if v.policy.AlreadyInCS.InhibitReturn {
 		v.method = snapshot.InhibitReturn
 	}
 	return v

@@ -117,13 +117,15 @@ func (s scenario) start(t siptest.T, policy func(*snapshot.BreakoutPolicy)) *run
 		r.Clock.After(s.StoreFailsAt, func() { r.Store.Down = true })
 	}
 	r.callee.OnCall = func(call *sim.Incoming) {
-		if call.Respond(180); s.Answer != 0 {
+		call.Respond(180)
+		if s.Answer != 0 {
 			r.callee.After(s.Ringing, func() { call.Respond(s.Answer) })
 		}
 	}
 	for i, a := range s.Calls {
 		r.Clock.After(a.StartsAt, func() {
-			if r.calls[i] = r.call(i, a.Through, a.Withheld); a.GivesUpAfter > 0 {
+			r.calls[i] = r.call(i, a.Through, a.Withheld)
+			if a.GivesUpAfter > 0 {
 				r.Clock.After(a.GivesUpAfter, r.calls[i].Cancel)
 			}
 		})

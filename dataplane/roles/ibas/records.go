@@ -96,7 +96,8 @@ func (r *records) suspend(facts *isc.Facts, suffix string) []store.Change {
 	if !facts.Request.Has(message.Route) {
 		return nil
 	}
-	if r.suspensionKey = suspensionKey(facts.Calling, facts.Called, suffix); r.suspensionKey == "" {
+	r.suspensionKey = suspensionKey(facts.Calling, facts.Called, suffix)
+	if r.suspensionKey == "" {
 		return nil
 	}
 	entry := store.Entry{Name: r.name, Value: outside.Encode(suspensionOf(facts)), TTL: suspensionTTL}

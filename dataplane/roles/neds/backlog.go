@@ -51,7 +51,8 @@ func (b *backlog) keep(owed owedChange) {
 // Expire tries the changes that have waited longest.
 func (b *backlog) Expire() {
 	due := b.waiting[:min(len(b.waiting), retryBatch)]
-	if b.waiting = b.waiting[len(due):]; len(b.waiting) == 0 {
+	b.waiting = b.waiting[len(due):]
+	if len(b.waiting) == 0 {
 		b.waiting = nil
 	} else {
 		b.host.SetTimer(&b.timer, retryInterval, b)

@@ -110,11 +110,13 @@ func (l *load) run(b *testing.B) (delays []time.Duration) {
 			l.send(bye)
 		case !m.IsRequest() || m.Method == message.Ack:
 		case m.Method != message.Invite:
-			if l.send(sim.Reply(m, 200, "a", l.own)); m.Method == message.Cancel {
+			l.send(sim.Reply(m, 200, "a", l.own))
+			if m.Method == message.Cancel {
 				l.send(sim.Reply(first[call], 487, "a", l.own))
 			}
 		case strings.HasPrefix(m.URI, "sip:996") == l.csSecond:
-			if l.send(sim.Reply(m, 200, "b", l.own)); !measured[call] {
+			l.send(sim.Reply(m, 200, "b", l.own))
+			if !measured[call] {
 				measured[call], delays = true, append(delays, now-time.Duration(l.dueAt[call].Load()))
 			}
 		case l.fails:

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 )
 
@@ -110,7 +110,8 @@ func (p *plan) putFirst(domain snapshot.Domain, reason string) {
 	if len(p.domains) < 2 || domain == "" {
 		return
 	}
-	if p.domains, p.together, p.reason = imsThenCS, false, reason; domain == snapshot.CS {
+	p.domains, p.together, p.reason = imsThenCS, false, reason
+	if domain == snapshot.CS {
 		p.domains = csThenIMS
 	}
 }

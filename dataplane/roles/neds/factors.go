@@ -8,9 +8,9 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -19,7 +19,8 @@ import (
 // begin gathers the factors, and then follows the plan that they give.
 func (s *search) begin() {
 	request, routing := s.facts.Request, s.call.Routing
-	if s.history = readHistory(request, s.facts.Called, routing); s.history.unreadable {
+	s.history = readHistory(request, s.facts.Called, routing)
+	if s.history.unreadable {
 		s.report(ignored, "unreadable_redirection")
 	}
 	f := factors{arrival: s.history.arrival(), inIMS: statedPresence(request), noFork: request.HasValue("Request-Disposition", "no-fork")}
@@ -29,7 +30,8 @@ func (s *search) begin() {
 		f.preferred, f.timeout = reach.Preferred(choices, s.facts.Service, s.policy), choices.Timeout
 		f.weigh(got)
 		recorded, outer := s.lookForOuter(got.record, f.arrival != fresh)
-		if f.arrival = max(f.arrival, recorded); outer == "" || f.arrival == exhausted {
+		f.arrival = max(f.arrival, recorded)
+		if outer == "" || f.arrival == exhausted {
 			s.follow(decide(s.policy, f))
 			return
 		}
@@ -62,12 +64,14 @@ func itemsWanted(policy *snapshot.SelectionPolicy, f factors) (items []hss.Item)
 
 // weigh takes the fresher source first: the request, then the HSS, then what is stored.
 func (f *factors) weigh(got answers) {
-	if f.hssFailed = got.hssErr != nil; f.hssFailed {
+	f.hssFailed = got.hssErr != nil
+	if f.hssFailed {
 		got.state = hss.State{}
 	}
 	f.inIMS, f.inCS = cmp.Or(f.inIMS, reach.InIMS(got.state, reach.Record(got.record))), reach.InCS(got.state)
 	f.noVoiceOverPS = got.state.VoiceOverPS == hss.NotSupported
-	if f.busyIn = got.record.busyIn(); got.state.CS == hss.CSBusy {
+	f.busyIn = got.record.busyIn()
+	if got.state.CS == hss.CSBusy {
 		f.busyIn = snapshot.CS
 	}
 }

@@ -163,7 +163,8 @@ func TestACallInProgressDrawsTheNextToItsDomainUntilEitherEndHangsUp(t *testing.
 				f.scscf.Router = replicas[1]
 				f.scscf.Exchange(sim.CalleeDialog(answered.Message, f.scscf.Tag), "BYE", f.caller)
 			}
-			if f.expectTried(f.call(), "policy", first, second); f.Store.Len() != 0 {
+			f.expectTried(f.call(), "policy", first, second)
+			if f.Store.Len() != 0 {
 				t.Error("the call has left a record")
 			}
 		})

@@ -25,7 +25,8 @@ func (s *unreliableStore) Apply(change store.Change, done func([]store.Entry, er
 	if done == nil {
 		done = func([]store.Entry, error) {}
 	}
-	if s.changes++; !s.fault(s.changes-1, change, done) {
+	s.changes++
+	if !s.fault(s.changes-1, change, done) {
 		s.Store.Apply(change, done)
 	}
 }
@@ -41,7 +42,8 @@ func (f fixture) answer(lines ...string) (*siptest.Message, *sim.Dialog) {
 
 func (f fixture) expectEmptyStore() {
 	f.T.Helper()
-	if f.Wait(time.Minute); f.Store.Len() != 0 {
+	f.Wait(time.Minute)
+	if f.Store.Len() != 0 {
 		f.T.Errorf("%d records have outlived the call", f.Store.Len())
 	}
 }
@@ -98,7 +100,8 @@ func TestAStoreThatStaysDownIsGivenUpOnWhenItsRecordsHaveExpired(t *testing.T) {
 	f.caller.Exchange(dialog, "BYE", f.scscf)
 	f.Wait(2*time.Hour + time.Minute)
 	f.Store.Trips = 0
-	if f.Wait(time.Minute); f.Store.Trips != 0 {
+	f.Wait(time.Minute)
+	if f.Store.Trips != 0 {
 		t.Errorf("the store was asked %d more times", f.Store.Trips)
 	}
 }

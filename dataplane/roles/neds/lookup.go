@@ -58,7 +58,8 @@ func (s *search) lookUp(change store.Change, items []hss.Item, then func(answers
 }
 
 func (l *lookup) answered() {
-	if l.pending--; l.pending == 0 {
+	l.pending--
+	if l.pending == 0 {
 		l.host.StopTimer(&l.timer)
 		l.Expire()
 	}

@@ -3,10 +3,10 @@
 package neds
 
 import (
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -66,7 +66,8 @@ func policyFor(facts *isc.Facts, routing *snapshot.Snapshot) (policy *snapshot.S
 	case facts.Called == "":
 		return nil, "no_number"
 	}
-	switch policy = routing.SelectionFor(facts.Called, facts.Profile, facts.Service); {
+	policy = routing.SelectionFor(facts.Called, facts.Profile, facts.Service)
+	switch {
 	case policy == nil:
 		return nil, "no_policy"
 	case facts.Request.Method != message.Invite, !facts.FitsCS() && (facts.Service != snapshot.Video || !policy.CSVideo):

@@ -235,7 +235,8 @@ func TestForwardingThatMayRunFirstKeepsTheCall(t *testing.T) {
 		f := setUp(t, policy("p", "IMSThenCS", "callForwarding: "+forwarding))
 		f.call()
 		f.scscf.Reply(f.attempt(inIMS), 181)
-		if f.Wait(5 * time.Second); retries {
+		f.Wait(5 * time.Second)
+		if retries {
 			f.cancelled()
 			f.attempt(inCS)
 		}

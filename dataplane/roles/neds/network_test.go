@@ -92,7 +92,8 @@ func (n *network) call() *placed {
 func (n *network) expectEnd(call *placed, status int) {
 	n.T.Helper()
 	call.HangUp(nil)
-	if n.Wait(time.Minute); call.status != status || n.offered != 1 || n.cs.Paged != 1 {
+	n.Wait(time.Minute)
+	if call.status != status || n.offered != 1 || n.cs.Paged != 1 {
 		n.T.Errorf("the call got %d after %d tries in IMS and %d in CS: %q", call.status, n.offered, n.cs.Paged, n.Decisions)
 	}
 	n.expectNoLegs()
@@ -116,7 +117,8 @@ func TestCSFirstAndUnreachableIsForwardedBackAndDeliveredInIMS(t *testing.T) {
 			n.inIMS = func(call *sim.Incoming) { n.Clock.After(3*time.Second, func() { call.Respond(200) }) } // past the first timer
 			call := n.call()
 			n.Wait(7 * time.Second)
-			if n.expectEnd(call, 200); n.gateway.HandedBack != 1 {
+			n.expectEnd(call, 200)
+			if n.gateway.HandedBack != 1 {
 				t.Error("the call did not come back from CS")
 			}
 		}
@@ -127,7 +129,8 @@ func TestIMSFirstAndSilentIsCancelledAndDeliveredInCS(t *testing.T) {
 	n := newNetwork(t, "IMSThenCS")
 	n.cs.Reachable = func(number string) bool { return number == subscriber }
 	call := n.call()
-	if n.Wait(5 * time.Second); n.phone.Calls() != 0 {
+	n.Wait(5 * time.Second)
+	if n.phone.Calls() != 0 {
 		t.Error("the phone's call was not cancelled")
 	}
 	n.expectEnd(call, 200)

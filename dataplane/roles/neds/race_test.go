@@ -66,7 +66,8 @@ func TestAnAbandonedEarlyDialogGetsA199WhereSupported(t *testing.T) {
 		inBothDirections(t, func(f fixture, first, second string) {
 			_, abandoned, _ := f.race(first, second, c.lines...)
 			f.caller.ExpectNothing() // it could still answer
-			if f.fail(abandoned, 487); c.gets {
+			f.fail(abandoned, 487)
+			if c.gets {
 				f.caller.Expect("199").With("Reason", "SIP;cause=487").Containing(";tag=slow")
 			}
 			f.caller.ExpectNothing()

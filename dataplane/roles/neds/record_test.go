@@ -154,7 +154,8 @@ func TestWhatCSSaysWhileTheStoreIsAskedStillCounts(t *testing.T) {
 		f.Wait(5 * time.Second)
 		f.scscf.Reply(attempt, status)
 		f.scscf.Drain()
-		if f.Wait(40 * time.Millisecond); want == "" {
+		f.Wait(40 * time.Millisecond)
+		if want == "" {
 			f.attempt(inIMS)
 		} else {
 			f.caller.Expect(want)
@@ -167,7 +168,8 @@ func TestTheRecordOfADeadReplicaExpires(t *testing.T) {
 	f := setUp(t, policy("p", "CSOnly"))
 	f.call()
 	f.attempt(inCS)
-	if f.Wait(42 * time.Second); f.Store.Len() != 0 {
+	f.Wait(42 * time.Second)
+	if f.Store.Len() != 0 {
 		t.Error("the record is still there")
 	}
 }

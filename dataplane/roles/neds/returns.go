@@ -20,7 +20,8 @@ func Claims(call *proxy.Call) bool {
 // returnedNumber returns the subscriber whose way into IMS a call has taken, or "", and which way that is.
 func returnedNumber(call *proxy.Call) (number, way string) {
 	target, _ := message.ParseURI(call.Request.URI)
-	if number = numberBehind(target, call.Routing, snapshot.PrefixSelectionReturn); number != "" {
+	number = numberBehind(target, call.Routing, snapshot.PrefixSelectionReturn)
+	if number != "" {
 		return number, "return_prefix"
 	}
 	return isc.BehindIMSPrefix(ims.ReadNumber(target).Dialled, call.Routing), "ims_routing_number"

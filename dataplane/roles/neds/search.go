@@ -7,10 +7,10 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/ims"
+	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -51,7 +51,8 @@ type attempt struct {
 func (s *search) report(outcome, reason string) { s.call.Report(decision(s.policy, outcome, reason)) }
 
 func (s *search) follow(p plan) {
-	switch s.plan = p; {
+	s.plan = p
+	switch {
 	case len(p.domains) == 0:
 		s.giveUp(p.reason)
 	case p.together:
@@ -70,7 +71,8 @@ func (s *search) try(domain snapshot.Domain, reason string, timeout time.Duratio
 		if a.dropped {
 			return
 		}
-		if a.branch = s.call.Forward(request, to); timeout > 0 && !s.settled {
+		a.branch = s.call.Forward(request, to)
+		if timeout > 0 && !s.settled {
 			s.SetTimer(timeout)
 		}
 	}
@@ -140,7 +142,8 @@ func (s *search) Responded(branch *proxy.Branch, response *message.Message) {
 	case s.plan.timeout == 0:
 	case status == 180:
 		// A 183 proves nothing, since gateways send it before they page.
-		if a.rang = true; !s.policy.UntilAnswer {
+		a.rang = true
+		if !s.policy.UntilAnswer {
 			s.settle()
 		}
 	case status == 181 && s.policy.ForwardingFirst:
@@ -162,7 +165,8 @@ func (s *search) settle() {
 }
 
 func (a *attempt) drop() {
-	if a.dropped = true; a.branch != nil {
+	a.dropped = true
+	if a.branch != nil {
 		a.branch.Abandon()
 	}
 }

@@ -46,7 +46,8 @@ func TestAHandsetThatComesBackOnAnotherFlowKeepsItsCalls(t *testing.T) {
 				phone.Detach()
 
 				moved := newHandset(w, alice, move[1])
-				if moved.Tag = phone.Tag; known == "Call-ID" {
+				moved.Tag = phone.Tag
+				if known == "Call-ID" {
 					moved.callID, moved.sequence = phone.callID, phone.sequence
 				}
 				moved.register("Contact: " + moved.contact + parameters)

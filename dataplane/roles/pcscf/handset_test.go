@@ -88,7 +88,8 @@ func (h *handset) tryRegister(lines ...string) *siptest.Message {
 func (h *handset) register(lines ...string) *siptest.Message {
 	h.world.T.Helper()
 	sent := h.tryRegister(lines...)
-	if h.accepted = h.next(); h.accepted.Status == 401 {
+	h.accepted = h.next()
+	if h.accepted.Status == 401 {
 		answer, _ := h.Account.Answer(sent.Message, h.accepted.Message)
 		h.send(answer)
 		h.accepted = h.next()

@@ -87,7 +87,8 @@ func identify(request *message.Message, registrations []registration, routing *s
 			continue
 		}
 		found := find(address.URI, registrations, routing)
-		if honest = honest && found.identity != ""; who.identity == "" && honest {
+		honest = honest && found.identity != ""
+		if who.identity == "" && honest {
 			who = found
 		}
 	}

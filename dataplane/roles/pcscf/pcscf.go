@@ -9,7 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -116,7 +116,7 @@ func (h home) send(call *proxy.Call, request *message.Message) {
 	case request.Has(message.Route):
 		call.Forward(request, proxy.Target{Accept: isInOurCore})
 	default:
-		core.Enter(call, request)
+		cscf.Enter(call, request)
 	}
 }
 
@@ -137,7 +137,7 @@ func (h home) offerLoopback(call *proxy.Call, request *message.Message) {
 		return
 	}
 	if h.agreement.RequireOffer {
-		uri += ";" + ims.OfferProof + "=" + core.ProveOffer(call.Host(), request, h.agreement.Domain)
+		uri += ";" + ims.OfferProof + "=" + cscf.ProveOffer(call.Host(), request, h.agreement.Domain)
 	}
 	ims.OfferVCSCF(request, h.agreement, uri)
 }

@@ -148,7 +148,8 @@ func TestWhichHandsetsGetAShortExpiry(t *testing.T) {
 		{whole(advertised, "handsetRefreshSeconds: 0"), phoneAddress, phoneAddress, time.Hour},
 	} {
 		phone := newHandset(siptest.New(t, c.network), alice, c.flow).behindNAT(c.sentBy)
-		if phone.register(); phone.expiry() != c.want {
+		phone.register()
+		if phone.expiry() != c.want {
 			t.Errorf("%s at %s was given %s, want %s", c.sentBy, c.flow, phone.expiry(), c.want)
 		}
 	}
@@ -324,7 +325,8 @@ func TestAStrangersCancelsAreRateLimitedBeforeTheyAreCopiedToOtherReplicas(t *te
 	for range 1500 {
 		stranger.Request("CANCEL", landline)
 	}
-	if b.ExpectRefusals("rate_limited", 500); copied != 1000 {
+	b.ExpectRefusals("rate_limited", 500)
+	if copied != 1000 {
 		t.Errorf("%d were copied, want a flow's two seconds' worth", copied)
 	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/clock"
@@ -135,7 +135,7 @@ func (s *subscriber) address(request *message.Message, h home) proxy.Target {
 		// With no I-CSCF, Service-Route says which S-CSCF has the user. The rest of it would make the request an originating one.
 		request.Append(message.Route, "<"+s.dialog.Server+";lr>")
 	}
-	return proxy.Target{Peers: core.Peers(routing), FollowRoute: true}
+	return proxy.Target{Peers: cscf.Peers(routing), FollowRoute: true}
 }
 
 // server returns the URI of the S-CSCF in Service-Route, with only what it takes to reach its host.

@@ -102,11 +102,13 @@ func TestTheHSSAuthenticatesAndSuppliesTheImplicitSet(t *testing.T) {
 
 	for expires, want := range map[string]string{"600": "SAR 2", "0": "SAR 5"} {
 		f.bob.Register()
-		if f.bob.Register("Expires: " + expires); !strings.HasPrefix(lastRequest(database), want) {
+		f.bob.Register("Expires: " + expires)
+		if !strings.HasPrefix(lastRequest(database), want) {
 			t.Errorf("Expires %s ended with %s", expires, lastRequest(database))
 		}
 	}
-	if f.Wait(2 * time.Hour); !strings.HasPrefix(lastRequest(database), "SAR 4") || f.Store.Len() != 0 {
+	f.Wait(2 * time.Hour)
+	if !strings.HasPrefix(lastRequest(database), "SAR 4") || f.Store.Len() != 0 {
 		t.Errorf("expiry ended with %s and %d records", lastRequest(database), f.Store.Len())
 	}
 }
@@ -133,7 +135,8 @@ func TestASIMThatIsAheadResynchronises(t *testing.T) {
 	f.alice.Resend(again)
 	challenge, _, sequence := f.readChallenge()
 	f.alice.Answer(request, challenge)
-	if f.alice.Expect("200"); sequence <= 5000 {
+	f.alice.Expect("200")
+	if sequence <= 5000 {
 		t.Errorf("the new sequence number is %d", sequence)
 	}
 }
@@ -182,14 +185,16 @@ func TestTheHSSCanChangeAndEndARegistration(t *testing.T) {
 	f.Wait(0)
 	f.notified("active")
 	f.alice.Invite(landline)
-	if f.first.Expect("INVITE"); outcome != nil {
+	f.first.Expect("INVITE")
+	if outcome != nil {
 		t.Errorf("the push was answered with %v", outcome)
 	}
 
 	database.Deregister(imsi, hss.PermanentTermination, done)
 	f.Wait(0)
 	f.notified("terminated").Containing(`event="rejected"`)
-	if f.alice.ExpectFailure(f.alice.Invite(landline), "403"); outcome != nil {
+	f.alice.ExpectFailure(f.alice.Invite(landline), "403")
+	if outcome != nil {
 		t.Errorf("the deregistration was answered with %v", outcome)
 	}
 }
@@ -211,7 +216,8 @@ func TestAMalformedProfileFailsThatSubscriberAlone(t *testing.T) {
 	database.Edit(f.bob.Username, func(s *labhss.Subscriber) { s.Criteria = "<InitialFilterCriteria>" })
 	f.bob.TryRegister()
 	f.bob.Expect("500")
-	if f.registerAlice(); !strings.Contains(f.Log.String(), "XML cannot be read") {
+	f.registerAlice()
+	if !strings.Contains(f.Log.String(), "XML cannot be read") {
 		t.Errorf("the log is:\n%s", &f.Log)
 	}
 }

@@ -13,7 +13,8 @@ func TestARegisterCannotChooseHowMuchItsChallengeStores(t *testing.T) {
 	} {
 		f := setUp(t, network())
 		f.alice.Challenge(line)
-		if f.alice.Expect("400"); f.Store.Len() != 0 {
+		f.alice.Expect("400")
+		if f.Store.Len() != 0 {
 			t.Error("something was stored")
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -20,7 +20,8 @@ func checkLoopback(request *message.Message, agreement *snapshot.Agreement, rout
 		return "", "no_offer"
 	}
 	terms := agreement.Outbound
-	if vcscf = listedVCSCF(offer, terms); vcscf == "" {
+	vcscf = listedVCSCF(offer, terms)
+	if vcscf == "" {
 		return "", "vcscf_not_agreed"
 	}
 	target, _ := message.ParseURI(request.URI)
@@ -89,7 +90,7 @@ type looping struct {
 
 func (s *session) routeRoamer(agreement *snapshot.Agreement) {
 	ims.ChargeAs(s.request, s.routing.Network.Domain, s.host.NewID)
-	l := &looping{session: s, agreement: agreement, record: core.Record(s.call, s.systems, s.request, name, agreement.Name)}
+	l := &looping{session: s, agreement: agreement, record: cscf.Record(s.call, s.systems, s.request, name, agreement.Name)}
 	vcscf, failed := checkLoopback(s.request, agreement, s.routing)
 	if failed != "" {
 		l.routeFromHome(failed)

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -26,7 +26,7 @@ func (s *session) routeOnward() {
 
 func (s *session) translateAndRoute() {
 	if target, _ := message.ParseURI(s.request.URI); s.isDialled(target) {
-		core.Translate(s.call, s.systems.ENUM, s.request, func() { s.route(s.request) })
+		cscf.Translate(s.call, s.systems.ENUM, s.request, func() { s.route(s.request) })
 	} else {
 		s.route(s.request)
 	}
@@ -44,7 +44,7 @@ func (t task) isOurDomain(target message.URI) bool {
 func (t task) route(request *message.Message) {
 	target, _ := message.ParseURI(request.URI)
 	service := ims.ServiceOf(request, ims.OfferIn(request))
-	number := core.RoutingNumber(target, t.routing)
+	number := cscf.RoutingNumber(target, t.routing)
 	byDomain := t.routing.PeersForDomain(target.Host, service)
 	switch {
 	case byDomain != nil && !target.IsPhone():
@@ -60,7 +60,7 @@ func (t task) route(request *message.Message) {
 
 // isOwn reports whether a URI can only be one of our subscribers'.
 func (t task) isOwn(target message.URI) bool {
-	number := core.RoutingNumber(target, t.routing)
+	number := cscf.RoutingNumber(target, t.routing)
 	return t.routing.IsHomeNumber(number) || t.isOurDomain(target) && !target.IsPhone() && number == ""
 }
 

@@ -91,7 +91,8 @@ func (t task) eachUser(private string, publics []string, done func(error), visit
 	t.systems.Store.Apply(store.Change{Key: privateKey(private)}, wait(t, func(pointers []store.Entry, err error) {
 		for _, pointer := range pointers {
 			public, known := outside.Decode[string](pointer.Value)
-			if publics = append(publics, public); !known {
+			publics = append(publics, public)
+			if !known {
 				err = errors.New("the store holds a record of a later format")
 			}
 		}

@@ -53,7 +53,8 @@ func (t task) register() {
 		t.refuse("bad_identity", 400, "Identity Is Too Long")
 	case g.readContacts() && g.negotiateOutbound():
 		t.read(to.URI, func(u *user, err error) {
-			if g.user = u; err != nil {
+			g.user = u
+			if err != nil {
 				t.fail(u.public, err, 403)
 			} else {
 				g.authenticate()
@@ -66,7 +67,8 @@ func (t task) register() {
 func (g *registering) readContacts() bool {
 	request, now := g.call.Request, g.host.Time()
 	values := slices.Collect(request.Values(message.Contact))
-	if g.removeAll = slices.Equal(values, []string{"*"}) && ims.Expiry(request, "") == 0; g.removeAll {
+	g.removeAll = slices.Equal(values, []string{"*"}) && ims.Expiry(request, "") == 0
+	if g.removeAll {
 		return true
 	}
 	for _, value := range values {

@@ -127,7 +127,8 @@ func TestARegistrationEnds(t *testing.T) {
 			f := registered(t)
 			end(f)
 			f.alice.ExpectFailure(f.alice.Invite(sip(bob)), "480")
-			if f.Wait(2 * time.Hour); f.Store.Len() != 0 {
+			f.Wait(2 * time.Hour)
+			if f.Store.Len() != 0 {
 				t.Errorf("%d records are left", f.Store.Len())
 			}
 		})

@@ -69,7 +69,8 @@ func placeIn(content []byte) (place, bool) {
 	var numbers [3]int64
 	for i := range numbers {
 		var width int
-		if numbers[i], width = binary.Varint(content); width <= 0 {
+		numbers[i], width = binary.Varint(content)
+		if width <= 0 {
 			return place{}, false
 		}
 		content = content[width:]
@@ -122,7 +123,8 @@ func (s *session) isForServedUser() bool {
 	header := ims.ServedUser
 	if !s.request.Has(header) {
 		// After a diversion, and on the terminating leg, the asserted identity is somebody else's anyway.
-		if header = ims.AssertedIdentity; s.isTerminating() || s.Case == snapshot.OriginatingAfterDiversion {
+		header = ims.AssertedIdentity
+		if s.isTerminating() || s.Case == snapshot.OriginatingAfterDiversion {
 			return true
 		}
 	}

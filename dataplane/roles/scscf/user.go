@@ -75,7 +75,8 @@ func (t task) read(uri message.URI, then func(*user, error)) {
 	if number := ims.ReadNumber(uri); strings.HasPrefix(u.id, "+") && (uri.IsPhone() || number.IsGlobal() && uri.Host != t.routing.Network.Domain) {
 		u.public = "tel:" + u.id // as an I-CSCF would ask for it (3GPP TS 24.229 §5.3.2.1)
 	}
-	if u.listed = t.routing.Subscriber(u.id); u.listed.Profile != nil && u.listed.Profile.Excluded {
+	u.listed = t.routing.Subscriber(u.id)
+	if u.listed.Profile != nil && u.listed.Profile.Excluded {
 		then(u, errProfileLeftOut)
 		return
 	}

@@ -6,7 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -38,7 +38,7 @@ func admit(call *proxy.Call) (agreement *snapshot.Agreement, called string, refu
 		refused = forbid("loopback_not_agreed", "Loopback Is Not Agreed")
 	case called == "":
 		refused = forbid("not_looped_back", "Not Marked as Looped Back")
-	case agreement.RequireOffer && !core.WasOffered(call, agreement.Domain):
+	case agreement.RequireOffer && !cscf.WasOffered(call, agreement.Domain):
 		refused = forbid("not_offered", "We Did Not Offer This Call")
 	case ims.LoopbackIndicators(call.Request) > 1 || hasBeenHere(call):
 		refused = forbid("looped_twice", "Looped Back Twice")

@@ -66,7 +66,8 @@ type serving struct {
 func (l *looped) runServices() {
 	for len(l.services) > 0 {
 		service := serviceNamed(l.services[0], l.agreement)
-		if l.services = l.services[1:]; service != nil && l.canRun(service) {
+		l.services = l.services[1:]
+		if service != nil && l.canRun(service) {
 			(&serving{looped: l, service: service, server: l.call.Routing.Peer(service.Peer)}).start()
 			return
 		}

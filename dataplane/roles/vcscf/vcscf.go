@@ -11,7 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/outside"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
-	"github.com/tandem-ims/tandem/dataplane/roles/internal/core"
+	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -66,7 +66,7 @@ func (r *role) Route(call *proxy.Call) {
 		return
 	}
 	confirm := l.unmark(called)
-	core.Record(call, r.systems, l.request, name, agreement.Name).LoopedBack = true
+	cscf.Record(call, r.systems, l.request, name, agreement.Name).LoopedBack = true
 	call.OnRelay(confirm)
 	l.locate(func() {
 		switch {
@@ -91,7 +91,8 @@ func (l *looped) unmark(called string) (confirm func(*message.Message)) {
 	}
 	vector, domain := strings.Clone(request.Get(ims.ChargingVector)), call.Routing.Network.Domain
 	confirm = func(response *message.Message) {
-		if ims.ChargeBack(response, vector, domain); response.Status < 300 {
+		ims.ChargeBack(response, vector, domain)
+		if response.Status < 300 {
 			response.Prepend(header, value)
 		}
 	}
@@ -109,7 +110,8 @@ func (l *looped) unmark(called string) (confirm func(*message.Message)) {
 func (l *looped) locate(then func()) {
 	check := func() bool {
 		var refused *refusal
-		if l.route, refused = choose(l.request, l.agreement, l.call.Routing); refused != nil {
+		l.route, refused = choose(l.request, l.agreement, l.call.Routing)
+		if refused != nil {
 			l.refuse(refused)
 			return false
 		}
@@ -117,7 +119,7 @@ func (l *looped) locate(then func()) {
 		return true
 	}
 	finish := func() {
-		if len(l.route.peers) == 0 && (l.route.reason != homeSubscriber || !core.Exists(l.call.Routing)) {
+		if len(l.route.peers) == 0 && (l.route.reason != homeSubscriber || !cscf.Exists(l.call.Routing)) {
 			l.refuse(&refusal{"no_route", 404, "No Route"})
 		} else {
 			then()
@@ -128,7 +130,7 @@ func (l *looped) locate(then func()) {
 	case l.systems.ENUM == nil || l.route.emergency || l.route.reason == "domain":
 		finish()
 	default:
-		core.Translate(l.call, l.systems.ENUM, l.request, func() {
+		cscf.Translate(l.call, l.systems.ENUM, l.request, func() {
 			if check() {
 				finish()
 			}
@@ -150,9 +152,9 @@ func (l *looped) forward() {
 	case routing.Plays(snapshot.RoleSCSCF):
 		l.report(outcomes[snapshot.SCSCF], homeSubscriber)
 	default:
-		l.report(outcomes[core.Peers(routing)[0].Type], homeSubscriber)
+		l.report(outcomes[cscf.Peers(routing)[0].Type], homeSubscriber)
 	}
-	core.Enter(l.call, l.request)
+	cscf.Enter(l.call, l.request)
 }
 
 func (l *looped) report(outcome, reason string) {

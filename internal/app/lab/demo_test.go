@@ -42,7 +42,8 @@ func TestCallsCanBePlacedTwiceThroughALabThatRunsElsewhere(t *testing.T) {
 		var out strings.Builder
 		phones := New(running.Plan, logr.Discard())
 		err := phones.PlaceCalls(t.Context(), &out, loopback)
-		if phones.Close(); err != nil {
+		phones.Close()
+		if err != nil {
 			t.Fatalf("%v:\n%s", err, &out)
 		}
 	}

@@ -32,7 +32,8 @@ func NewPlan(ip netip.Addr, firstPort uint16) Plan {
 	var p Plan
 	port := firstPort
 	for _, part := range []*netip.AddrPort{&p.Home, &p.Visited, &p.Gateway, &p.IPX, &p.HSS, &p.ENUM, &p.VisitedGateway, &p.MediaServer, &p.PushToTalk} {
-		if *part = netip.AddrPortFrom(ip, port); port != 0 {
+		*part = netip.AddrPortFrom(ip, port)
+		if port != 0 {
 			port++
 		}
 	}

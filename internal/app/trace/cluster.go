@@ -138,7 +138,8 @@ func (s *session) findProcesses(ctx context.Context) error {
 	}
 	gone := maps.Clone(s.followed)
 	for _, lease := range leases.Items {
-		if delete(gone, lease.Name); s.followed[lease.Name] == nil {
+		delete(gone, lease.Name)
+		if s.followed[lease.Name] == nil {
 			following, stop := context.WithCancel(ctx)
 			s.followed[lease.Name] = stop
 			s.running.Go(func() { s.followProcess(following, &lease) })

@@ -46,7 +46,8 @@ func Closed(context.Context, Request, bool) (time.Time, error) {
 // ReadToken reads a token from a file.
 func ReadToken(name string) (string, error) {
 	content, err := os.ReadFile(name)
-	if content = bytes.TrimSpace(content); err == nil && len(content) < minTokenLength {
+	content = bytes.TrimSpace(content)
+	if err == nil && len(content) < minTokenLength {
 		err = fmt.Errorf("the token in %s has %d bytes, and needs at least %d", name, len(content), minTokenLength)
 	}
 	return string(content), err

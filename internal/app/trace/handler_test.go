@@ -144,7 +144,8 @@ func TestATraceLastsAsLongAsItsGrant(t *testing.T) {
 			changed := time.Now()
 			stored.change(c.then)
 			time.Sleep(time.Second)
-			if <-e.done; time.Since(changed) != c.lasts || e.hears() {
+			<-e.done
+			if time.Since(changed) != c.lasts || e.hears() {
 				t.Errorf("%s: the trace went on for %v", name, time.Since(changed))
 			}
 		})

@@ -33,7 +33,8 @@ func (s *subscriber) addAlias(written string) error {
 	}
 	count := 0
 	for known := range strings.FieldsSeq(s.aliases) {
-		if count++; identityOf(known) == identityOf(alias) {
+		count++
+		if identityOf(known) == identityOf(alias) {
 			return nil
 		}
 	}

@@ -84,7 +84,8 @@ func convertCondition(c snapshot.Condition) (v1alpha1.TriggerCondition, error) {
 		// The XML has a pattern where the resource has a letter.
 		letters := strings.Split("abcdefghijklmnopqrstuvwxyz", "")
 		pattern := regexp.MustCompile(c.SDPLine) // the reader has compiled it
-		if letters = slices.DeleteFunc(letters, func(letter string) bool { return !pattern.MatchString(letter) }); len(letters) != 1 {
+		letters = slices.DeleteFunc(letters, func(letter string) bool { return !pattern.MatchString(letter) })
+		if len(letters) != 1 {
 			return spec, fmt.Errorf("the SDP line %.40q is not one letter, such as m: write an SPT for each", c.SDPLine)
 		}
 		spec.SDP = &v1alpha1.SDPCondition{Line: letters[0], Pattern: v1alpha1.TriggerPattern(c.Content)}

@@ -48,7 +48,8 @@ func (im *Import) readCSV(file *text) error {
 		} else if err != nil {
 			return fmt.Errorf("after line %d: %w", line, err)
 		}
-		if line, _ = reader.FieldPos(0); line < t.headerLine && t.isSubscriber(row) {
+		line, _ = reader.FieldPos(0)
+		if line < t.headerLine && t.isSubscriber(row) {
 			im.fault(index, line, fmt.Errorf("the row is above the header, which is on line %d: move the header to the top", t.headerLine))
 		}
 		if line <= t.headerLine || t.isFiller(row) {
@@ -103,7 +104,8 @@ func isFilled(cell string) bool { return clean(cell) != "" }
 
 // valueOf takes what a database writes for no value as empty.
 func valueOf(cell string) string {
-	if cell = clean(cell); cell == "NULL" || cell == `\N` {
+	cell = clean(cell)
+	if cell == "NULL" || cell == `\N` {
 		return ""
 	}
 	return cell
@@ -127,7 +129,8 @@ func (t table) readRow(row []string) (s subscriber, err error) {
 		return s, fmt.Errorf("the row has %d cells and the header %d: put quotes around a cell with %q in it", len(row), len(t.header), t.separator)
 	}
 	var known bool
-	if s.barred, known = truths[strings.ToLower(t.cell(row, Barred))]; !known {
+	s.barred, known = truths[strings.ToLower(t.cell(row, Barred))]
+	if !known {
 		return s, fmt.Errorf("%.40q does not say whether the subscriber is barred: write yes or no", t.cell(row, Barred))
 	}
 	for _, at := range t.positions[Aliases] {

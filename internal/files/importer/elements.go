@@ -47,7 +47,10 @@ func eachElement(file *text, names []string, use func(name string, element []byt
 				if element, err = copyElement(decoder, names[i]); err == nil {
 					err = use(names[i], element, line)
 				}
-			} else if depth++; depth > maxDepth {
+				break
+			}
+			depth++
+			if depth > maxDepth {
 				err = fmt.Errorf("line %d: the elements are nested more than %d deep", line, maxDepth)
 			}
 		}
@@ -69,7 +72,8 @@ func copyElement(decoder *xml.Decoder, name string) ([]byte, error) {
 		case xml.CharData:
 			element.WriteString(xmltree.Escape(string(token)))
 		case xml.EndElement:
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return append(element.Bytes(), "</"+name+">"...), nil
 			}
 			element.WriteString("</" + token.Name.Local + ">")

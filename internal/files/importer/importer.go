@@ -88,7 +88,8 @@ func (f Fault) String() string { return fmt.Sprintf("%s:%d: %s", f.File, f.Line,
 // New returns an import with nothing in it.
 func New(options Options) (*Import, error) {
 	name, err := profileName(options.Name)
-	if options.Name = name; err != nil {
+	options.Name = name
+	if err != nil {
 		return nil, fmt.Errorf("--name: %w", err)
 	}
 	return &Import{Options: options, byName: map[string]int32{}, criteria: map[string][]v1alpha1.FilterCriterion{}}, options.Numbers.validate()
@@ -119,14 +120,16 @@ func (im *Import) add(s subscriber, line int) error {
 		return errTooMany
 	}
 	s.file, s.line = int32(len(im.files)-1), int32(line)
-	if im.subscribers = append(im.subscribers, s); len(im.subscribers)%progressEvery == 0 {
+	im.subscribers = append(im.subscribers, s)
+	if len(im.subscribers)%progressEvery == 0 {
 		im.Note("%s: %d subscribers read so far", im.files[s.file], len(im.subscribers))
 	}
 	return nil
 }
 
 func (im *Import) fault(file, line int, problem error) {
-	if im.BadRows++; len(im.Faults) < maxFaults {
+	im.BadRows++
+	if len(im.Faults) < maxFaults {
 		im.Faults = append(im.Faults, Fault{im.files[file], line, problem.Error()})
 	}
 }

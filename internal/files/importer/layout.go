@@ -96,7 +96,8 @@ func (im *Import) layoutWith(sample []byte, separator rune) (found layout, width
 		case found.header != nil && isData(row, found.positions[Number][0]):
 			return found, width
 		case len(numbers) > 0 && !holdsNumber(row, numbers[0]):
-			if found, width = candidate, len(row); numbers[0] >= len(row) {
+			found, width = candidate, len(row)
+			if numbers[0] >= len(row) {
 				found, width = layout{}, 0
 			}
 		case len(numbers) > 0:

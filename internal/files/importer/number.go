@@ -98,7 +98,8 @@ func codeBeforeZero(cell string) string {
 }
 
 func digitsOf(cell string) (digits string, hadPlus bool, err error) {
-	if digits, hadPlus = strings.CutPrefix(cell, "+"); isDigits(digits) {
+	digits, hadPlus = strings.CutPrefix(cell, "+")
+	if isDigits(digits) {
 		return digits, hadPlus, nil
 	}
 	if parts := scientific.FindStringSubmatch(cell); parts != nil {
@@ -124,7 +125,8 @@ func digitsOf(cell string) (digits string, hadPlus bool, err error) {
 	if hadPlus || strings.HasPrefix(cell, "00") {
 		cell = strings.Replace(cell, "(0)", "", 1) // for those who leave out the country code
 	}
-	if digits = onlyDigits(cell); digits == "" || strings.HasPrefix(cell, "-") || strings.Trim(cell, "0123456789 -.()/") != "" {
+	digits = onlyDigits(cell)
+	if digits == "" || strings.HasPrefix(cell, "-") || strings.Trim(cell, "0123456789 -.()/") != "" {
 		return "", false, errors.New("is not a telephone number")
 	}
 	return digits, hadPlus, nil

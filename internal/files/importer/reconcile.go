@@ -58,7 +58,8 @@ func (im *Import) merge(rows []subscriber) {
 	first := &rows[0]
 	for i := 1; i < len(rows); i++ {
 		row := &rows[i]
-		if row.dropped = true; row.profile != first.profile || row.barred != first.barred {
+		row.dropped = true
+		if row.profile != first.profile || row.barred != first.barred {
 			im.drop(row, "+%d is also at %s, with another profile or barring", row.number, im.placeOf(first))
 			continue
 		}

@@ -113,7 +113,8 @@ func fits(subscribers []*subscriber, count, room int) bool {
 	sizes := make([]int, count)
 	for _, s := range subscribers {
 		part := s.partOf(count)
-		if sizes[part] += s.size(); sizes[part] > room {
+		sizes[part] += s.size()
+		if sizes[part] > room {
 			return false
 		}
 	}

@@ -28,7 +28,8 @@ func TestLargeProfilesAreSplitToFitAndNobodyMovesLater(t *testing.T) {
 		if text, err := yaml.YAMLToJSON(r.YAML()); err != nil || len(text) > clientSideSize {
 			t.Errorf("%s has %d bytes: %v", r.Name, len(text), err)
 		}
-		if total += r.Subscribers(); !strings.HasPrefix(string(after.resources[i].YAML()), string(r.YAML())) {
+		total += r.Subscribers()
+		if !strings.HasPrefix(string(after.resources[i].YAML()), string(r.YAML())) {
 			t.Errorf("somebody has left %s", r.Name)
 		}
 	}

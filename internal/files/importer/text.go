@@ -104,7 +104,8 @@ func (l *lines) Read(buffer []byte) (length int, err error) {
 	read, l.err = l.from.Read(buffer)
 	for _, b := range buffer[:read] {
 		repeated := b == '\n' && l.afterReturn
-		if l.afterReturn = b == '\r'; l.afterReturn {
+		l.afterReturn = b == '\r'
+		if l.afterReturn {
 			b = '\n'
 		}
 		if !repeated {

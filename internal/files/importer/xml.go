@@ -83,7 +83,8 @@ func (im *Import) readXML(file *text) error {
 	profiles := 0
 	err := eachElement(file, []string{serviceProfile, criterion}, func(name string, element []byte, line int) error {
 		if name == criterion {
-			if loose = append(loose, element...); len(loose) > maxItemSize {
+			loose = append(loose, element...)
+			if len(loose) > maxItemSize {
 				return errTooLong
 			}
 			return nil

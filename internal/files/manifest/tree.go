@@ -55,7 +55,8 @@ func (e *expander) follow(alias *yaml.Node) (*yaml.Node, int, *lineError) {
 	if !finished {
 		return nil, 0, &lineError{alias.Line, "the alias *" + alias.Value + " contains itself", "write the value out"}
 	}
-	if e.aliased += size; e.aliased > maxAliased {
+	e.aliased += size
+	if e.aliased > maxAliased {
 		return nil, 0, &lineError{alias.Line, "aliases expand to more than a million values", "nest fewer aliases"}
 	}
 	return alias.Alias, size, nil

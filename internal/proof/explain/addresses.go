@@ -19,7 +19,8 @@ func (s *Set) addressOf(host string) netip.Addr {
 	if ip, known := s.hosts[host]; known {
 		return ip
 	}
-	if s.spare = s.spare.Next(); host != "" {
+	s.spare = s.spare.Next()
+	if host != "" {
 		s.hosts[host] = s.spare
 	}
 	return s.spare

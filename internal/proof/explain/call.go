@@ -55,7 +55,8 @@ var (
 
 // tidy returns the call with its numbers as SIP writes them, or what is wrong with it.
 func (c Call) tidy() (Call, error) {
-	if c.From = separators.Replace(c.From); !e164.MatchString(c.From) && c.From != Anonymous {
+	c.From = separators.Replace(c.From)
+	if !e164.MatchString(c.From) && c.From != Anonymous {
 		return c, fmt.Errorf("the caller %q is not a number with its plus and country code, or %s", c.From, Anonymous)
 	}
 	if bare := separators.Replace(c.To); digits.MatchString(bare) {

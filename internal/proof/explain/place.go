@@ -113,7 +113,8 @@ func (w *world) prepare(n *network) (caller *node, request *message.Message, to 
 	case call.RoamingIn != "":
 		err = w.host(n, w.caller)
 	default:
-		if peer = entranceFor(n, call.From); peer == nil {
+		peer = entranceFor(n, call.From)
+		if peer == nil {
 			return nil, nil, nil, fmt.Errorf("%s is not a subscriber in namespace %s, and no SIPPeer could bring their call", call.From, n.name)
 		}
 		w.assume("The caller is not a subscriber, so the call is taken to arrive from " + peer.Name + ".")
@@ -151,7 +152,8 @@ func (w *world) prepareFromPeer(n *network, peer *snapshot.Peer) (caller *node, 
 	}
 	if to == nil && peer.Type == snapshot.SCSCF && n.playing(snapshot.RoleSCSCF) == nil {
 		// The core has the call already, so it starts at its first terminating step.
-		if to = caller.standIn.serveAsCore(request, caller); to == nil {
+		to = caller.standIn.serveAsCore(request, caller)
+		if to == nil {
 			return nil, nil, nil, fmt.Errorf("%s would send this call to no router, since neither party is a subscriber", peer.Name)
 		}
 	}
@@ -175,7 +177,8 @@ func (w *world) attach(n *network, number string, peer *snapshot.Peer, at *acces
 	if peer == nil {
 		return fmt.Errorf("namespace %s has no P-CSCF or S-CSCF, as a role or a SIPPeer, through which %s could call", n.name, number)
 	}
-	if at.edge = w.inNetwork(n, peer); peer.Type == snapshot.PCSCF && scscf != nil && at.edge.standIn != nil {
+	at.edge = w.inNetwork(n, peer)
+	if peer.Type == snapshot.PCSCF && scscf != nil && at.edge.standIn != nil {
 		at.scscf = w.routerNode(scscf)
 	}
 	return nil
@@ -232,7 +235,8 @@ func (w *world) host(visited *network, at *access) error {
 	}
 	w.assume("The roamer's home network is a stand-in. It hands back every call that it is offered.")
 	at.account, at.partner = accountOf(w.call.From, at.hosted.Domain), w.peerNode(visited, routing.Peer(at.hosted.Peer))
-	if at.edge = at.partner; visited.playing(snapshot.RolePCSCF) != nil {
+	at.edge = at.partner
+	if visited.playing(snapshot.RolePCSCF) != nil {
 		at.edge = w.routerNode(visited.playing(snapshot.RolePCSCF))
 	}
 	return nil

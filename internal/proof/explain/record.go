@@ -70,7 +70,8 @@ func (w *world) recordRequest(t *transaction) {
 		return
 	}
 	step := Step{From: &t.from.Node, To: &t.to.Node, Method: request.Method, URI: request.URI, Lost: t.lost, Peer: t.by, Request: request}
-	if step.Number = numberIn(request.URI); t.to.Kind == Handset {
+	step.Number = numberIn(request.URI)
+	if t.to.Kind == Handset {
 		w.tried(snapshot.IMS)
 		step.Number, step.URI = t.to.Name, ""
 	}
@@ -87,7 +88,8 @@ func (w *world) recordRequest(t *transaction) {
 	if t.from.Type == snapshot.AS {
 		key.purpose = entry.Text // a token, since any number of criteria may name one server
 	}
-	if w.crossings[key] = append(w.crossings[key], len(w.trace.Steps)); len(w.crossings[key]) == maxCrossings {
+	w.crossings[key] = append(w.crossings[key], len(w.trace.Steps))
+	if len(w.crossings[key]) == maxCrossings {
 		w.cutLoop(key)
 	}
 }

@@ -56,7 +56,8 @@ func (w *world) register(handset *node) {
 		outcome = fmt.Sprint(response.Status, " ", response.Reason)
 	})
 	w.journal = nil
-	if w.clock.Advance(0); !strings.HasPrefix(outcome, "200 ") {
+	w.clock.Advance(0)
+	if !strings.HasPrefix(outcome, "200 ") {
 		w.assume(handset.Name + " could not register: " + outcome + ".")
 	} else if len(w.peers) == 0 && len(w.trace.Assumptions) == 0 { // so no stand-in, and no HSS, had a part
 		w.set.journals.Store(key, w.journal)

@@ -31,7 +31,8 @@ func ParseSaved(text string) (*message.Message, error) {
 	text = trailingSpace.ReplaceAllString(text[start[0]:], "")
 	indent := text[:len(text)-len(strings.TrimLeft(text, " \t"))]
 	head, body, _ := strings.Cut(strings.ReplaceAll(text[len(indent):], "\n"+indent, "\n")+"\n\n", "\n\n")
-	if body = strings.TrimSpace(body); body != "" {
+	body = strings.TrimSpace(body)
+	if body != "" {
 		body = strings.ReplaceAll(body+"\n", "\n", "\r\n")
 	}
 	head = contentLength.ReplaceAllString(head+"\n", "") + "Content-Length: " + strconv.Itoa(len(body)) + "\n\n"

@@ -201,7 +201,8 @@ func (b *bench) call(compiled manifest.Router, call explain.Call, expected map[s
 		b.setUpNeighbours(routing, address, call)
 		agent := b.agents[cmp.Or(call.FromPeer, call.From)]
 		invite := agent.NewInvite("tel:"+call.To, "tel:"+call.From)
-		if invite.Append(ims.AssertedIdentity, "<tel:"+call.From+">"); call.Service == snapshot.Video {
+		invite.Append(ims.AssertedIdentity, "<tel:"+call.From+">")
+		if call.Service == snapshot.Video {
 			invite.Body = append(invite.Body, "m=video 40002 RTP/AVP 96\r\n"...)
 		}
 		agent.Call(invite, address, func(response *message.Message) { status = response.Status })

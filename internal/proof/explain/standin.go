@@ -223,7 +223,8 @@ func (s *standIn) serveAsHome(request *message.Message) *node {
 	caller.handedBack = true
 	ims.RemoveLoopbackMarks(request, s.network.routing)
 	request.Set(ims.AssertedIdentity, "<"+caller.account.Identity+">")
-	if request.Remove(message.Route); agreement.Dialect == snapshot.RequestURISwap {
+	request.Remove(message.Route)
+	if agreement.Dialect == snapshot.RequestURISwap {
 		request.Set(agreement.SwapHeader, "<"+request.URI+">")
 		request.URI = offer
 	} else {

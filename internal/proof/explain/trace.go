@@ -172,7 +172,8 @@ func (t *Trace) Route() string {
 			text.WriteString("; " + name(step.From, "caller"))
 		}
 		text.WriteString(" → " + name(step.To, "callee"))
-		if last = step.To; step.Lost {
+		last = step.To
+		if step.Lost {
 			text.WriteString(" (silent)")
 		}
 	}

@@ -73,7 +73,8 @@ func (w *world) carryResponse(t *transaction, response *message.Message, data []
 		}
 		t.final = response.Status
 		w.recordResponse(t, response)
-		if answering = w.answering; answering == nil && response.Status < 300 {
+		answering = w.answering
+		if answering == nil && response.Status < 300 {
 			answering = t
 		}
 	}
@@ -94,7 +95,8 @@ func (w *world) begin(t *transaction, data []byte) {
 	// Whatever is down was up when the parties registered.
 	t.lost = w.recording && (t.to.silent && !atVisited || t.by != nil && w.isDown(t.from.network, t.by))
 	w.transactions[branchOf(t.request)] = t
-	if w.recordRequest(t); w.trace.Ending.Loop == "" {
+	w.recordRequest(t)
+	if w.trace.Ending.Loop == "" {
 		w.deliver(t, t.request, data)
 	}
 }
@@ -111,7 +113,8 @@ func (w *world) deliver(t *transaction, request *message.Message, data []byte) {
 func sourceAt(receiver, sender *node) transport.Source {
 	source, peer := transport.Source{Flow: transport.Flow{Remote: sender.address()}}, sender.peer
 	if sender.router != nil {
-		if peer = receiver.network.peerFor(sender.router); peer != nil {
+		peer = receiver.network.peerFor(sender.router)
+		if peer != nil {
 			source.Remote = receiver.network.sources[peer]
 		}
 	}
@@ -131,7 +134,8 @@ func (w *world) destination(from *node, address netip.AddrPort, request *message
 	case from.standIn != nil:
 		t.to = from.standIn.destination(request)
 	case t.to == nil:
-		if t.by = n.peerAt(address); t.by == nil {
+		t.by = n.peerAt(address)
+		if t.by == nil {
 			break
 		}
 		if r := w.set.partnerFor(n, t.by, request); r != nil && n.links[t.by] == nil {

@@ -68,12 +68,14 @@ func (d Diagram) Ladder() string {
 		captions.write(columns[i]-width(node.Caption)/2, node.Caption)
 	}
 	var out strings.Builder
-	if out.WriteString(names.String()); len(captions) > 0 {
+	out.WriteString(names.String())
+	if len(captions) > 0 {
 		out.WriteString(captions.String())
 	}
 	for i, step := range d.Steps {
 		line, from := lifelines(columns), columns[d.index(step.From)]
-		switch line.write(0, d.timeOf(i)); {
+		line.write(0, d.timeOf(i))
+		switch {
 		case step.To != "":
 			line.arrow(from, columns[d.index(step.To)], step)
 		case step.Source == "":
@@ -125,7 +127,8 @@ func nodesOf(steps []Step) (nodes []string) {
 func (d Diagram) place() []int {
 	columns := make([]int, len(d.Nodes))
 	for i, node := range d.Nodes {
-		if columns[i] = node.width() / 2; i > 0 {
+		columns[i] = node.width() / 2
+		if i > 0 {
 			columns[i] = columns[i-1] + max(minGap, (d.Nodes[i-1].width()+node.width())/2+2)
 		}
 		for j, step := range d.Steps {

@@ -95,7 +95,8 @@ func (d Diagram) layOut() (columns []float64, right float64) {
 	columns = make([]float64, len(d.Nodes))
 	right = float64(max(width(d.Title), width(d.Ending)))*charWidth + margin + 2*padding
 	for i, node := range d.Nodes {
-		if columns[i] = margin + node.pixels()/2; i > 0 {
+		columns[i] = margin + node.pixels()/2
+		if i > 0 {
 			columns[i] = columns[i-1] + (d.Nodes[i-1].pixels()+node.pixels())/2 + margin
 		}
 		for _, step := range d.Steps {

@@ -133,7 +133,8 @@ func group(found []finding, edited map[compile.Ref]bool) (changes []*Change) {
 		own := storyOf(c, edited)
 		plain := own
 		plain.whatIf = ""
-		if c = cmp.Or(byStory[plain], byStory[own], c); c.From == nil {
+		c = cmp.Or(byStory[plain], byStory[own], c)
+		if c.From == nil {
 			byStory[own], changes = c, append(changes, c)
 		}
 		if whatIf := f.call.WhatIf(); whatIf != c.Example.WhatIf() && !slices.Contains(c.From, f.from) {

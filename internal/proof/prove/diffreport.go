@@ -97,7 +97,8 @@ func (d Difference) Text() string {
 	line := func(format string, args ...any) {
 		out.WriteString(terminal.Text(fmt.Sprintf(format, args...)) + "\n")
 	}
-	if line("%s", d.Summary()); len(d.Edits) > 0 {
+	line("%s", d.Summary())
+	if len(d.Edits) > 0 {
 		line("Edits: %s.", listOf(d.Edits, 2*listed))
 	}
 	for i, c := range d.Changes {

@@ -45,12 +45,14 @@ func TestDiffReportsEveryMutationThatAltersACall(t *testing.T) {
 				must(t, err)
 				valid++
 				if call, alters := j.altered(mutant, m.values); alters {
-					if altering++; !prove.Reports(t.Context(), j.original, mutant, call.To) {
+					altering++
+					if !prove.Reports(t.Context(), j.original, mutant, call.To) {
 						t.Errorf("%s alters this call, and diff says nothing: %s", m.what, call.Flags())
 					}
 				}
 			}
-			if t.Logf("%d of %d valid mutations alter a call", altering, valid); altering < c.altering {
+			t.Logf("%d of %d valid mutations alter a call", altering, valid)
+			if altering < c.altering {
 				t.Errorf("want at least %d", c.altering)
 			}
 		})

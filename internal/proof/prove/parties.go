@@ -25,7 +25,8 @@ func (v *view) destinations() (all []destination, numbers int) {
 	for _, class := range v.partition(v.calledPrefixes()) {
 		d := destination{dialled: class.example, label: class.String(), ours: class.home, profiles: class.profiles}
 		d.subscriber = slices.ContainsFunc(v.all(), func(routing *snapshot.Snapshot) bool { return routing.IsHomeNumber(class.example) })
-		if all = append(all, d); d.ours && (home == "" || class.profiles[0] != "" && v.own[0].ProfileOf(home) == "") {
+		all = append(all, d)
+		if d.ours && (home == "" || class.profiles[0] != "" && v.own[0].ProfileOf(home) == "") {
 			home = class.example
 		} else if !d.subscriber {
 			foreign = cmp.Or(foreign, class.example)
@@ -142,7 +143,8 @@ func (v *view) outsiders(subscribers, strangers []caller) (all []caller) {
 			c.call.FromPeer, c.label, c.outside = peer.Name, label+" by way of "+peer.Name, true
 			all = append(all, c)
 		}
-		if from(strangers[0], "outside callers"); i == 0 {
+		from(strangers[0], "outside callers")
+		if i == 0 {
 			from(caller{call: explain.Call{Network: v.namespace, From: explain.Anonymous}}, "anonymous callers")
 			named := v.ruleCallingPrefixes()
 			for _, stranger := range strangers[1:] {

@@ -46,7 +46,8 @@ func walk(ctx context.Context, bundles []*bundle, sets []*explain.Set, progress 
 			w.outages = nil
 			mutex.Lock()
 			defer mutex.Unlock()
-			if done += len(b.classes); progress != nil {
+			done += len(b.classes)
+			if progress != nil {
 				progress(done, total)
 			}
 			return nil
@@ -79,7 +80,8 @@ func (w *walker) try(c class) []Result {
 			results[i].Problem = err.Error()
 		}
 	}
-	if w.tried++; w.pick(results) {
+	w.tried++
+	if w.pick(results) {
 		w.found = append(w.found, finding{c, results})
 		return nil
 	}

@@ -129,7 +129,8 @@ func (s *Sender) connect(ctx context.Context) {
 		attempt, cancel := context.WithTimeout(ctx, patience)
 		defer cancel()
 		connection, err := s.dial(attempt, strings.ToLower(string(s.collector.Protocol)), s.collector.Address)
-		if s.dialledAt = time.Now(); err != nil {
+		s.dialledAt = time.Now()
+		if err != nil {
 			s.complain(err)
 		} else {
 			s.hangUp()

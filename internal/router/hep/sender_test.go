@@ -93,7 +93,8 @@ func TestASenderOutlastsItsCollector(t *testing.T) {
 		c.expect(t, 1, 5, 1)
 		time.Sleep(redialPause)
 		c.send(sample)
-		if c.expect(t, 2, 5, 2); len(c.log) != 1 {
+		c.expect(t, 2, 5, 2)
+		if len(c.log) != 1 {
 			t.Errorf("the log is %q", c.log)
 		}
 	})
@@ -122,7 +123,8 @@ func TestAStalledCollectorHoldsUpNothing(t *testing.T) {
 			t.Errorf("sending took %v, and %d bytes wait", time.Since(began), len(c.waiting))
 		}
 		c.up = false
-		if c.Close(); time.Since(began) > lastWords {
+		c.Close()
+		if time.Since(began) > lastWords {
 			t.Errorf("closing took %v", time.Since(began))
 		}
 		c.expect(t, 0, 200, 1)

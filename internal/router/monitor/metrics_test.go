@@ -72,15 +72,18 @@ func TestAPeersFailuresShowAndGoWithIt(t *testing.T) {
 	if got := f.PeerHealth(); len(got) != 2 || got[0].Up != 1 || got[0].Down != nil || got[1].Up != 0 || got[1].Down[0] != "10.0.0.8:5060" {
 		t.Errorf("the peers are %+v", got)
 	}
-	if f.Wait(2 * time.Minute); f.PeerHealth()[1].Up != 1 {
+	f.Wait(2 * time.Minute)
+	if f.PeerHealth()[1].Up != 1 {
 		t.Error("the peer stays down")
 	}
 	renamed := siptest.Compile(t, strings.Replace(strings.Replace(network, "psap", "other", 1), "10.0.0.8", "absent.example", 1))
 	f.Apply(renamed)
-	if f.metrics.Serving(renamed); strings.Contains(f.page(), "psap") {
+	f.metrics.Serving(renamed)
+	if strings.Contains(f.page(), "psap") {
 		t.Error("a peer's series outlive it")
 	}
-	if f.Wait(time.Second); f.PeerHealth()[1].Down[0] != "absent.example" {
+	f.Wait(time.Second)
+	if f.PeerHealth()[1].Down[0] != "absent.example" {
 		t.Error("a name with no address is not down")
 	}
 }

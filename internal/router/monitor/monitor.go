@@ -79,7 +79,8 @@ func (p *pair) Responded(response *message.Message, step proxy.Step) {
 
 // parties returns who a request is from, and what it is for as that was written.
 func parties(request *message.Message, routing *snapshot.Snapshot) (calling, called string) {
-	if calling = ims.Caller(request, routing); calling == "" {
+	calling = ims.Caller(request, routing)
+	if calling == "" {
 		from, _ := message.ParseAddress(request.Get(message.From))
 		calling = spelling(from.URI)
 	}

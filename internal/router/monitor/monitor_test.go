@@ -57,7 +57,8 @@ func newFixture(t *testing.T) *fixture {
 	f.alice.Register()
 	f.bob.Register()
 	t.Cleanup(func() {
-		if f.Wait(5 * time.Minute); f.monitor.OpenRecords() > 0 {
+		f.Wait(5 * time.Minute)
+		if f.monitor.OpenRecords() > 0 {
 			t.Error("records are still held")
 		}
 	})

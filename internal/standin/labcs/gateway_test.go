@@ -86,7 +86,8 @@ func TestCallsThatEndInCSGoToTheHook(t *testing.T) {
 	for sent, want := range map[string]string{"991447700900211": "+447700900211", "+15550100": "+15550100", "99215550100": "+15550100"} {
 		b := newBench(t)
 		b.gateway.EndInCS = func(call *labcs.Call) {
-			if call.Answer(); call.Called != want || call.Calling != "+447700900001" {
+			call.Answer()
+			if call.Called != want || call.Calling != "+447700900001" {
 				t.Errorf("%s is read as a call from %s to %s", sent, call.Calling, call.Called)
 			}
 		}

@@ -83,7 +83,8 @@ func (c *Call) newInvite(from *sim.Agent, digits string) *message.Message {
 	if marks := g.routing.GatewayMarks().Headers; g.Signs&Header != 0 && len(marks) > 0 {
 		invite.Append(marks[0].Name, cmp.Or(marks[0].Value, "1"))
 	}
-	if invite.Body = sim.AudioOffer(unlistedMedia); g.Signs&Media != 0 {
+	invite.Body = sim.AudioOffer(unlistedMedia)
+	if g.Signs&Media != 0 {
 		invite.Body = sim.AudioOffer(g.MediaAddress)
 	}
 	return invite

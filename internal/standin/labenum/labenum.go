@@ -99,7 +99,8 @@ func (s *Server) Close() {
 }
 
 func (s *Server) answer(w dns.ResponseWriter, query *dns.Msg) {
-	if s.questions.Add(1); s.silent.Load() || len(query.Question) != 1 {
+	s.questions.Add(1)
+	if s.silent.Load() || len(query.Question) != 1 {
 		return
 	}
 	question, reply := query.Question[0], new(dns.Msg).SetRcode(query, dns.RcodeNameError)
@@ -108,7 +109,8 @@ func (s *Server) answer(w dns.ResponseWriter, query *dns.Msg) {
 		if !strings.EqualFold(s.nameOf(record.Owner), question.Name) {
 			continue
 		}
-		if reply.Rcode = dns.RcodeSuccess; question.Qtype == dns.TypeNAPTR {
+		reply.Rcode = dns.RcodeSuccess
+		if question.Qtype == dns.TypeNAPTR {
 			reply.Answer = append(reply.Answer, &dns.NAPTR{
 				Hdr: header(question.Name, dns.TypeNAPTR), Order: record.Order, Preference: record.Preference, Flags: record.Flags,
 				Service: record.Service, Regexp: strings.ReplaceAll(record.Expression, `\`, `\\`), Replacement: cmp.Or(record.Replacement, "."),

@@ -58,7 +58,8 @@ func (h *HSS) ServeConn(ctx context.Context, socket net.Conn) {
 	}
 	spare := context.AfterFunc(ctx, func() { socket.Close() })
 	conn, err := diameter.Accept(socket, h.node())
-	if spare(); err != nil {
+	spare()
+	if err != nil {
 		return
 	}
 	_ = conn.Serve(ctx, watchdog, func(request *diameter.Message) {

@@ -56,7 +56,8 @@ func (p *Process) Logged(pattern string) string {
 	p.T.Helper()
 	var found []string
 	kubetest.Eventually(p.T, func() error {
-		if found = regexp.MustCompile(pattern).FindStringSubmatch(p.Log.String()); found == nil {
+		found = regexp.MustCompile(pattern).FindStringSubmatch(p.Log.String())
+		if found == nil {
 			return fmt.Errorf("the log never matched %s", pattern)
 		}
 		return nil

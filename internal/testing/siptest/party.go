@@ -115,7 +115,8 @@ func edit(m *message.Message, lines []string) {
 		if !replaced[name] {
 			m.Remove(name)
 		}
-		if replaced[name] = true; value != "" {
+		replaced[name] = true
+		if value != "" {
 			m.Append(name, strings.TrimSpace(value))
 		} else if name == message.ContentType {
 			m.Body = nil

@@ -143,7 +143,8 @@ func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...s
 	}, routing, w.Keys)
 	router.Host.Serve(router.Core)
 	router.channel.Serve(router.Replicas())
-	if w.routers = append(w.routers, router); w.Router == nil {
+	w.routers = append(w.routers, router)
+	if w.Router == nil {
 		w.Router = router
 	}
 	return router

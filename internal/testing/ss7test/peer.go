@@ -79,7 +79,8 @@ func Attach(t wiretest.T, to *node.Node, fake *clock.Fake, address string) *Peer
 		t.Fatalf("the node refuses %s", address)
 	}
 	p.read = func() (message []byte) {
-		if fake.Advance(0); len(p.queue) > 0 {
+		fake.Advance(0)
+		if len(p.queue) > 0 {
 			message, p.queue = p.queue[0], p.queue[1:]
 		}
 		return message
@@ -122,7 +123,8 @@ func (p *Peer) Next() []byte {
 	for message := p.read(); message != nil; message = p.read() {
 		if transfer, _ := p.association.Receive(message, 0); transfer.Payload != nil {
 			p.Last = transfer
-			if p.Carrier, _ = sccp.Parse(transfer.Payload); p.joiner.Add(&p.Carrier, 0, 0) {
+			p.Carrier, _ = sccp.Parse(transfer.Payload)
+			if p.joiner.Add(&p.Carrier, 0, 0) {
 				return p.Carrier.Data
 			}
 		}
@@ -180,7 +182,8 @@ func (p *Peer) ExpectAnswer() gsmmap.Answer {
 		return gsmmap.Answer{Error: gsmmap.Error(outcome.Code)}
 	}
 	answer, err := gsmmap.ParseAnswer(p.Extension, end.Components[0].Parameter)
-	if answer.Received = nil; err != nil {
+	answer.Received = nil
+	if err != nil {
 		p.t.Fatalf("%+v: %v", end, err)
 	}
 	return answer

@@ -105,7 +105,8 @@ func TestAMalformedAnswerFailsAloneAndLostFramingEndsTheConnection(t *testing.T)
 
 func TestEitherSideMayTakeItsLeave(t *testing.T) {
 	served(t, func(_ *Conn, far wire, stop func(), _ <-chan error) {
-		if stop(); far.read().Command != disconnectPeer {
+		stop()
+		if far.read().Command != disconnectPeer {
 			far.t.Error("we left without a word")
 		}
 	})

@@ -23,7 +23,8 @@ func (a *Address) read(value string) bool {
 	head, params := SplitParams(value)
 	nameEnd := 0
 	if strings.HasPrefix(head, `"`) {
-		if nameEnd = quotedLength(head); nameEnd > len(head) {
+		nameEnd = quotedLength(head)
+		if nameEnd > len(head) {
 			return false
 		}
 	}

@@ -105,7 +105,8 @@ func (m *Message) Values(name string) iter.Seq[string] {
 			}
 			for rest := m.fields[i].value; rest != ""; {
 				var value string
-				if value, rest = cutItem(rest, ','); value != "" && !yield(value) {
+				value, rest = cutItem(rest, ',')
+				if value != "" && !yield(value) {
 					return
 				}
 			}

@@ -115,7 +115,8 @@ func TestAStreamMayBeSplitAnywhere(t *testing.T) {
 			size := min(rapid.IntRange(1, 300).Draw(t, "size"), len(rest))
 			pending, rest = append(pending, rest[:size]...), rest[size:]
 			for length, _ := framer.Next(pending); length > 0; length, _ = framer.Next(pending) {
-				if found++; string(pending[:length]) != sample {
+				found++
+				if string(pending[:length]) != sample {
 					t.Fatalf("framed %q", pending[:length])
 				}
 				pending = pending[length:]

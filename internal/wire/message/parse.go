@@ -120,7 +120,8 @@ func (m *Message) readFields(lines string) (rest string, fault *Fault) {
 		if allowed < 0 {
 			return lines, tooManyHeaders
 		}
-		if lines = lines[length:]; valid {
+		lines = lines[length:]
+		if valid {
 			m.fields = append(m.fields, f)
 		} else {
 			fault = malformedHeader
@@ -136,12 +137,14 @@ func readField(lines string, allowed *int) (f field, length int, valid bool) {
 		// A bare carriage return or line feed would start a new header in a more lenient neighbour.
 		rest := lines[length:]
 		end := strings.IndexByte(rest, '\n')
-		if *allowed--; end < 0 || *allowed < 0 {
+		*allowed--
+		if end < 0 || *allowed < 0 {
 			return field{}, len(lines), false
 		}
 		valid = valid && end > 0 && strings.IndexByte(rest[:end], '\r') == end-1
 		bare := end == 0 || rest[end-1] != '\r'
-		if length += end + 1; length == len(lines) || !bare && !isSpace(lines[length]) {
+		length += end + 1
+		if length == len(lines) || !bare && !isSpace(lines[length]) {
 			break
 		}
 	}

@@ -51,7 +51,8 @@ func declaredLength(head []byte) (int, *Fault) {
 	// Any number of lines is allowed here, so that the stream outlives a message that has too many.
 	for lines, allowed := string(head), len(head); lines != ""; {
 		f, read, _ := readField(lines, &allowed)
-		if lines = lines[read:]; !f.is(ContentLength) {
+		lines = lines[read:]
+		if !f.is(ContentLength) {
 			continue
 		}
 		var err error

@@ -28,7 +28,8 @@ func indexSpace(text string) int {
 func readDecimal(digits string, limit uint64) (value uint64, valid bool) {
 	for i := range len(digits) {
 		digit := digits[i] - '0'
-		if value = 10*value + uint64(digit); digit > 9 || value > limit {
+		value = 10*value + uint64(digit)
+		if digit > 9 || value > limit {
 			return 0, false
 		}
 	}
@@ -88,7 +89,8 @@ func editItems(list, separator string, edit func(string) string) (edited string,
 	kept := make([]string, 0, 4)
 	for rest := list; rest != ""; {
 		var item string
-		if item, rest = cutItem(rest, separator[0]); item == "" {
+		item, rest = cutItem(rest, separator[0])
+		if item == "" {
 			continue
 		}
 		replacement := edit(item)
@@ -172,7 +174,8 @@ func (p Params) All() iter.Seq2[string, string] {
 func (p Params) Lookup(wanted string) (string, bool) {
 	for rest := string(p); rest != ""; {
 		var item string
-		if item, rest = cutItem(rest, ';'); names(item, wanted) {
+		item, rest = cutItem(rest, ';')
+		if names(item, wanted) {
 			return trim(strings.TrimPrefix(trim(item[len(wanted):]), "=")), true
 		}
 	}

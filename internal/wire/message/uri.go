@@ -49,7 +49,8 @@ func (u *URI) read(text string) bool {
 	if scheme == "" || !uriAlphabet.spells(rest) {
 		return false
 	}
-	if u.Scheme = scheme; !u.IsSIP() {
+	u.Scheme = scheme
+	if !u.IsSIP() {
 		u.User = rest
 		return true
 	}
@@ -70,7 +71,8 @@ func CutScheme(uri string) (scheme, rest string) {
 	if rest, usual := strings.CutPrefix(uri, SIP+":"); usual {
 		return SIP, rest
 	}
-	if scheme, rest, _ = cut(uri, ':'); !schemeAlphabet.spells(scheme) {
+	scheme, rest, _ = cut(uri, ':')
+	if !schemeAlphabet.spells(scheme) {
 		return "", ""
 	}
 	return strings.ToLower(scheme), rest

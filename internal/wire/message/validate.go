@@ -16,7 +16,8 @@ func (t *tally) count(f *field, name string) {
 	if !f.is(name) {
 		return
 	}
-	if t.lines++; t.lines == 1 {
+	t.lines++
+	if t.lines == 1 {
 		t.first = f.value
 	}
 }

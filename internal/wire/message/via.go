@@ -46,7 +46,8 @@ func (m *Message) StampSource(top Hop, source netip.AddrPort) {
 	var wantsPort, hasReceived bool
 	for rest := string(top.Params); rest != ""; {
 		var item string
-		switch item, rest = cutItem(rest, ';'); {
+		item, rest = cutItem(rest, ';')
+		switch {
 		case names(item, "rport"):
 			wantsPort = true
 		case names(item, "received"):

@@ -53,7 +53,8 @@ func (d *dialogue) begin(m *tcap.Message, fault *tcap.Fault) {
 	default:
 		d.open, d.acceptance = true, tcap.Dialogue{Kind: tcap.Response, Context: gsmmap.Context}
 		n.answering++
-		if n.timers.Set(&d.timer, n.now+patience, d); fault != nil || len(m.Components) > 0 {
+		n.timers.Set(&d.timer, n.now+patience, d)
+		if fault != nil || len(m.Components) > 0 {
 			d.take(m, fault)
 			return
 		}

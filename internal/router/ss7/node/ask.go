@@ -114,7 +114,8 @@ func (n *Node) undelivered(data []byte) {
 }
 
 func (a *asking) receive(back route, m *tcap.Message, fault *tcap.Fault) {
-	if a.theirID = ""; m.Kind == tcap.Continue {
+	a.theirID = ""
+	if m.Kind == tcap.Continue {
 		a.theirID, a.route = m.Origin, back
 	}
 	if fault != nil || m.Kind == tcap.Abort {

@@ -121,7 +121,8 @@ func (l *Link) drop(cause error) {
 	}
 	l.dropped, n.links = true, slices.DeleteFunc(n.links, func(other *Link) bool { return other == l })
 	n.timers.Stop(&l.timer)
-	if l.connection.Close(cause); l.association.IsActive() {
+	l.connection.Close(cause)
+	if l.association.IsActive() {
 		n.env.Log.Info("an SS7 association has ended", "remote", l.remote, "cause", cause.Error())
 	}
 	for _, a := range slices.Collect(maps.Values(n.asked)) {

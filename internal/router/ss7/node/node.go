@@ -93,7 +93,8 @@ func (n *Node) Configure(config *snapshot.SS7, register ss7.Register) {
 	n.do(func() {
 		n.config, n.extension, n.register = config, string(extension), register
 		for _, l := range slices.Clone(n.links) {
-			if l.association.PointCode, l.association.Heartbeat = config.PointCode, config.HeartbeatInterval; n.lists(l.remote) {
+			l.association.PointCode, l.association.Heartbeat = config.PointCode, config.HeartbeatInterval
+			if n.lists(l.remote) {
 				l.schedule()
 			} else {
 				l.drop(errUnlisted)
@@ -167,7 +168,8 @@ func (n *Node) count(refusal Refusal) {
 }
 
 func (n *Node) refuse(refusal Refusal, cause string, details ...any) {
-	if n.count(refusal); n.complaints[refusal] == nil {
+	n.count(refusal)
+	if n.complaints[refusal] == nil {
 		n.complaints[refusal] = &rate.Sometimes{Interval: 10 * time.Second}
 	}
 	n.complaints[refusal].Do(func() { n.env.Log.Info("refused on SS7", append(details, "reason", refusal, "cause", cause)...) })

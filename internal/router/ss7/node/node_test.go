@@ -232,7 +232,8 @@ func TestSubsystems(t *testing.T) {
 	wiretest.Same(t, isThere(6), false)
 	peer.Called = sccp.PointAddress(200, sccp.HLR)
 	peer.Send(ss7test.Begin(question))
-	if peer.Next(); !peer.Carrier.Returned || peer.Carrier.Cause != sccp.UnequippedUser {
+	peer.Next()
+	if !peer.Carrier.Returned || peer.Carrier.Cause != sccp.UnequippedUser {
 		t.Errorf("with no register, a question gets %+v", peer.Carrier)
 	}
 }
@@ -244,7 +245,8 @@ func TestAPeerThatStopsAnsweringHeartbeatsIsDropped(t *testing.T) {
 		peer.ExpectNothing()
 	}
 	wiretest.Same(t, f.Associations(), map[string]int{"switch": 1})
-	if f.clock.Advance(2 * time.Minute); peer.Closed == nil {
+	f.clock.Advance(2 * time.Minute)
+	if peer.Closed == nil {
 		t.Error("the connection is still open")
 	}
 	wiretest.Same(t, f.Associations(), map[string]int{"switch": 0})

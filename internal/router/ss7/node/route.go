@@ -92,7 +92,8 @@ func (n *Node) receiveTCAP(peer *snapshot.SS7Peer, back route, carrier *sccp.Mes
 	case d != nil && m.Kind != tcap.Begin:
 		d.resume(&m, fault)
 	case m.Kind == tcap.Begin && (n.register == nil || subsystem != sccp.HLR && subsystem != 0):
-		if n.refuse(Unsupported, "the subsystem is not served here", "peer", peer.Name, "subsystem", subsystem); carrier.WantsReturn {
+		n.refuse(Unsupported, "the subsystem is not served here", "peer", peer.Name, "subsystem", subsystem)
+		if carrier.WantsReturn {
 			back.carry(sccp.Message{Data: carrier.Data, Returned: true, Cause: sccp.UnequippedUser})
 		}
 	case m.Kind == tcap.Begin && m.Origin != "":

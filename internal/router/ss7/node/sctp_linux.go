@@ -66,7 +66,8 @@ func writeSCTP(socket net.Conn, messages [][]byte) error {
 		var refusal error
 		err = raw.Write(func(fd uintptr) (done bool) {
 			association := sctp.NewSCTPConn(int(fd), nil)
-			if _, refusal = association.SCTPWrite(messages[i], &info); errors.Is(refusal, syscall.EINVAL) && info.Stream != 0 {
+			_, refusal = association.SCTPWrite(messages[i], &info)
+			if errors.Is(refusal, syscall.EINVAL) && info.Stream != 0 {
 				info.Stream = 0 // the peer has granted only one
 				_, refusal = association.SCTPWrite(messages[i], &info)
 			}

@@ -55,7 +55,8 @@ func (s *Sockets) Follow(config *snapshot.SS7) (err error) {
 		s.stopListening()
 		s.stopListening = nil
 	}
-	if s.listening = config.Listen; s.stopListening == nil && config.Listen.Port != 0 {
+	s.listening = config.Listen
+	if s.stopListening == nil && config.Listen.Port != 0 {
 		var listener net.Listener
 		listener, err = s.listen(config.Listen)
 		s.stopListening = background(func(ctx context.Context) { s.keepListening(ctx, config.Listen, listener) })

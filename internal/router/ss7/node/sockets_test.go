@@ -100,7 +100,8 @@ func TestAPeerIsDialledAgainUntilItIsNoLongerListed(t *testing.T) {
 		peer := ss7test.OnSocket(t, socket, false)
 		wiretest.Same(t, peer.Ask(question), roaming)
 		wiretest.Same(t, peer.Last.Scope, []m3ua.Parameter{m3ua.Number(m3ua.RoutingContext, 0)})
-		if wiretest.Same(t, strings.HasPrefix(socket.RemoteAddr().String(), ourAddress), true); last {
+		wiretest.Same(t, strings.HasPrefix(socket.RemoteAddr().String(), ourAddress), true)
+		if last {
 			wiretest.Same(t, sockets.Follow(new(configWith())), nil)
 			expectClosed(t, socket)
 		}
@@ -114,7 +115,8 @@ func TestSCTP(t *testing.T) {
 	config.Listen = snapshot.M3UAPort{Protocol: snapshot.SCTP, Port: 22905}
 	_, err := open(t, &config)
 	probe, missing := syscall.Socket(syscall.AF_INET, syscall.SOCK_STREAM, 132)
-	if _ = syscall.Close(probe); missing != nil {
+	_ = syscall.Close(probe)
+	if missing != nil {
 		if err == nil || !strings.Contains(err.Error(), "set transport to TCP") {
 			t.Errorf("the error is %v", err)
 		}

@@ -65,7 +65,8 @@ func (c *stream) Close(cause error) { c.end(cause) }
 func (c *stream) Send(message []byte) {
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.size += len(message); c.size > maxUnsent {
+	c.size += len(message)
+	if c.size > maxUnsent {
 		c.end(errUnread)
 		return
 	}

@@ -96,7 +96,8 @@ func header(data []byte) (tag Tag, length int, body []byte, err error) {
 		return 0, 0, nil, ErrTruncated
 	default:
 		for _, octet := range body[:octets] {
-			if length = length<<8 | int(octet); length >= 1<<23 {
+			length = length<<8 | int(octet)
+			if length >= 1<<23 {
 				return 0, 0, nil, ErrMalformed
 			}
 		}

@@ -66,7 +66,8 @@ func TestAResultInPartsWithOtherPeoplesExtensions(t *testing.T) {
 	if err != nil || a.IMSI != "12345" || a.RoamingNumber.String() != "+123" || a.URI != "u" {
 		t.Errorf("got %+v and %v", a, err)
 	}
-	if a, _ = gsmmap.ParseAnswer("\x2a\x04", a.Encode("")); a.URI != "" || a.IMSI != "12345" {
+	a, _ = gsmmap.ParseAnswer("\x2a\x04", a.Encode(""))
+	if a.URI != "" || a.IMSI != "12345" {
 		t.Errorf("under another identifier, got %+v", a)
 	}
 }
@@ -113,7 +114,8 @@ func FuzzParseQuestion(f *testing.F) {
 	f.Add(argument(mandatory + "a903 82011f aa0a 0a0104 0405 04038890a6 ab06 03020780 0500"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		q, err := gsmmap.ParseQuestion(data)
-		if q.Received = nil; err != nil || len(q.Gateway.Digits) > gsmmap.MaxDigits {
+		q.Received = nil
+		if err != nil || len(q.Gateway.Digits) > gsmmap.MaxDigits {
 			return
 		}
 		if again, err := gsmmap.ParseQuestion(q.Encode()); err != nil || again.Subscriber != q.Subscriber || again.StayInCS != q.StayInCS {
@@ -127,7 +129,8 @@ func FuzzParseAnswer(f *testing.F) {
 	f.Add(wiretest.Hex("a30e a80c 3008 85039121f3 86014c a000"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		a, err := gsmmap.ParseAnswer(extension, data)
-		if a.Received = nil; err != nil || len(data) > 8192 {
+		a.Received = nil
+		if err != nil || len(data) > 8192 {
 			return
 		}
 		if again, err := gsmmap.ParseAnswer(extension, a.Encode(extension)); err != nil || again.RoamingNumber != a.RoamingNumber || again.URI != a.URI {

@@ -112,7 +112,8 @@ func (q *Question) Encode() []byte {
 		return q.Received
 	}
 	b, argument := ber.Open(make([]byte, 0, 64), ber.Sequence)
-	if b = q.Subscriber.appendTo(b, msisdnTag); q.Forwardings > 0 {
+	b = q.Subscriber.appendTo(b, msisdnTag)
+	if q.Forwardings > 0 {
 		b = ber.AppendInt(b, forwardingsTag, min(q.Forwardings, 5))
 	}
 	kind := 0

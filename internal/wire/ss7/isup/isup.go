@@ -78,7 +78,8 @@ func Parse(data []byte) (Message, error) {
 	} else if pointer >= len(data) {
 		return Message{}, errTruncated
 	}
-	if m.Fixed = data[1:pointer]; layout.variable {
+	m.Fixed = data[1:pointer]
+	if layout.variable {
 		at := pointer + int(data[pointer])
 		if at < pointer+2 || at >= len(data) || at+1+int(data[at]) > len(data) {
 			return Message{}, errTruncated
@@ -111,7 +112,8 @@ func (m Message) Encode() []byte {
 	if len(m.Optional) == 0 {
 		toOptional = 0
 	}
-	if b = append(b, byte(toOptional)); hasVariable {
+	b = append(b, byte(toOptional))
+	if hasVariable {
 		b = append(append(b, byte(len(m.Variable))), m.Variable...)
 	}
 	for _, parameter := range m.Optional {

@@ -84,7 +84,8 @@ func FuzzParse(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if m.Cause(); m.Kind == isup.IAM {
+		m.Cause()
+		if m.Kind == isup.IAM {
 			_, _, _ = m.Use(), m.AdditionalCaller(), m.Category()
 			_, _ = isup.ParseNumber(m.Variable), isup.ParseRedirection(m.Get(isup.RedirectionInformation))
 		}

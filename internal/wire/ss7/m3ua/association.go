@@ -110,7 +110,8 @@ func (a *Association) ask(kind Kind, now clock.Time) {
 	if a.request != kind {
 		a.request, a.requests = kind, 0
 	}
-	if a.requests, a.repeatAt = a.requests+1, now+ackTime; kind == Active {
+	a.requests, a.repeatAt = a.requests+1, now+ackTime
+	if kind == Active {
 		a.say(kind, a.scope...)
 	} else {
 		a.say(kind)
@@ -238,9 +239,11 @@ func (a *Association) acknowledge(m Message) {
 	if a.Initiates || next == a.state {
 		return
 	}
-	switch a.state = next; next {
+	a.state = next
+	switch next {
 	case active:
-		if a.scope = nil; len(m.Get(RoutingContext)) > 0 {
+		a.scope = nil
+		if len(m.Get(RoutingContext)) > 0 {
 			a.scope = []Parameter{Number(RoutingContext, m.number(RoutingContext))}
 		}
 		a.say(Notify, append([]Parameter{Number(Status, serverActive)}, m.only(RoutingContext)...)...)

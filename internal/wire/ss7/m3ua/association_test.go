@@ -95,7 +95,8 @@ func TestAHandshakeIsRepeatedAndThenGivenUp(t *testing.T) {
 	for err == nil {
 		err = e.tick()
 	}
-	if e.expect(m3ua.Up, m3ua.Active, m3ua.Active, m3ua.Active, m3ua.Active); e.now != 8*time.Second || !strings.Contains(err.Error(), "0x19") {
+	e.expect(m3ua.Up, m3ua.Active, m3ua.Active, m3ua.Active, m3ua.Active)
+	if e.now != 8*time.Second || !strings.Contains(err.Error(), "0x19") {
 		t.Errorf("after %v: %v", e.now, err)
 	}
 }
@@ -107,7 +108,8 @@ func TestHeartbeats(t *testing.T) {
 	wiretest.Same(t, e.tick(), nil)
 	e.hear(m3ua.BeatAck).expect(m3ua.Beat)
 	wiretest.Same(t, e.tick(), nil)
-	if e.expect(m3ua.Beat); e.tick() == nil || e.now != 90*time.Second {
+	e.expect(m3ua.Beat)
+	if e.tick() == nil || e.now != 90*time.Second {
 		t.Errorf("a silent peer is not given up at 90s, but at %v", e.now)
 	}
 }

@@ -111,7 +111,8 @@ func Parse(data []byte) (m Message, refusal Code) {
 	if len(data) < headerLength {
 		return m, ParameterFieldError
 	}
-	if m.Kind = Kind(binary.BigEndian.Uint16(data[2:])); data[0] != version {
+	m.Kind = Kind(binary.BigEndian.Uint16(data[2:]))
+	if data[0] != version {
 		return m, InvalidVersion
 	}
 	for rest := data[headerLength:]; len(rest) > 0; {

@@ -50,7 +50,8 @@ func (r *Reassembler) Add(m *Message, origin uint32, now clock.Time) (complete b
 	case p == nil || p.until <= now || p.remaining != segment.Remaining+1:
 		return false
 	}
-	if p.data, p.remaining = append(p.data, m.Data...), segment.Remaining; p.remaining == 0 {
+	p.data, p.remaining = append(p.data, m.Data...), segment.Remaining
+	if p.remaining == 0 {
 		m.Data, m.Segment = p.data, Segment{}
 		return true
 	}

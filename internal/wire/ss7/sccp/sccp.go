@@ -69,13 +69,15 @@ func Parse(data []byte) (m Message, err error) {
 		pointers++ // after the hop counter
 	}
 	called, calling := pointedTo(data, pointers), pointedTo(data, pointers+1)
-	if m.Data = pointedTo(data, pointers+2); len(called) == 0 || len(calling) == 0 || len(m.Data) == 0 {
+	m.Data = pointedTo(data, pointers+2)
+	if len(called) == 0 || len(calling) == 0 || len(m.Data) == 0 {
 		return Message{}, errTruncated
 	}
 	if len(called) > maxAddress || len(calling) > maxAddress {
 		return Message{}, errors.New("SCCP: an address is too long")
 	}
-	if m.Called, m.Calling = Address(called), Address(calling); extended {
+	m.Called, m.Calling = Address(called), Address(calling)
+	if extended {
 		m.Segment, err = readOptional(data, pointers+3)
 	}
 	return m, err

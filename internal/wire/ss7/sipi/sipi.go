@@ -107,7 +107,8 @@ func (b Body) Write(m *message.Message, isup []byte) {
 	m.Remove(message.ContentLength)
 	m.Body = nil
 	for _, name := range bodyHeaders {
-		if m.Remove(name); len(parts) == 1 && parts[0].header.Get(name) != "" {
+		m.Remove(name)
+		if len(parts) == 1 && parts[0].header.Get(name) != "" {
 			m.Append(name, parts[0].header.Get(name))
 		}
 	}
@@ -153,7 +154,8 @@ func join(parts []part, boundary string) []byte {
 // alone if it has none and gets none. A part that cannot be read goes, since it could hide one.
 func Replace(m *message.Message, isup []byte) (had []byte) {
 	body, err := Read(m)
-	if body.isupHeader = nil; err != nil || body.ISUP != nil || isup != nil {
+	body.isupHeader = nil
+	if err != nil || body.ISUP != nil || isup != nil {
 		body.Write(m, isup)
 	}
 	return body.ISUP

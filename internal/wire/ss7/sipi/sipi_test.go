@@ -41,7 +41,8 @@ func TestWhatCannotBeReadIsAnErrorAndHidesNoISUP(t *testing.T) {
 		if _, err := sipi.Read(m); err == nil {
 			t.Errorf("this is accepted:\n%s", m)
 		}
-		if sipi.Replace(m, nil); strings.Contains(m.String(), "isup") {
+		sipi.Replace(m, nil)
+		if strings.Contains(m.String(), "isup") {
 			t.Errorf("ISUP is left in:\n%s", m)
 		}
 	}

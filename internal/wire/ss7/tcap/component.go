@@ -104,7 +104,8 @@ func (c *Component) readAfterID(data []byte) (valid bool) {
 	} else {
 		return false
 	}
-	if c.Code, valid = next.Int(); next.Tag == ber.ObjectID {
+	c.Code, valid = next.Int()
+	if next.Tag == ber.ObjectID {
 		c.Code = NoCode
 		return true
 	}

@@ -73,7 +73,8 @@ func (d Dialogue) appendTo(b []byte) []byte {
 		return ber.Close(ber.AppendInt(b, abortSourceTag, byProvider), unit, single, external, portion)
 	}
 	b, context := ber.Open(ber.Append(b, versionTag, version1), contextTag)
-	if b = ber.Close(ber.Append(b, ber.ObjectID, d.Context), context); d.Kind == Response {
+	b = ber.Close(ber.Append(b, ber.ObjectID, d.Context), context)
+	if d.Kind == Response {
 		b = d.appendResult(b)
 	}
 	return ber.Close(b, unit, single, external, portion)

@@ -90,7 +90,10 @@ func anyComponent(t *rapid.T) tcap.Component {
 	}
 	if c.Kind == tcap.Reject {
 		c.Problem = rapid.SampledFrom([]tcap.Problem{tcap.BadStructure, tcap.MistypedParameter}).Draw(t, "problem")
-	} else if c.Code = rapid.IntRange(0, 300).Draw(t, "code"); rapid.Bool().Draw(t, "has a parameter") {
+		return c
+	}
+	c.Code = rapid.IntRange(0, 300).Draw(t, "code")
+	if rapid.Bool().Draw(t, "has a parameter") {
 		c.Parameter = ber.Append(nil, ber.OctetString, wiretest.Octets(0, 300).Draw(t, "parameter"))
 	}
 	return c

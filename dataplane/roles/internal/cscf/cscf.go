@@ -1,5 +1,5 @@
-// Package core is the way into a network's own core, for the roles at its edge.
-package core
+// Package cscf holds what the P-CSCF, the S-CSCF and the V-CSCF share.
+package cscf
 
 import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
@@ -15,7 +15,7 @@ func Peers(routing *snapshot.Snapshot) []*snapshot.Peer {
 	return routing.PeersOfType(snapshot.SCSCF)
 }
 
-// Exists reports whether the network has a core to enter.
+// Exists reports whether the network has an S-CSCF to reach.
 func Exists(routing *snapshot.Snapshot) bool {
 	return routing.Plays(snapshot.RoleSCSCF) || len(Peers(routing)) > 0
 }

@@ -1,4 +1,4 @@
-package core
+package cscf
 
 import (
 	"encoding/binary"

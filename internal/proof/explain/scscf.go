@@ -14,7 +14,7 @@ import (
 
 // This file plays another vendor's S-CSCF, whose filter criteria the resources do not hold.
 
-// contact is where such a core reaches a subscriber.
+// contact is where such an S-CSCF reaches a subscriber.
 type contact struct {
 	handset *node
 	// path and pcscf are set where the handset registered through Tandem's P-CSCF.
