@@ -19,7 +19,7 @@ const (
 func (r *Router) AwaitSuccessor(ctx context.Context, limit time.Duration) {
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	for ctx.Err() == nil && r.core.LacksSuccessor() {
+	for ctx.Err() == nil && r.handsets.LacksSuccessor() {
 		time.Sleep(drainPoll)
 	}
 }
@@ -29,18 +29,18 @@ func (r *Router) AwaitSuccessor(ctx context.Context, limit time.Duration) {
 func (r *Router) HandOver(ctx context.Context, limit time.Duration) {
 	select {
 	case <-ctx.Done():
-	case <-time.After(r.core.HandOver(limit)):
+	case <-time.After(r.handsets.HandOver(limit)):
 	}
 }
 
 // Drain closes the handsets' connections a few at a time, and goes on routing. It returns once no call is being set up and
 // traffic has stopped, or when the context ends. Answered calls need no draining, since any replica can route them.
 func (r *Router) Drain(ctx context.Context) {
-	r.core.Disconnect()
+	r.handsets.Disconnect()
 	began, poll := time.Now(), time.NewTicker(drainPoll)
 	defer poll.Stop()
 	for {
-		if load := r.core.Load(); load.Unanswered+load.Connections == 0 && (load.Idle >= drainQuiet || time.Since(began) >= drainPatience) {
+		if load := r.core.Load(); load.Unanswered+r.handsets.Connections() == 0 && (load.Idle >= drainQuiet || time.Since(began) >= drainPatience) {
 			return
 		}
 		select {

@@ -18,6 +18,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/router/handover"
 	"github.com/tandem-ims/tandem/internal/router/monitor"
 	"github.com/tandem-ims/tandem/internal/token"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -54,6 +55,7 @@ type Router struct {
 	capture           capture
 	systems           outside.Systems
 	ut                *utServer
+	handsets          *handover.Handsets
 
 	// mutex orders the changes of configuration.
 	mutex       sync.Mutex
@@ -82,6 +84,7 @@ func Start(options Options, routing *snapshot.Snapshot, keys token.Keys) (*Route
 	}
 	records := r.startMonitor(options, &env)
 	r.core = NewCore(env, &r.systems, routing, keys)
+	r.handsets = handover.Of(r.core)
 	r.connections = connections{
 		dial: r.resolver.Dial, log: options.Log, metrics: r.metrics, memory: store.NewMemory(env.Clock), clock: env.Clock, pushes: r.systems.Pushes,
 		records: records,

@@ -1,7 +1,6 @@
 package proxy
 
 import (
-	"hash/maphash"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,30 +12,30 @@ import (
 // begin takes a new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
 func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 	call := c.newCall(in.Message)
-	call.Senders, call.link, call.near, call.size, c.current = in.senders, in.link, in.link.Listener, in.size, call
+	call.Senders, call.link, call.near, call.size, c.loop.current = in.senders, in.link, in.link.Listener, in.size, call
 	if in.Method != message.Ack {
 		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call, emergency: priority == Emergency}
 		call.server.hold(transactionOverhead + copiesUntilAnswered*max(in.size, smallestRequest))
-		c.servers[key] = call.server
-		c.unanswered++
-		if !c.reliable(in.link) {
+		c.transactions.servers[key] = call.server
+		c.transactions.unanswered++
+		if !c.self.reliable(in.link) {
 			c.replicas.announce(key)
 		}
 	}
 	if in.link.untrusted {
 		c.policy.Entering(call.Routing, in.Message)
 	}
-	call.loopMark = c.loopMark(in.Message, in.link.handset)
+	call.loopMark = c.loops.mark(in.Message, in.link.userAgent)
 	if in.ToTag == "" && in.Method != message.Ack {
-		call.takeEntry()
-		if call.passesChecks() {
-			call.routeByRole()
+		takeEntry(call)
+		if passesChecks(call) {
+			routeByRole(call)
 		}
-	} else if entries := call.takeOwnRoutes(make([]ownEntry, 0, usualEntries)); call.passesChecks() {
-		call.routeInDialog(entries)
+	} else if entries := c.recorder.takeOwnRoutes(call, make(ownRoute, 0, usualEntries)); passesChecks(call) {
+		routeInDialog(call, entries)
 	}
-	// A handset hears nothing until its role has found it to be one.
-	if !in.link.handset {
+	// A user agent hears nothing until its role has found it to be one.
+	if !in.link.userAgent {
 		call.sayTrying()
 	}
 }
@@ -47,60 +46,25 @@ func (c *Core) screen(from link, m *message.Message, senders ...*snapshot.Peer) 
 		return
 	}
 	for _, sender := range senders {
-		c.policy.Screening(c.peers.routing, sender, m)
+		c.policy.Screening(c.locator.peers.routing, sender, m)
 	}
-}
-
-// sayTrying comes after forwarding, because the next hop's delay is the one that the caller hears.
-func (call *Call) sayTrying() {
-	if s := call.server; s != nil && s.invite && s.last == nil && !call.answered {
-		s.respond(call.Request.ResponseInto(&call.core.draft, 100, "Trying", ""))
-	}
-}
-
-// loopMark sums up what decides a request's route (RFC 5393 §4.2.1). It goes in our branch, so finding it
-// in a Via means that this very request has been here. Its seed keeps other proxies from having the same.
-func (c *Core) loopMark(request *message.Message, fromHandset bool) string {
-	// A handset may write the very Route set that its first hop then gives its request.
-	sum := strconv.AppendUint(strconv.AppendBool(c.buffer[:0], fromHandset), uint64(request.Sequence), 10)
-	for _, part := range [...]string{request.URI, request.CallID, request.FromTag, request.ToTag} {
-		sum = append(append(sum, part...), '\n')
-	}
-	for _, names := range [...][]string{{message.Route}, c.policy.RoutingHeaders} {
-		for _, name := range names {
-			for value := range request.Values(name) {
-				sum = append(append(sum, value...), '\n')
-			}
-		}
-	}
-	c.buffer = sum
-	return string(strconv.AppendUint(append(make([]byte, 0, 16), '.'), maphash.Bytes(c.seed, sum)|1<<63, 32))
-}
-
-func (call *Call) hasLooped() bool {
-	for line := range call.Request.Lines(message.Via) {
-		if strings.Contains(line, call.loopMark) {
-			return true
-		}
-	}
-	return false
 }
 
 var knownSchemes = []string{message.SIP, message.SIPS, message.Tel, message.URN}
 
 // passesChecks answers the requests that must go no further.
-func (call *Call) passesChecks() bool {
+func passesChecks(call *Call) bool {
 	request := call.Request
 	scheme, _ := message.CutScheme(request.URI)
 	hops, _ := request.HopsLeft()
 	switch {
 	case !slices.Contains(knownSchemes, scheme):
 		call.refuse(Unsupported, 416, "Unsupported URI Scheme")
-	case request.Method == message.Options && call.isPing():
+	case request.Method == message.Options && isPing(call):
 		call.Reject(200, "OK")
 	case hops == 0:
 		call.refuse(TooManyHops, 483, "Too Many Hops")
-	case call.hasLooped():
+	case hasLooped(request, call.loopMark):
 		call.refuse(Loop, 482, "Loop Detected")
 	case request.First(message.ProxyRequire) != "" && request.Method != message.Ack:
 		call.core.env.Observer.Refused(Unsupported)
@@ -115,19 +79,19 @@ func (call *Call) passesChecks() bool {
 }
 
 // isPing reports whether an OPTIONS only asks if the router is there, and not after a number.
-func (call *Call) isPing() bool {
+func isPing(call *Call) bool {
 	c, request := call.core, call.Request
 	target, _ := message.ParseURI(request.URI)
-	return !call.link.handset && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
+	return !call.link.userAgent && request.ToTag == "" && !request.Has(message.Route) && c.self.owns(target) &&
 		!strings.ContainsAny(target.User, "0123456789")
 }
 
-func (call *Call) routeByRole() {
+func routeByRole(call *Call) {
 	c := call.core
 	call.role = c.policy.ChooseRole(call, strings.ToLower(call.Entry.User))
 	if role := c.policy.Roles[call.role]; role != nil {
 		_, call.reuse = role.(forgetful)
-		call.offerToMonitor()
+		call.following.begin(call)
 		role.Route(call)
 	} else {
 		call.refuse(NoRole, 404, "No Such Role Here")
@@ -137,4 +101,31 @@ func (call *Call) routeByRole() {
 func (call *Call) refuse(refusal Refusal, status int, reason string) {
 	call.core.refuse(arrival{Message: call.Request, link: call.link, size: call.size}, refusal)
 	call.Reject(status, reason)
+}
+
+func (c *Core) priorityOf(in arrival) Priority {
+	switch {
+	case in.ToTag != "" || in.Method == message.Ack:
+		return InProgress
+	case in.Method == message.Options && !in.link.userAgent:
+		return InProgress // a refused probe would stop the peer's emergency calls too
+	case c.policy.Prioritise != nil:
+		return c.policy.Prioritise(c.locator.peers.routing, in.Message, !in.link.untrusted)
+	default:
+		return Ordinary
+	}
+}
+
+// shed spreads the senders' return over some seconds, so that they do not all come back at once.
+func (c *Core) shed(in arrival, key serverKey, why Refusal) {
+	c.refuse(in, why)
+	if in.Method == message.Ack {
+		return
+	}
+	response := in.ResponseInto(&c.sender.draft, 503, "Service Unavailable", key.tag())
+	response.Append("Retry-After", strconv.Itoa(1+int(key[len(key)-1]%4)))
+	if in.Method == message.Invite && in.ToTag == "" {
+		c.limiter.expectAck(response.ToTag)
+	}
+	c.sender.send(in.link, c.sender.encode(response))
 }

@@ -20,6 +20,14 @@ const (
 	maxAliases = 32
 )
 
+type aliasTable struct {
+	self     *identity
+	sender   *sender
+	replicas *replicas
+	// byPeer has the newest first.
+	byPeer map[string][]alias
+}
+
 // alias is a connection from a peer, to any replica.
 type alias struct {
 	flow Flow
@@ -29,40 +37,40 @@ type alias struct {
 	asked bool
 }
 
-func (c *Core) noteAlias(in arrival, top message.Hop) {
-	a := alias{c.flowOf(in.link), hostPort{canonicalHost(top.Host), in.link.reconnectPort}, top.Params.Has("alias")}
-	Host{c}.KeepOpen(a.flow, aliasLifetime)
+func (t *aliasTable) note(in arrival, top message.Hop) {
+	a := alias{t.self.flowOf(in.link), hostPort{canonicalHost(top.Host), in.link.reconnectPort}, top.Params.Has("alias")}
+	t.sender.keepOpen(a.flow, aliasLifetime)
 	for _, peer := range in.senders {
-		if c.addAlias(peer.Name, a) {
-			for _, other := range c.replicas.others {
-				c.replicas.tell(other, noteAlias, a.encode(peer.Name))
+		if t.add(peer.Name, a) {
+			for _, other := range t.replicas.others {
+				t.replicas.tell(other, noteAlias, a.encode(peer.Name))
 			}
 		}
 	}
 }
 
-func (c *Core) addAlias(peer string, a alias) (isNew bool) {
-	known := c.aliases[peer]
+func (t *aliasTable) add(peer string, a alias) (isNew bool) {
+	known := t.byPeer[peer]
 	if slices.ContainsFunc(known, func(other alias) bool { return other.flow == a.flow && (other.asked || !a.asked) }) {
 		return false
 	}
 	a.sentBy.host = strings.Clone(a.sentBy.host)
 	known = slices.DeleteFunc(known, func(other alias) bool { return other.flow == a.flow })
-	c.aliases[peer] = slices.Insert(known[:min(len(known), maxAliases-1)], 0, a)
+	t.byPeer[peer] = slices.Insert(known[:min(len(known), maxAliases-1)], 0, a)
 	return true
 }
 
-func (c *Core) forgetAlias(closed hop) {
+func (t *aliasTable) forget(closed hop) {
 	name := closed.peer.Name
-	c.aliases[name] = slices.DeleteFunc(c.aliases[name], func(a alias) bool { return a.flow.connection == closed.connection })
+	t.byPeer[name] = slices.DeleteFunc(t.byPeer[name], func(a alias) bool { return a.flow.connection == closed.connection })
 }
 
-// announceAliases tells a replica that has just appeared of our connections.
-func (c *Core) announceAliases(to *replica) {
-	for peer, aliases := range c.aliases {
+// announce tells a replica that has just appeared of our connections.
+func (t *aliasTable) announce(to *replica) {
+	for peer, aliases := range t.byPeer {
 		for _, a := range slices.Backward(aliases) {
-			if a.flow.replica == c.replicas.own {
-				c.replicas.tell(to, noteAlias, a.encode(peer))
+			if a.flow.replica == t.self.replica {
+				t.replicas.tell(to, noteAlias, a.encode(peer))
 			}
 		}
 	}
@@ -77,12 +85,12 @@ func (a alias) encode(peer string) []byte {
 	return note
 }
 
-func (c *Core) readAlias(note []byte) {
+func (t *aliasTable) read(note []byte) {
 	flow, rest, valid := CutFlow(note)
 	peer, rest := cutCounted(rest)
 	host, rest := cutCounted(rest)
 	if valid && len(rest) >= 3 {
-		c.addAlias(string(peer), alias{flow, hostPort{string(host), uint16(rest[0])<<8 | uint16(rest[1])}, rest[2] == 1})
+		t.add(string(peer), alias{flow, hostPort{string(host), uint16(rest[0])<<8 | uint16(rest[1])}, rest[2] == 1})
 	}
 }
 
@@ -91,19 +99,19 @@ func (b *Branch) addAliases() {
 	c := b.call.core
 	peer := b.peerOfDialog()
 	if peer == nil {
-		b.hops = c.withAliases(b.hops)
+		b.hops = c.aliases.around(b.hops)
 		return
 	}
 	next, _ := nextHop(b.request)
 	query, _ := queryFor(next)
-	aliases, fit := bestAliases(c.aliases[peer.Name], query, b.hops)
-	canConnect := slices.ContainsFunc(b.hops, func(to hop) bool { return c.protocol(to.link) == snapshot.TLS })
+	aliases, fit := bestAliases(c.aliases.byPeer[peer.Name], query, b.hops)
+	canConnect := slices.ContainsFunc(b.hops, func(to hop) bool { return c.self.protocol(to.link) == snapshot.TLS })
 	var first, last []hop
 	for _, a := range aliases {
 		if a.asked && fit == sameAddress || fit >= sameHost && !canConnect {
-			first = append(first, c.hopOver(a, hop{peer: peer}))
+			first = append(first, c.aliases.hopOver(a, hop{peer: peer}))
 		} else {
-			last = append(last, c.hopOver(a, hop{peer: peer}))
+			last = append(last, c.aliases.hopOver(a, hop{peer: peer}))
 		}
 	}
 	b.hops = slices.Concat(first, b.hops, last)
@@ -172,22 +180,22 @@ func (a alias) fit(addresses []hostPort) (fit int) {
 	return fit
 }
 
-// withAliases adds the connections that stand for a branch's addresses: first those that were offered, and last the others.
-func (c *Core) withAliases(hops []hop) []hop {
+// around adds the connections that stand for a branch's addresses: first those that were offered, and last the others.
+func (t *aliasTable) around(hops []hop) []hop {
 	var first, last []hop
 	for _, to := range hops {
-		if to.peer == nil || c.protocol(to.link) != snapshot.TLS {
+		if to.peer == nil || t.self.protocol(to.link) != snapshot.TLS {
 			continue
 		}
 		name := hostPort{to.ServerName, to.Remote.Port()}
-		for _, a := range c.aliases[to.peer.Name] {
+		for _, a := range t.byPeer[to.peer.Name] {
 			if a.sentBy.port != name.port || a.sentBy != name && a.flow.Remote.Addr() != to.Remote.Addr() {
 				continue
 			}
 			if a.asked {
-				first = append(first, c.hopOver(a, to))
+				first = append(first, t.hopOver(a, to))
 			} else {
-				last = append(last, c.hopOver(a, to))
+				last = append(last, t.hopOver(a, to))
 			}
 		}
 	}
@@ -197,20 +205,20 @@ func (c *Core) withAliases(hops []hop) []hop {
 	return slices.Concat(first, hops, last)
 }
 
-// aliasesNamed returns the connections of peers that call themselves by a name, which DNS need not know.
-func (c *Core) aliasesNamed(query transport.Query, peers []*snapshot.Peer, accept func(*snapshot.Peer) bool) (hops []hop) {
+// named returns the connections of peers that call themselves by a name, which DNS need not know.
+func (t *aliasTable) named(query transport.Query, peers []*snapshot.Peer, accept func(*snapshot.Peer) bool) (hops []hop) {
 	for _, peer := range peers {
-		for _, a := range c.aliases[peer.Name] {
+		for _, a := range t.byPeer[peer.Name] {
 			if a.sentBy.host == query.Host && accept(peer) {
-				hops = append(hops, c.hopOver(a, hop{peer: peer}))
+				hops = append(hops, t.hopOver(a, hop{peer: peer}))
 			}
 		}
 	}
 	return hops
 }
 
-func (c *Core) hopOver(a alias, in hop) hop {
-	l, _ := c.linkTo(a.flow)
-	l.handset, l.alias, l.untrusted = false, true, in.peer.Untrusted
+func (t *aliasTable) hopOver(a alias, in hop) hop {
+	l, _ := t.self.linkTo(a.flow)
+	l.userAgent, l.alias, l.untrusted = false, true, in.peer.Untrusted
 	return hop{link: l, peer: in.peer, sentBy: &a.sentBy}
 }

@@ -3,6 +3,7 @@ package proxy
 import (
 	"slices"
 
+	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -18,7 +19,7 @@ type Branch struct {
 	// attempt is the transaction that speaks for the branch. Earlier ones may still bring a 2xx.
 	attempt     *client
 	final       *message.Message
-	intercepted *interception
+	intercepted *b2bua.Interception
 	// token is that of our entries in the latest response.
 	token string
 
@@ -32,9 +33,9 @@ func (b *Branch) Abandon() {
 	b.cancel(timedOutReason)
 }
 
-// CancelOn repeats an unconfirmed CANCEL on another flow, which the role knows to be the same handset's.
+// CancelOn repeats an unconfirmed CANCEL on another flow, which the role knows to be the same user agent's.
 func (b *Branch) CancelOn(f Flow) {
-	l, reachable := b.call.core.linkTo(f)
+	l, reachable := b.call.core.self.linkTo(f)
 	if t := b.attempt; reachable && t != nil && t.state == clientCancelling {
 		t.link = l
 		t.sendCancel()
@@ -47,8 +48,8 @@ func (b *Branch) cancel(reason string) {
 	}
 	b.cancelled = true
 	switch {
-	case b.intercepted != nil && b.intercepted.answer != nil:
-		b.intercepted.hangUp()
+	case b.intercepted != nil && b.intercepted.IsAnswered():
+		b.intercepted.HangUp()
 	case b.attempt == nil:
 		b.end(nil)
 	default:
@@ -64,12 +65,12 @@ func (b *Branch) locate() {
 	if b.ended {
 		return
 	}
-	c.current = call
+	c.loop.current = call
 	var wait *name
 	permitted := true
 	switch {
 	case b.target.Flow.Protocol != "":
-		if l, reachable := c.linkTo(b.target.Flow); reachable {
+		if l, reachable := c.self.linkTo(b.target.Flow); reachable {
 			b.hops = append(b.hops[:0], hop{link: l, pinned: true})
 		}
 	case len(b.target.Peers) > 0:
@@ -78,14 +79,14 @@ func (b *Branch) locate() {
 		wait, permitted = b.followRoute()
 	}
 	if scheme, _ := message.CutScheme(b.request.URI); scheme == message.SIPS {
-		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && c.protocol(h.link) != snapshot.TLS }) // RFC 5630 §5.3
+		b.hops = slices.DeleteFunc(b.hops, func(h hop) bool { return !h.internal && c.self.protocol(h.link) != snapshot.TLS }) // RFC 5630 §5.3
 	}
 	if wait != nil {
 		wait.waiting = append(wait.waiting, b.locate)
 		return
 	}
-	b.hops = c.healthyFirst(b.hops)
-	if len(c.aliases) > 0 {
+	b.hops = c.health.healthyFirst(b.hops)
+	if len(c.aliases.byPeer) > 0 {
 		b.addAliases()
 	}
 	switch {
@@ -109,7 +110,7 @@ func (b *Branch) toPeers() (wait *name) {
 		}
 		b.strict = false // the entry is behind the peers
 	}
-	b.hops, wait = b.call.core.hopsOfPeers(b.hops[:0], b.target.Peers, b.call.near)
+	b.hops, wait = b.call.core.locator.hopsOfPeers(b.hops[:0], b.target.Peers, b.call.near)
 	return wait
 }
 
@@ -117,7 +118,7 @@ func (b *Branch) cannotStart(status int, reason string) {
 	c := b.call.core
 	next, _ := nextHop(b.request)
 	c.env.Log.V(1).Info("a request could not be forwarded", "reason", reason, "host", next.Host, "callID", b.request.CallID)
-	c.later(func() { b.giveUp(status, reason) })
+	c.loop.later(func() { b.giveUp(status, reason) })
 }
 
 func (b *Branch) followRoute() (wait *name, permitted bool) {
@@ -132,18 +133,18 @@ func (b *Branch) followRoute() (wait *name, permitted bool) {
 	if !routable {
 		return nil, false
 	}
-	wait = c.pending(query)
+	wait = c.locator.pending(query)
 	if wait != nil {
 		return wait, true
 	}
-	if latest := c.directory(); latest.routing == call.Routing {
+	if latest := c.locator.directory(); latest.routing == call.Routing {
 		call.peers = latest // the answer that was waited for may be what makes the address a peer's
 	}
-	hops := c.appendHops(b.hops[:0], query, nil, call.near)
+	hops := c.locator.appendHops(b.hops[:0], query, nil, call.near)
 	accept := func(peer *snapshot.Peer) bool { return b.target.accepts(peer, call.Routing) }
 	b.hops = call.peers.keepPeers(hops, accept)
 	if len(hops) == 0 {
-		b.hops = c.aliasesNamed(query, call.peers.byCertificate[query.Host], accept)
+		b.hops = c.aliases.named(query, call.peers.byCertificate[query.Host], accept)
 	}
 	return nil, len(b.hops) > 0 || len(hops) == 0
 }
@@ -152,24 +153,24 @@ func (b *Branch) tryNext() {
 	call, c := b.call, b.call.core
 	to := b.hops[0]
 	b.hops = b.hops[1:]
-	request := b.request.CloneInto(&c.draft)
+	request := b.request.CloneInto(&c.sender.draft)
 	if b.strict {
 		applyStrictRouting(request)
 	}
 	var entries recorded
 	if !b.target.LeaveDialog {
-		entries = call.recordRoute(request, to, b.target.Flow)
+		entries = c.recorder.record(call, request, to, b.target.Flow)
 	}
 	if b.target.Announce {
-		request.Prepend(message.Route, "<"+c.uriOf(to)+";lr>")
+		request.Prepend(message.Route, "<"+c.self.uriOf(to)+";lr>")
 	}
 	if to.untrusted {
 		c.policy.Leaving(call.Routing, request)
 	}
-	call.noteForward(request, to)
-	b.attempt = call.newClient().open(c, b, request.Method, to)
+	call.following.forwarding(request, to, c.env.Clock)
+	b.attempt = call.first.newClient(call).open(c, b, request.Method, to)
 	b.attempt.recorded = entries
-	b.attempt.hasSpareHop = len(b.hops) > 0 && c.reliable(to.link)
+	b.attempt.hasSpareHop = len(b.hops) > 0 && c.self.reliable(to.link)
 	b.attempt.senders = c.policy.Identities[call.role]
 	if b.attempt.senders == nil {
 		b.attempt.senders = call.Senders
@@ -190,25 +191,25 @@ func (b *Branch) failOver() bool {
 func (b *Branch) giveUp(status int, reason string) {
 	call := b.call
 	if !b.ended && !call.answered {
-		call.core.current = call
-		call.responded(b, call.Response(status, reason))
+		call.core.loop.current = call
+		b.responded(call.Response(status, reason))
 	}
 }
 
 func (b *Branch) received(t *client, response *message.Message) {
 	call, c := b.call, b.call.core
-	c.current = call
+	c.loop.current = call
 	accepted := response.Status/100 == 2 && t.method == message.Invite
 	if response.Status == 100 || !accepted && (t != b.attempt || call.answered) {
 		return
 	}
 	if response.Status == 503 {
-		c.endpointFailed(t.hop, Unavailable, retryAfter(response))
+		c.health.endpointFailed(t.hop, Unavailable, retryAfter(response))
 		if b.failOver() {
 			return
 		}
 	}
-	if !call.restoreVia(response) {
+	if !b.restoreVia(response) {
 		return
 	}
 	if t.link.untrusted {
@@ -218,20 +219,24 @@ func (b *Branch) received(t *client, response *message.Message) {
 		c.screen(t.link, response, t.hop.peer)
 	}
 	if accepted && b.intercepted != nil {
-		b.intercepted.take(response, t.recorded.token)
+		b.token = t.recorded.token
+		if hungUp := b.intercepted.Take(response, b.cancelled); hungUp {
+			call.conclude()
+		}
 		return
 	}
-	b.token = call.completeEntries(t, response)
+	b.token = c.recorder.completeEntries(call, t, response)
 	if t != b.attempt {
 		b.cancel(answeredReason)
 	}
-	call.noteSource(&t.hop, response)
-	call.responded(b, response)
+	call.following.noteSource(&t.hop, response)
+	b.responded(response)
 }
 
 // restoreVia removes our Via. Some phones answer a cancelled INVITE with only that one, and then the
 // request's are put back.
-func (call *Call) restoreVia(response *message.Message) bool {
+func (b *Branch) restoreVia(response *message.Message) bool {
+	call := b.call
 	response.ReplaceFirst(message.Via, "")
 	if !response.Has(message.Via) && call.Request != nil {
 		for line := range call.Request.Lines(message.Via) {
@@ -242,8 +247,8 @@ func (call *Call) restoreVia(response *message.Message) bool {
 }
 
 func (b *Branch) stalled(t *client) {
-	b.call.core.current = b.call
-	b.call.core.endpointFailed(t.hop, Silent, failurePenalty)
+	b.call.core.loop.current = b.call
+	b.call.core.health.endpointFailed(t.hop, Silent, failurePenalty)
 	if t != b.attempt || !b.failOver() {
 		return
 	}
@@ -258,21 +263,26 @@ func (b *Branch) failed(t *client, failure Failure) {
 	if t != b.attempt {
 		return
 	}
-	b.call.core.current = b.call
+	b.call.core.loop.current = b.call
 	if failure == Silent {
 		b.giveUp(408, "Request Timeout")
 		return
 	}
 	switch {
-	case t.link.handset:
+	case t.link.userAgent:
 		b.giveUp(430, "Flow Failed") // RFC 5626 §5.3
 		return
 	case t.link.alias:
-		b.call.core.forgetAlias(t.hop)
+		b.call.core.aliases.forget(t.hop)
 	default:
-		b.call.core.endpointFailed(t.hop, failure, failurePenalty)
+		b.call.core.health.endpointFailed(t.hop, failure, failurePenalty)
 	}
 	if !b.failOver() {
 		b.giveUp(503, "Next Hop Unreachable")
 	}
+}
+
+// IsSilent reports whether the branch has had no response at all, not even a 100.
+func (b *Branch) IsSilent() bool {
+	return !b.ended && (b.attempt == nil || b.attempt.state == clientCalling)
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/clock"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -12,7 +13,7 @@ import (
 
 // The reasons that our CANCELs give (RFC 3326).
 const (
-	answeredReason = `SIP;cause=200;text="Call completed elsewhere"`
+	answeredReason = b2bua.CompletedElsewhere
 	timedOutReason = `SIP;cause=408;text="Request Timeout"`
 )
 
@@ -29,11 +30,11 @@ type Call struct {
 	Request *message.Message
 	// Routing is the snapshot that the call began with.
 	Routing *snapshot.Snapshot
-	// Senders are the peers that the request may be from. There are none for a handset.
+	// Senders are the peers that the request may be from. There are none for a user agent.
 	Senders []*snapshot.Peer
 	// Entry is the URI by which the request addressed this router, if it did.
 	Entry message.URI
-	// Watcher and EditResponse each have room for one hook, which runs after those of AddHooks and OnRelay.
+	// Watcher and EditResponse each take one hook, which runs after those of AddHooks and OnRelay.
 	Watcher      Watcher
 	EditResponse func(*message.Message)
 
@@ -46,8 +47,8 @@ type Call struct {
 	// near is the listener that requests leave by where they can.
 	near           int
 	role, loopMark string
-	// handset is nil unless the role has called ComesFrom.
-	handset *Flow
+	// callerFlow is nil unless the role has called ComesFrom.
+	callerFlow *Flow
 	// firstTarget is that of the first response to an untrusted caller, once hasTarget is set.
 	firstTarget digest
 	// size is that of the request as it arrived.
@@ -60,7 +61,7 @@ type Call struct {
 	// onAnswer takes the place of the server transaction in a request of our own.
 	onAnswer func(*message.Message)
 	// once is nil unless the role has called AnswerOnce.
-	once      *soleAnswer
+	once      *b2bua.SoleAnswer
 	following following
 
 	// closed means that no more branches may start.
@@ -85,7 +86,7 @@ type Target struct {
 	Announce bool
 	// FollowRoute sends the request to its first Route entry alone, where that is an address of one of the peers.
 	FollowRoute bool
-	// Flow, in place of peers, sends the request to a handset.
+	// Flow, in place of peers, sends the request to a user agent.
 	Flow Flow
 	// External keeps a route from leading to another role of this router.
 	External bool
@@ -104,7 +105,7 @@ type Target struct {
 // Forward starts a branch. Several at once fork in parallel, and one from a Watcher forks in series. The
 // request must not be changed afterwards.
 func (call *Call) Forward(request *message.Message, to Target) *Branch {
-	b := call.newBranch()
+	b := call.first.newBranch(call)
 	b.request, b.target, b.ended = request, to, call.closed
 	if !call.closed {
 		call.branches = append(call.branches, b)
@@ -146,23 +147,23 @@ func (call *Call) Host() Host { return Host{call.core} }
 // Report records a role's decision.
 func (call *Call) Report(decision Decision) {
 	call.core.env.Observer.Decided(call.role, call.Request.CallID, decision)
-	call.noteDecision(decision)
+	call.following.decided(decision)
 }
 
 // Now returns the time on the core's clock.
-func (call *Call) Now() clock.Time { return call.core.now }
+func (call *Call) Now() clock.Time { return call.core.loop.now }
 
 // SetTimer has Call.Watcher told once the delay has passed. It replaces any earlier timer.
 func (call *Call) SetTimer(delay time.Duration) {
 	if !call.closed {
-		call.core.timers.Set(&call.timer, call.core.now+delay, (*callTimer)(call))
+		call.core.loop.timers.Set(&call.timer, call.core.loop.now+delay, (*callTimer)(call))
 	}
 }
 
 // StopTimer stops the timer.
 func (call *Call) StopTimer() {
 	if !call.cancelled {
-		call.core.timers.Stop(&call.timer)
+		call.core.loop.timers.Stop(&call.timer)
 	}
 }
 
@@ -204,22 +205,22 @@ func (t *callTimer) Expire() {
 
 // cancel handles the caller's CANCEL (RFC 3261 §16.10).
 func (call *Call) cancel(reason string) {
-	if call.isHeld() {
+	if call.hold.isOn() {
 		call.inTurn(func() { call.cancel(reason) })
 		return
 	}
 	if call.cancelled || call.answered {
 		return
 	}
-	call.core.current, call.cancelled = call, true
+	call.core.loop.current, call.cancelled = call, true
 	call.close(reason)
-	call.core.timers.Set(&call.timer, call.core.now+cancelPatience, (*callTimer)(call))
+	call.core.loop.timers.Set(&call.timer, call.core.loop.now+cancelPatience, (*callTimer)(call))
 	call.conclude()
 }
 
 // close ends the role's part in the call, and cancels the branches that are still open.
 func (call *Call) close(reason string) {
-	call.core.timers.Stop(&call.timer)
+	call.core.loop.timers.Stop(&call.timer)
 	if call.closed {
 		return
 	}
@@ -239,4 +240,11 @@ func (call *Call) abort() {
 	}
 	call.EditResponse, call.hold = nil, nil
 	call.Reject(500, "Server Internal Error")
+}
+
+// Progress gives the caller a provisional response of the role's own, unless the call is over.
+func (call *Call) Progress(response *message.Message) {
+	if !call.closed {
+		call.relay(response)
+	}
 }

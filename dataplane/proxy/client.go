@@ -98,56 +98,56 @@ func (t *client) open(c *Core, owner clientOwner, method string, to hop) *client
 // start adds our Via and sends. The mark follows the id in the branch. The request may be a draft.
 func (t *client) start(request *message.Message, mark string, patience time.Duration) {
 	c := t.core
-	request.Prepend(message.Via, c.self.faces[t.link.Listener].via(uint64(t.key), mark))
-	data := c.encode(request)
+	request.Prepend(message.Via, c.self.listeners[t.link.Listener].via(uint64(t.key), mark))
+	data := c.sender.encode(request)
 	if len(data) > udpLimit {
-		if stream, available := c.streamFor(t.hop); available {
+		if stream, available := c.locator.streamFor(t.hop); available {
 			t.request = request.Clone()
 			t.moveTo(stream)
-			data = c.encode(t.request)
+			data = c.sender.encode(t.request)
 		}
 	}
 	if t.request == nil && t.method == message.Invite {
 		t.request = request.Outline()
 	}
 	if patience > 0 && !t.link.internal {
-		t.stallAt = c.now + patience
+		t.stallAt = c.loop.now + patience
 	}
 	t.transmit(data)
 }
 
 // moveTo changes the link of a request that nobody has received yet.
 func (t *client) moveTo(l link) {
-	faces := t.core.self.faces
-	branch := strings.TrimPrefix(t.request.First(message.Via), faces[t.link.Listener].viaPrefix)
-	t.request.ReplaceFirst(message.Via, faces[l.Listener].viaPrefix+branch)
+	listeners := t.core.self.listeners
+	branch := strings.TrimPrefix(t.request.First(message.Via), listeners[t.link.Listener].viaPrefix)
+	t.request.ReplaceFirst(message.Via, listeners[l.Listener].viaPrefix+branch)
 	t.link = l
 }
 
 func (t *client) transmit(data []byte) {
 	c := t.core
 	if t.link.internal {
-		c.passInternally(t.link, data, t.senders)
+		c.sender.passInternally(t.link, data, t.senders)
 	} else {
 		packet := transport.Packet{Tentative: t.link != t.hop.link}
 		if t.method != message.Cancel {
 			packet.Ticket = uint64(t.key)
 		}
 		t.relay = c.replicas.relayFor(t.link)
-		if err := c.transmit(t.link, data, packet); err != nil {
-			c.later(func() { t.undelivered(err) })
+		if err := c.sender.transmit(t.link, data, packet); err != nil {
+			c.loop.later(func() { t.undelivered(err) })
 		}
 	}
 	if t.method == message.Ack && t.link == t.hop.link && !t.hasSpareHop {
 		t.terminate()
 		return
 	}
-	c.clients[t.key], t.deadline = t, c.now+transactionTimeout
+	c.transactions.clients[t.key], t.deadline = t, c.loop.now+transactionTimeout
 	if t.method == message.Ack {
-		t.deadline = c.now + ackPatience
+		t.deadline = c.loop.now + ackPatience
 	}
-	if !c.reliable(t.link) {
-		t.repeat, t.interval, t.repeatAt = c.spares.copyOf(data), t1, c.now+t1
+	if !c.self.reliable(t.link) {
+		t.repeat, t.interval, t.repeatAt = c.transactions.spares.copyOf(data), t1, c.loop.now+t1
 	}
 	t.schedule()
 }
@@ -157,11 +157,11 @@ func (t *client) undelivered(cause error) {
 	switch {
 	case t.state != clientCalling:
 	case t.link != t.hop.link:
-		c.penalise(t.link, noStreamPenalty)
+		c.health.penalise(t.link, noStreamPenalty)
 		t.moveTo(t.hop.link)
-		t.transmit(c.encode(t.request))
+		t.transmit(c.sender.encode(t.request))
 	default:
-		if !c.isPenalised(t.link) && !t.link.handset && !t.link.alias {
+		if !c.health.isPenalised(t.link) && !t.link.userAgent && !t.link.alias {
 			c.env.Log.Info("a neighbour cannot be reached", "remote", t.link.Remote, "cause", cause.Error())
 		}
 		t.fail(Unreachable)
@@ -175,7 +175,7 @@ func (t *client) schedule() {
 			next = min(next, at)
 		}
 	}
-	t.core.timers.Set(&t.timer, next, t)
+	t.core.loop.timers.Set(&t.timer, next, t)
 }
 
 // Expire does whichever of retransmitting, stalling and giving up is due.
@@ -184,22 +184,22 @@ func (t *client) Expire() {
 	switch {
 	case t.state >= clientCompleted || t.method == message.Ack:
 		t.terminate()
-	case c.now >= t.deadline && t.state == clientProceeding && t.method == message.Invite:
+	case c.loop.now >= t.deadline && t.state == clientProceeding && t.method == message.Invite:
 		t.cancel(timedOutReason) // Timer C
 		t.owner.failed(t, Silent)
-	case c.now >= t.deadline:
+	case c.loop.now >= t.deadline:
 		t.fail(Silent)
-	case t.stallAt != 0 && c.now >= t.stallAt:
+	case t.stallAt != 0 && c.loop.now >= t.stallAt:
 		t.stallAt = 0
 		t.schedule()
 		t.owner.stalled(t)
 	default:
-		c.send(t.link, t.repeat)
+		c.sender.send(t.link, t.repeat)
 		t.interval *= 2
 		if t.method != message.Invite {
 			t.interval = min(t.interval, t2)
 		}
-		t.repeatAt = c.now + t.interval
+		t.repeatAt = c.loop.now + t.interval
 		t.schedule()
 	}
 }
@@ -214,7 +214,7 @@ func (t *client) receive(response *message.Message) {
 		}
 	case !waiting:
 		if t.state == clientCompleted && response.Status >= 300 {
-			t.core.send(t.link, t.repeat)
+			t.core.sender.send(t.link, t.repeat)
 		}
 		return
 	case response.Status < 200:
@@ -237,8 +237,8 @@ func (t *client) proceed(status int) {
 	first := t.state == clientCalling
 	t.state, t.stallAt, t.interval = clientProceeding, 0, t2
 	if t.method == message.Invite && (first || status > 100) {
-		t.repeatAt, t.deadline = 0, t.core.now+timerC
-		t.core.spares.release(&t.repeat)
+		t.repeatAt, t.deadline = 0, t.core.loop.now+timerC
+		t.core.transactions.spares.release(&t.repeat)
 	}
 	t.schedule()
 	if t.wantsCancel {
@@ -249,9 +249,9 @@ func (t *client) proceed(status int) {
 func (t *client) acknowledge(failure *message.Message) {
 	ack := t.request.Companion(message.Ack)
 	ack.Set(message.To, failure.Get(message.To))
-	data := t.core.encode(ack)
-	t.core.send(t.link, data)
-	if t.core.reliable(t.link) {
+	data := t.core.sender.encode(ack)
+	t.core.sender.send(t.link, data)
+	if t.core.self.reliable(t.link) {
 		t.terminate()
 	} else {
 		t.settle(clientCompleted, bytes.Clone(data))
@@ -260,9 +260,9 @@ func (t *client) acknowledge(failure *message.Message) {
 
 // settle enters a state that only deals with further final responses.
 func (t *client) settle(state clientState, ack []byte) {
-	t.core.spares.release(&t.repeat)
+	t.core.transactions.spares.release(&t.repeat)
 	t.state, t.request, t.senders, t.repeat = state, nil, nil, ack
-	t.core.linger(&t.timer, transactionTimeout, t)
+	t.core.loop.linger(&t.timer, transactionTimeout, t)
 }
 
 // cancel cancels an INVITE, as soon as a provisional response allows it (RFC 3261 §9.1).
@@ -275,14 +275,14 @@ func (t *client) cancel(reason string) {
 		return
 	}
 	c := t.core
-	t.state, t.deadline = clientCancelling, c.now+transactionTimeout
+	t.state, t.deadline = clientCancelling, c.loop.now+transactionTimeout
 	t.schedule()
 	t.sendCancel()
 }
 
 func (t *client) sendCancel() {
 	c := t.core
-	if earlier := c.clients[t.key.ofCancel()]; earlier != nil {
+	if earlier := c.transactions.clients[t.key.ofCancel()]; earlier != nil {
 		earlier.terminate()
 	}
 	request := t.request.Companion(message.Cancel)
@@ -291,7 +291,7 @@ func (t *client) sendCancel() {
 	}
 	cancel := new(client).open(c, nil, message.Cancel, hop{link: t.link})
 	cancel.key = t.key.ofCancel()
-	cancel.transmit(c.encode(request))
+	cancel.transmit(c.sender.encode(request))
 }
 
 func (t *client) fail(failure Failure) {
@@ -303,7 +303,7 @@ func (t *client) fail(failure Failure) {
 
 func (t *client) terminate() {
 	t.state, t.request, t.senders = clientTerminated, nil, nil
-	t.core.spares.release(&t.repeat)
-	t.core.timers.Stop(&t.timer)
-	delete(t.core.clients, t.key)
+	t.core.transactions.spares.release(&t.repeat)
+	t.core.loop.timers.Stop(&t.timer)
+	delete(t.core.transactions.clients, t.key)
 }

@@ -1,21 +1,25 @@
 // Package proxy is a transaction-stateful SIP proxy (RFC 3261 §16 and §17, RFC 6026). It owns transactions,
 // forks, timers and the trust in neighbours, and leaves every routing choice to a Role.
 //
+// A neighbour is a peer, which the snapshot lists, or else a user agent, which is reached only on its own flow (RFC 5626).
+//
 // One event, which is a message, a timer or an answer from DNS, runs to its end before the next begins. That
 // keeps responses in order, and lets roles do without locks.
 package proxy
 
 import (
+	"cmp"
 	crypto "crypto/rand"
+	"fmt"
 	"hash/maphash"
 	"math/rand/v2"
-	"strconv"
-	"sync"
-	"sync/atomic"
+	"net/netip"
+	"runtime/debug"
 	"time"
 
 	"github.com/go-logr/logr"
 
+	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
@@ -57,67 +61,46 @@ func SecureRandom() *rand.Rand {
 	return rand.New(rand.NewChaCha8(seed)) //nolint:gosec // ChaCha8 is a cryptographic generator
 }
 
-// Core is the proxy.
+// Core is the proxy. It only joins its parts, and takes each message that arrives to the part that it is for.
 type Core struct {
 	env    Environment
 	policy Policy
-	seed   maphash.Seed
-	posted mailbox
-	// shedTags is nil until an INVITE has been shed.
-	shedTags atomic.Pointer[shedTags]
 
-	mutex    sync.Mutex
-	closed   bool
-	now      clock.Time
-	timers   clock.Queue
-	alarm    clock.Alarm
-	alarmAt  clock.Time // zero when it is not set
-	deferred []func()
-	// current is the call being worked on, which a panic fails.
-	current *Call
-	buffer  []byte
-	// draft is a message that is being sent, and is not kept.
-	draft    message.Message
-	spares   spares
-	finished finished
-
-	// unanswered counts the server transactions that have sent no final response.
-	unanswered int
-	// busyAt is when a request other than a ping was last answered.
-	busyAt clock.Time
-	held   memory
-	mix    mix
-	rates  rateTable
-
-	servers     map[serverKey]*server
-	clients     map[clientKey]*client
-	self        identity
-	peers       *directory
-	intercepted map[farEnd]*interception
-	names       nameCache
-	health      health
-	probers     map[string]*prober
-	signer      *token.Signer
-	replicas    replicas
-	// aliases are by the name of their peer, newest first.
-	aliases map[string][]alias
-	closing disconnection
+	loop         loop
+	self         identity
+	sender       sender
+	transactions transactions
+	limiter      limiter
+	locator      locator
+	health       health
+	probers      probers
+	aliases      aliasTable
+	replicas     replicas
+	loops        loopDetector
+	recorder     recordRouter
+	refreshes    targetRefreshes
+	intercepted  b2bua.Interceptions
+	finished     finished
 }
 
 // New returns a core that is ready to receive.
 func New(env Environment, policy Policy, routing *snapshot.Snapshot, keys token.Keys) *Core {
-	c := &Core{
-		env: env, policy: policy, seed: maphash.MakeSeed(),
-		servers: map[serverKey]*server{}, clients: map[clientKey]*client{},
-		intercepted: map[farEnd]*interception{}, busyAt: env.Clock.Now() - transactionTimeout, names: nameCache{}, health: health{},
-		aliases: map[string][]alias{}, signer: token.NewSigner(keys),
-	}
-	c.alarm = env.Clock.NewAlarm(c.expireTimers)
+	c := &Core{env: env, policy: policy, intercepted: b2bua.Interceptions{}}
+	c.loop = loop{clock: env.Clock, eventEnded: c.eventEnded, panicked: c.reportPanic, alarm: env.Clock.NewAlarm(c.loop.expireTimers)}
+	c.sender = sender{loop: &c.loop, network: env.Network, replicas: &c.replicas, log: env.Log, receive: c.handle}
+	c.transactions = transactions{servers: map[serverKey]*server{}, clients: map[clientKey]*client{}, busyAt: env.Clock.Now() - transactionTimeout}
+	c.limiter = limiter{loop: &c.loop, seed: maphash.MakeSeed(), memory: cmp.Or(env.Memory, DefaultMemory)}
+	c.health = health{loop: &c.loop, self: &c.self, observer: env.Observer, penalties: map[healthKey]*penalty{}}
+	c.locator = locator{loop: &c.loop, self: &c.self, health: &c.health, resolver: env.Resolver, random: env.Random, log: env.Log, names: nameCache{}}
+	c.aliases = aliasTable{self: &c.self, sender: &c.sender, replicas: &c.replicas, byPeer: map[string][]alias{}}
 	c.replicas = replicas{core: c, network: env.Replicas}
+	c.loops = loopDetector{seed: maphash.MakeSeed(), headers: append([]string{message.Route}, policy.RoutingHeaders...)}
+	c.recorder = recordRouter{self: &c.self, random: env.Random, signer: token.NewSigner(keys), refreshes: &c.refreshes}
+	c.refreshes = targetRefreshes{policy.Targets}
 	if env.Replicas != nil {
-		c.replicas.own = env.Replicas.Listeners()[0].Address
+		c.self.replica = env.Replicas.Listeners()[0].Address
 	}
-	c.event(func() {
+	c.loop.do(func() {
 		c.follow(routing)
 		for _, role := range policy.Roles {
 			if resident, is := role.(Resident); is {
@@ -128,9 +111,14 @@ func New(env Environment, policy Policy, routing *snapshot.Snapshot, keys token.
 	return c
 }
 
+func (c *Core) eventEnded() {
+	c.finished.release()
+	c.replicas.flushUrgent()
+}
+
 // Apply swaps in a snapshot. Calls in progress end on the one that they began with.
 func (c *Core) Apply(routing *snapshot.Snapshot) {
-	c.event(func() {
+	c.loop.do(func() {
 		c.follow(routing)
 		for _, role := range c.policy.Roles {
 			if resident, is := role.(Reconfigured); is {
@@ -141,18 +129,17 @@ func (c *Core) Apply(routing *snapshot.Snapshot) {
 }
 
 func (c *Core) follow(routing *snapshot.Snapshot) {
-	c.self = newIdentity(c.env.Network.Listeners(), routing.Router)
-	c.watchNames(routing)
-	c.peers = newDirectory(routing, c.names)
-	c.scheduleProbes(routing)
+	c.self.follow(c.env.Network.Listeners(), routing.Router)
+	c.locator.follow(routing)
+	c.probers = c.probers.follow(c, routing)
 }
 
 // Do runs work as an event, and waits for it.
-func (c *Core) Do(work func()) { c.event(work) }
+func (c *Core) Do(work func()) { c.loop.do(work) }
 
 // SetKeys swaps the keys that sign and check tokens.
 func (c *Core) SetKeys(keys token.Keys) {
-	c.event(func() { c.signer = token.NewSigner(keys) })
+	c.loop.do(func() { c.recorder.signer = token.NewSigner(keys) })
 }
 
 // Load is how much a core has in hand.
@@ -165,25 +152,52 @@ type Load struct {
 	Idle time.Duration
 	// Memory is the bytes that the transactions are reckoned to hold.
 	Memory int64
-	// Connections counts those that Disconnect has yet to close.
-	Connections int
 }
 
 // Load returns how much the core has in hand.
 func (c *Core) Load() (load Load) {
-	c.event(func() {
-		load = Load{Transactions: len(c.servers) + len(c.clients), Unanswered: c.unanswered, Idle: c.now - c.busyAt, Memory: c.held.other + c.held.emergency}
-		load.Connections = len(c.closing.flows)
+	c.loop.do(func() {
+		load = Load{Transactions: len(c.transactions.servers) + len(c.transactions.clients), Unanswered: c.transactions.unanswered, Idle: c.loop.now - c.transactions.busyAt, Memory: c.limiter.held.other + c.limiter.held.emergency}
 	})
 	return load
 }
 
 // Close stops the timers, and makes the core ignore whatever comes later.
-func (c *Core) Close() {
-	c.mutex.Lock()
-	defer c.mutex.Unlock()
-	c.closed = true
-	c.alarm.Stop()
+func (c *Core) Close() { c.loop.close() }
+
+// Host returns the core as a role sees it.
+func (c *Core) Host() Host { return Host{c} }
+
+// IsPeer reports whether an address is one that a peer sends from.
+func (c *Core) IsPeer(remote netip.AddrPort) (is bool) {
+	c.loop.do(func() {
+		is = len(c.locator.directory().senders(transport.Source{Flow: transport.Flow{Remote: remote}})) > 0
+	})
+	return is
 }
 
-func (c *Core) newID() string { return strconv.FormatUint(c.env.Random.Uint64()|1<<63, 36) }
+// IsNeighbour implements transport.Screen.
+func (c *Core) IsNeighbour(remote netip.AddrPort) (is bool) {
+	c.loop.do(func() { is = len(c.locator.directory().destinations.find(remote)) > 0 })
+	return is
+}
+
+// Unread implements transport.Screen.
+func (c *Core) Unread() { c.loop.do(func() { c.env.Observer.Refused(Overload) }) }
+
+func (c *Core) reportPanic(cause any) {
+	c.env.Observer.Refused(InternalError)
+	c.env.Log.Error(fmt.Errorf("%v", cause), "a bug in Tandem failed one message; please report it", "stack", string(debug.Stack()))
+}
+
+// PeerHealth returns the health of each peer that has endpoints.
+func (c *Core) PeerHealth() (peers []PeerHealth) {
+	c.loop.do(func() {
+		for i := range c.locator.peers.routing.Peers {
+			if peer := &c.locator.peers.routing.Peers[i]; len(peer.Endpoints) > 0 {
+				peers = append(peers, c.locator.healthOf(peer))
+			}
+		}
+	})
+	return peers
+}

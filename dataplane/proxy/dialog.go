@@ -3,10 +3,8 @@ package proxy
 import (
 	"cmp"
 	"slices"
-	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-	"github.com/tandem-ims/tandem/internal/token"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -15,10 +13,10 @@ const notInDialog = "Next Hop Is Not in the Dialog"
 // Dialog is what a role's entry in a Route set says.
 type Dialog struct {
 	FromCaller bool
-	// Handset is the flow of the handset that the entry faces, if any. ToHandset says that the request is for it, and
+	// Flow is that of the user agent that the entry listeners, if any. ToFlow says that the request is for it, and
 	// not from it. A role that forwards such a request itself takes the core's place.
-	Handset   Flow
-	ToHandset bool
+	Flow   Flow
+	ToFlow bool
 }
 
 // ownEntry is one of our entries in a dialog's Route set, whose token has been checked.
@@ -29,21 +27,24 @@ type ownEntry struct {
 	fromCaller, overTLS          bool
 }
 
-// usualEntries is room for a call through every role that the core has, without garbage.
+// ownRoute is the run of our entries at the top of a Route set.
+type ownRoute []ownEntry
+
+// usualEntries is enough for a call through every role of a router, without garbage.
 const usualEntries = 6
 
 // takeOwnRoutes removes this router from the top of a dialog's Route set. A change of transport, or roles
 // in a row, leave several entries. It returns none if one is forged.
-func (call *Call) takeOwnRoutes(entries []ownEntry) []ownEntry {
+func (r *recordRouter) takeOwnRoutes(call *Call, entries ownRoute) ownRoute {
 	request := call.Request
-	call.undoStrictRouting()
+	r.undoStrictRouting(request)
 	for request.Has(message.Route) {
 		top, _ := message.ParseAddress(request.First(message.Route))
 		// The first is ours by its token alone, so calls outlive a change of advertised address.
 		if len(entries) > 0 && !call.IsOurs(top.URI) {
 			break
 		}
-		entry, signed := call.verify(top.URI)
+		entry, signed := r.verify(request, top.URI)
 		if !signed {
 			return nil
 		}
@@ -52,126 +53,100 @@ func (call *Call) takeOwnRoutes(entries []ownEntry) []ownEntry {
 		entry.overTLS = protocol == snapshot.TLS
 		entries = append(entries, entry)
 		call.role, call.fromCaller = entry.role, entry.fromCaller
-		call.leaveBy(top.URI)
+		call.near = r.self.listenerAt(top.URI, call.near)
 		request.ReplaceFirst(message.Route, "")
 	}
 	return entries
 }
 
-// verify checks one of our Record-Route entries against the request's dialog, from either end.
-func (call *Call) verify(uri message.URI) (entry ownEntry, signed bool) {
-	request := call.Request
-	entry = ownEntry{role: strings.ToLower(uri.User), token: uri.Params.Get(tokenParameter), parameter: strings.ToLower(uri.Params.Get(endsParameter))}
-	if strings.Contains(entry.role, ";") {
-		return entry, false // it could pass for a role and its ends
-	}
-	dialog := token.Dialog{Role: entry.role, CallID: request.CallID, CallerTag: request.FromTag, Flow: endsSuffix(entry.parameter)}
-	entry.fromCaller = call.core.signer.Verify(entry.token, dialog)
-	if entry.fromCaller {
-		return entry, true
-	}
-	dialog.CallerTag = request.ToTag
-	return entry, call.core.signer.Verify(entry.token, dialog)
-}
-
-// leaveBy has the request leave by the listener that the far side knows us by.
-func (call *Call) leaveBy(entry message.URI) {
-	ip, _ := message.IP(entry.Host)
-	for i := range call.core.self.faces {
-		if address := call.core.self.faces[i].Address; address.Addr() == ip && address.Port() == entry.Port {
-			call.near = i
-		}
-	}
-}
-
 // routeInDialog forwards a request by its Route set, to the other end that its tokens name.
-func (call *Call) routeInDialog(entries []ownEntry) {
-	request := call.Request
+func routeInDialog(call *Call, entries ownRoute) {
+	c, request := call.core, call.Request
 	if len(entries) == 0 {
-		call.routeToOwnDialog()
+		routeToOwnDialog(call)
 		return
 	}
 	first, last := &entries[0], &entries[len(entries)-1]
 	from, _ := first.sides(first.fromCaller)
 	_, to := last.sides(last.fromCaller)
 	switch {
-	case !call.mayBe(from, first.unnamed):
+	case !from.mayHaveSent(call, first.unnamed):
 		call.refuse(Stranger, 403, "Forbidden")
 		return
-	case !call.keepsItsRoute(entries):
+	case !entries.isIntactIn(request):
 		call.refuse(NextHopDenied, 403, notInDialog)
 		return
-	case request.Method == message.Bye && call.endsInterception():
+	case request.Method == message.Bye && endsInterception(call):
 		return
 	}
 	if call.link.untrusted {
-		call.disownContact()
+		disownContact(call)
 	}
-	call.offerToMonitor()
+	call.following.begin(call)
 	call.reuse, call.coreAlone = true, true
-	target := call.targetFor(to, last)
-	hooks := call.dialogHooks(entries)
-	call.followTargets(from, to)
+	target := last.targetFor(to, request)
+	hooks := entries.hooksFor(call)
+	c.refreshes.follow(call, from, to)
 	if request.Method == message.Notify {
-		call.recordAgain(entries)
+		c.recorder.recordAgain(call, entries)
 	}
-	if other := call.otherPeerFor(to, &target); other != nil {
-		call.checkNeighbour(to.peer, other, hooks, target)
+	if other := c.refreshes.otherPeerFor(call, to, &target); other != nil {
+		c.refreshes.checkNeighbour(call, to.peer, other, hooks, target)
 		return
 	}
-	call.runDialogHooks(hooks, target)
+	hooks.run(call, target)
 }
 
-// mayBe reports whether the request may be from an end.
-func (call *Call) mayBe(from *end, unnamed bool) bool {
+// mayHaveSent reports whether a request may be from the end.
+func (e *end) mayHaveSent(call *Call, unnamed bool) bool {
 	switch {
-	case call.link.handset && from.flow.owner != "":
+	case call.link.userAgent && e.flow.owner != "":
 		return true // its role decides
-	case call.link.handset:
-		// A handset's port may have changed with its NAT binding or its connection.
-		return from.flow.Remote.Addr() == call.link.Remote.Addr()
+	case call.link.userAgent:
+		// A user agent's port may have changed with its NAT binding or its connection.
+		return e.flow.Remote.Addr() == call.link.Remote.Addr()
 	case unnamed:
 		return true
 	case call.link.untrusted:
-		return slices.ContainsFunc(call.Senders, from.names) || from.isRenamed(call.Routing)
+		return slices.ContainsFunc(call.Senders, e.names) || e.isRenamed(call.Routing)
 	default:
 		// A trusted neighbour of ours may have left the dialog, which the callee's copy of the token cannot say.
-		return !from.isHandset()
+		return !e.hasFlow()
 	}
 }
 
-// keepsItsRoute checks that a handset is only ever at an end of the Route set, and that no untrusted end has changed that.
-func (call *Call) keepsItsRoute(entries []ownEntry) bool {
+// isIntactIn checks that a user agent is only ever at an end of the Route set, and that no untrusted end has changed that.
+func (entries ownRoute) isIntactIn(request *message.Message) bool {
 	first, last := &entries[0], &entries[len(entries)-1]
 	for i := range entries {
 		entry := &entries[i]
 		switch from, to := entry.sides(entry.fromCaller); {
 		case entry.unnamed:
-		case from.isHandset() && entry.token != first.token:
+		case from.hasFlow() && entry.token != first.token:
 			return false
-		case to.isHandset() && (entry.token != last.token || call.Request.Has(message.Route)):
+		case to.hasFlow() && (entry.token != last.token || request.Has(message.Route)):
 			return false
-		case from.untrusted && from.route != call.digestOfRouteAfter(entries[i:]):
+		case from.untrusted && from.route != entries[i:].digestAfterFirst(request):
 			return false
 		}
 	}
 	return true
 }
 
-// digestOfRouteAfter sums up the Route set beyond the first of our entries, and its twin.
-func (call *Call) digestOfRouteAfter(entries []ownEntry) digest {
+// digestAfterFirst sums up the Route set beyond the first of our entries, and its twin.
+func (entries ownRoute) digestAfterFirst(request *message.Message) digest {
 	var route []string
 	for _, entry := range entries {
 		if len(route) > 0 || entry.token != entries[0].token {
 			route = append(route, "<"+entry.text+">")
 		}
 	}
-	return digestOfRoute(slices.AppendSeq(route, call.Request.Values(message.Route)))
+	return digestOfRoute(slices.AppendSeq(route, request.Values(message.Route)))
 }
 
 // disownContact puts an untrusted sender's own address in a Contact that has another peer's, since the far end may then ask for
-// that URI. It is no cause to refuse the request: a handset behind NAT may truly have the same private address.
-func (call *Call) disownContact() {
+// that URI. It is no cause to refuse the request: a user agent behind NAT may truly have the same private address.
+func disownContact(call *Call) {
 	contact, given := message.ParseAddress(call.Request.First(message.Contact))
 	if !given {
 		return
@@ -186,14 +161,14 @@ func (call *Call) disownContact() {
 	if contact.URI.User != "" {
 		own = contact.URI.User + "@" + own
 	}
-	call.Request.Set(message.Contact, contact.WithURI("sip:"+own+transportSuffix(call.core.protocol(call.link))))
+	call.Request.Set(message.Contact, contact.WithURI("sip:"+own+transportSuffix(call.core.self.protocol(call.link))))
 }
 
-func (call *Call) targetFor(to *end, entry *ownEntry) Target {
+func (entry *ownEntry) targetFor(to *end, request *message.Message) Target {
 	target := Target{LeaveDialog: true, neighbour: to.neighbour, overTLS: entry.overTLS}
-	next, _ := nextHop(call.Request)
+	next, _ := nextHop(request)
 	switch {
-	case to.isHandset() && !call.Request.Has(message.Route):
+	case to.hasFlow() && !request.Has(message.Route):
 		target.Flow = to.flow
 	case entry.unnamed, to.next >= hostDigest && to.next == digestOfHost(next):
 	default:
@@ -210,33 +185,8 @@ func (t *Target) accepts(peer *snapshot.Peer, routing *snapshot.Snapshot) bool {
 	return t.Accept == nil || t.Accept(peer)
 }
 
-// recordAgain gives a NOTIFY the entries that it came by, since it may make the subscriber's dialog (RFC 6665 §4.3).
-func (call *Call) recordAgain(entries []ownEntry) {
-	request := call.Request
-	for i := range entries {
-		entry := &entries[i]
-		text := entry.text
-		if !entry.unnamed {
-			e, callerTag := entry.ends, request.ToTag
-			if entry.fromCaller {
-				callerTag = request.FromTag
-			}
-			if i > 0 && entry.token == entries[i-1].token {
-				e = entries[i-1].ends
-			} else {
-				from, to := e.sides(entry.fromCaller)
-				call.describeSender(from, to, request)
-				entry.ends = e
-			}
-			signature, parameter := call.core.sign(entry.role, request.CallID, callerTag, &e)
-			text = strings.Replace(strings.Replace(strings.ToLower(text), entry.parameter, parameter, 1), strings.ToLower(entry.token), signature, 1)
-		}
-		request.Prepend(message.RecordRoute, "<"+text+">")
-	}
-}
-
 // routeToOwnDialog takes a request in a subscription that one of our roles is an end of.
-func (call *Call) routeToOwnDialog() {
+func routeToOwnDialog(call *Call) {
 	request := call.Request
 	target, _ := message.ParseURI(request.URI)
 	var role Role
@@ -246,7 +196,7 @@ func (call *Call) routeToOwnDialog() {
 	notifier, notifies := role.(Notifier)
 	subscriber, subscribes := role.(Subscriber)
 	switch {
-	case call.link.handset:
+	case call.link.userAgent:
 		call.refuse(Stranger, 403, "Forbidden")
 	case notifies && request.Method == message.Subscribe:
 		notifier.Resubscribe(call)

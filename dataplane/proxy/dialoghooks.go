@@ -10,8 +10,10 @@ type dialogHook struct {
 	from   endTarget
 }
 
-// dialogHooks lists the steps in the order of the Route set.
-func (call *Call) dialogHooks(entries []ownEntry) (hooks []dialogHook) {
+type dialogHooks []dialogHook
+
+// hooksFor lists the steps in the order of the Route set.
+func (entries ownRoute) hooksFor(call *Call) (hooks dialogHooks) {
 	for i := range entries {
 		entry := &entries[i]
 		if i > 0 && entry.token == entries[i-1].token {
@@ -21,9 +23,9 @@ func (call *Call) dialogHooks(entries []ownEntry) (hooks []dialogHook) {
 		if from.untrusted {
 			hooks = append(hooks, dialogHook{from: from.endTarget})
 		}
-		dialog := Dialog{FromCaller: entry.fromCaller, Handset: from.flow}
-		if to.isHandset() && !call.Request.Has(message.Route) {
-			dialog.Handset, dialog.ToHandset = to.flow, true
+		dialog := Dialog{FromCaller: entry.fromCaller, Flow: from.flow}
+		if to.hasFlow() && !call.Request.Has(message.Route) {
+			dialog.Flow, dialog.ToFlow = to.flow, true
 		}
 		switch role := call.core.policy.Roles[entry.role]; role.(type) {
 		case DialogRole, DialogFollower, DialogEditor:
@@ -35,7 +37,7 @@ func (call *Call) dialogHooks(entries []ownEntry) (hooks []dialogHook) {
 
 func (h *dialogHook) run(call *Call) {
 	if h.role == nil {
-		call.checkTarget(h.from)
+		call.core.refreshes.checkTarget(call, h.from)
 		return
 	}
 	if _, forgets := h.role.(forgetful); !forgets {
@@ -54,12 +56,13 @@ func (h *dialogHook) run(call *Call) {
 	}
 }
 
-func (call *Call) runDialogHooks(hooks []dialogHook, to Target) {
+// run forwards the request, unless a hook deals with it.
+func (hooks dialogHooks) run(call *Call, to Target) {
 	for i := 0; i < len(hooks) && !call.closed; i++ {
 		hooks[i].run(call)
-		if call.isHeld() {
+		if call.hold.isOn() {
 			rest, target := hooks[i+1:], to
-			call.resumeWith(call.Request, func() { call.runDialogHooks(rest, target) })
+			call.hold.resumeWith(call.Request, func() { rest.run(call, target) })
 			return
 		}
 	}
@@ -74,6 +77,6 @@ func (call *Call) runDialogHooks(hooks []dialogHook, to Target) {
 	}
 	b := call.Forward(call.Request, to)
 	if call.server == nil && b.attempt != nil && !b.attempt.hasSpareHop {
-		call.leaveOver() // an ACK is over once it has been sent
+		call.core.finished.add(call) // an ACK is over once it has been sent
 	}
 }

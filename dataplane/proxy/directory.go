@@ -24,11 +24,11 @@ type directory struct {
 
 // directory returns the current directory. Rebuilding waits until it is needed, since answers from DNS
 // come in bursts.
-func (c *Core) directory() *directory {
-	if c.peers.stale {
-		c.peers = newDirectory(c.peers.routing, c.names)
+func (l *locator) directory() *directory {
+	if l.peers.stale {
+		l.peers = newDirectory(l.peers.routing, l.names)
 	}
-	return c.peers
+	return l.peers
 }
 
 func newDirectory(routing *snapshot.Snapshot, names nameCache) *directory {

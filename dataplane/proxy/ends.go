@@ -16,13 +16,13 @@ import (
 // which the dialog's token signs.
 type ends struct {
 	caller, callee end
-	// unnamed is true of version 1, which has only a handset's flow.
+	// unnamed is true of version 1, which has only a user agent's flow.
 	unnamed bool
 }
 
 // end is our neighbour on one side of a dialog. The zero value is another role of this router.
 type end struct {
-	// flow is set for a handset.
+	// flow is set for a user agent.
 	flow Flow
 	neighbour
 	// An untrusted end must send its requests by this route, and those that could start something to this target.
@@ -89,9 +89,9 @@ func digestOfRoute(route []string) digest {
 	return digestOf(hosts)
 }
 
-func (e *end) isHandset() bool { return e.flow.Protocol != "" }
+func (e *end) hasFlow() bool { return e.flow.Protocol != "" }
 
-func (e *end) isInternal() bool { return !e.isHandset() && e.peer == 0 && e.next == 0 }
+func (e *end) isInternal() bool { return !e.hasFlow() && e.peer == 0 && e.next == 0 }
 
 func (e *neighbour) names(peer *snapshot.Peer) bool {
 	name := digestOfPeer(peer)
@@ -114,7 +114,7 @@ func (e *ends) sides(fromCaller bool) (from, to *end) {
 	return &e.callee, &e.caller
 }
 
-// The parameter's first letter says which end is a handset. Its flow comes next. That is all of version 1, whose
+// The parameter's first letter says which end is a user agent. Its flow comes next. That is all of version 1, whose
 // readers pass over the rest, so both releases can route a call during an upgrade.
 const (
 	callingSide, calledSide, neitherSide = 'a', 'b', 'c'
@@ -134,9 +134,9 @@ const (
 
 func (e *ends) encode() string {
 	side, data := byte(neitherSide), make([]byte, 0, 96)
-	if e.caller.isHandset() {
+	if e.caller.hasFlow() {
 		side, data = callingSide, e.caller.flow.Append(data)
-	} else if e.callee.isHandset() {
+	} else if e.callee.hasFlow() {
 		side, data = calledSide, e.callee.flow.Append(data)
 	}
 	data = e.callee.append(e.caller.append(append(data, endsVersion)))

@@ -11,7 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/transport"
 )
 
-// Flow is the path on which a handset reached us, and so the only one on which it can be reached through
+// Flow is the path on which a user agent reached us, and so the only one on which it can be reached through
 // its NAT (RFC 5626). The zero value is no flow.
 type Flow struct {
 	Protocol snapshot.Protocol
@@ -26,18 +26,18 @@ type Flow struct {
 }
 
 // Flow returns the flow that the request came on.
-func (call *Call) Flow() Flow { return call.core.flowOf(call.link) }
+func (call *Call) Flow() Flow { return call.core.self.flowOf(call.link) }
 
-// RespondOn sends the rest of the responses on another flow, which the role knows to be the same handset's.
+// RespondOn sends the rest of the responses on another flow, which the role knows to be the same user agent's.
 func (call *Call) RespondOn(f Flow) {
-	if l, reachable := call.core.linkTo(f); reachable && call.server != nil {
+	if l, reachable := call.core.self.linkTo(f); reachable && call.server != nil {
 		call.server.link = l
 	}
 }
 
-// FallBackTo names another flow of the same handset, for the responses to take if the request's connection closes.
+// FallBackTo names another flow of the same user agent, for the responses to take if the request's connection closes.
 func (call *Call) FallBackTo(f Flow) {
-	if l, reachable := call.core.linkTo(f); reachable && call.server != nil {
+	if l, reachable := call.core.self.linkTo(f); reachable && call.server != nil {
 		call.server.fallback = &l
 	}
 }
@@ -53,8 +53,8 @@ func (call *Call) UseSourcePort() {
 	}
 }
 
-func (c *Core) flowOf(l link) Flow {
-	return Flow{Protocol: c.protocol(l), Remote: l.Remote, listener: l.Listener, replica: c.replicas.own, connection: l.connection}
+func (i *identity) flowOf(l link) Flow {
+	return Flow{Protocol: i.protocol(l), Remote: l.Remote, listener: l.Listener, replica: i.replica, connection: l.connection}
 }
 
 // OwnedBy returns the flow with a role's name for whoever is on it. A dialog's token carries that name, and the
@@ -147,42 +147,57 @@ func cutNumber(data []byte) (number uint64, rest []byte) {
 	return number, data[width:]
 }
 
-// linkTo returns the link on which a flow's handset is reached, if any listener still can.
-func (c *Core) linkTo(f Flow) (link, bool) {
-	listener, reachable := c.self.listenerFor(f.Protocol, f.Remote.Addr(), min(f.listener, len(c.self.faces)-1))
-	l := link{Flow: transport.Flow{Listener: listener, Remote: f.Remote}, connection: f.connection, untrusted: true, handset: true}
-	if f.replica.IsValid() && f.replica != c.replicas.own {
+// linkTo returns the link on which a flow's user agent is reached, if any listener still can.
+func (i *identity) linkTo(f Flow) (link, bool) {
+	listener, reachable := i.listenerFor(f.Protocol, f.Remote.Addr(), min(f.listener, len(i.listeners)-1))
+	l := link{Flow: transport.Flow{Listener: listener, Remote: f.Remote}, connection: f.connection, untrusted: true, userAgent: true}
+	if f.replica.IsValid() && f.replica != i.replica {
 		l.through = new(f.replica)
 	}
 	return l, reachable
 }
 
-// KeepAlive sends a blank line on a flow, so that the handset's NAT keeps it open.
+// KeepAlive sends a blank line on a flow, so that the user agent's NAT keeps it open.
 func (h Host) KeepAlive(f Flow) {
-	if l, reachable := h.core.linkTo(f); reachable {
-		h.core.send(l, []byte("\r\n\r\n"))
+	if l, reachable := h.core.self.linkTo(f); reachable {
+		h.core.sender.send(l, []byte("\r\n\r\n"))
 	}
 }
 
 // KeepOpen spares a flow's connection from being closed as idle for a time.
-func (h Host) KeepOpen(f Flow, lasts time.Duration) {
-	if keeper, is := h.core.env.Network.(transport.Keeper); is && f.connection != 0 {
-		keeper.Keep(transport.Flow{Listener: f.listener, Remote: f.Remote}, f.connection, lasts)
+func (h Host) KeepOpen(f Flow, lasts time.Duration) { h.core.sender.keepOpen(f, lasts) }
+
+// Disconnect closes a flow's connection.
+func (h Host) Disconnect(f Flow) {
+	if keeper, is := h.core.env.Network.(transport.Keeper); is {
+		keeper.Disconnect(transport.Flow{Listener: f.listener, Remote: f.Remote}, f.connection)
 	}
 }
 
-// IsBalanced reports whether a handset reaches this process through another address, such as a load balancer's. Only
+// BusyFlows returns the far ends of the flows on which a request waits for its final response.
+func (h Host) BusyFlows() map[netip.AddrPort]bool { return h.core.transactions.busyFlows() }
+
+// HasLiveReplica reports whether another process of the router could take over a flow.
+func (h Host) HasLiveReplica() bool { return h.core.replicas.anyAlive() }
+
+// IsBalanced reports whether a user agent reaches this process through another address, such as a load balancer's. Only
 // this process can then send to it from that address.
 func (h Host) IsBalanced(f Flow) bool {
-	l, reachable := h.core.linkTo(f)
-	return reachable && h.core.self.faces[l.Listener].balanced
+	l, reachable := h.core.self.linkTo(f)
+	return reachable && h.core.self.listeners[l.Listener].balanced
 }
 
 // IsHere reports whether the flow's packets last came to this process.
 func (h Host) IsHere(f Flow) bool {
-	l, reachable := h.core.linkTo(f)
-	return reachable && h.core.replicas.holderOf(l) == h.core.replicas.own
+	l, reachable := h.core.self.linkTo(f)
+	return reachable && h.core.replicas.holderOf(l) == h.core.self.replica
 }
 
 // TakeOver tells the other replicas that a UDP flow's packets now come to this one.
 func (h Host) TakeOver(f Flow) { h.core.replicas.takeOver(f) }
+
+// FlowKeeper is a role that keeps user agents' flows open.
+type FlowKeeper interface {
+	// Holds reports whether this process is keeping a flow open.
+	Holds(Flow) bool
+}

@@ -2,6 +2,7 @@ package proxy
 
 import (
 	"net/netip"
+	"slices"
 	"strconv"
 	"time"
 
@@ -18,7 +19,12 @@ const (
 )
 
 // health holds the addresses that failed lately.
-type health map[healthKey]*penalty
+type health struct {
+	loop      *loop
+	self      *identity
+	observer  Observer
+	penalties map[healthKey]*penalty
+}
 
 type healthKey struct {
 	protocol snapshot.Protocol
@@ -26,43 +32,45 @@ type healthKey struct {
 }
 
 type penalty struct {
-	core  *Core
-	timer clock.Timer
-	key   healthKey
+	health *health
+	timer  clock.Timer
+	key    healthKey
 }
 
-func (c *Core) healthKey(l link) healthKey { return healthKey{c.protocol(l), l.Remote} }
+func (h *health) healthKey(l link) healthKey { return healthKey{h.self.protocol(l), l.Remote} }
 
-func (c *Core) isPenalised(l link) bool { return len(c.health) > 0 && c.health[c.healthKey(l)] != nil }
+func (h *health) isPenalised(l link) bool {
+	return len(h.penalties) > 0 && h.penalties[h.healthKey(l)] != nil
+}
 
-func (c *Core) penalise(l link, duration time.Duration) {
-	key := c.healthKey(l)
-	if c.health[key] == nil {
-		c.health[key] = &penalty{core: c, key: key}
+func (h *health) penalise(l link, duration time.Duration) {
+	key := h.healthKey(l)
+	if h.penalties[key] == nil {
+		h.penalties[key] = &penalty{health: h, key: key}
 	}
-	c.linger(&c.health[key].timer, duration, c.health[key])
+	h.loop.linger(&h.penalties[key].timer, duration, h.penalties[key])
 }
 
-func (c *Core) pardon(l link) {
-	if p := c.health[c.healthKey(l)]; p != nil {
+func (h *health) pardon(l link) {
+	if p := h.penalties[h.healthKey(l)]; p != nil {
 		p.Expire()
 	}
 }
 
 // Expire lifts the penalty.
 func (p *penalty) Expire() {
-	p.core.timers.Stop(&p.timer)
-	delete(p.core.health, p.key)
+	p.health.loop.timers.Stop(&p.timer)
+	delete(p.health.penalties, p.key)
 }
 
 // endpointFailed counts a failure, and steers later calls away from the address.
-func (c *Core) endpointFailed(to hop, failure Failure, avoidFor time.Duration) {
+func (h *health) endpointFailed(to hop, failure Failure, avoidFor time.Duration) {
 	if to.peer == nil {
 		return
 	}
-	c.env.Observer.EndpointFailed(to.peer.Name, failure)
+	h.observer.EndpointFailed(to.peer.Name, failure)
 	if avoidFor > 0 {
-		c.penalise(to.link, avoidFor)
+		h.penalise(to.link, avoidFor)
 	}
 }
 
@@ -76,4 +84,19 @@ func retryAfter(response *message.Message) time.Duration {
 	}
 	seconds, _ := strconv.ParseUint(value[:digits], 10, 12) // saturates at a little over an hour
 	return time.Duration(seconds) * time.Second
+}
+
+// healthyFirst moves the addresses that failed lately to the end. They are still tried, since a call that
+// might fail is better than one that must.
+func (h *health) healthyFirst(hops []hop) []hop {
+	if len(hops) > 1 && len(h.penalties) > 0 {
+		rank := func(to hop) int {
+			if h.isPenalised(to.link) {
+				return 1
+			}
+			return 0
+		}
+		slices.SortStableFunc(hops, func(a, b hop) int { return rank(a) - rank(b) })
+	}
+	return hops[:min(len(hops), maxHops)]
 }

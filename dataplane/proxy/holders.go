@@ -15,7 +15,7 @@ var errFlowGone = errors.New("the connection to another replica has closed")
 
 // holderOf returns the replica that last had a link's packets, which may be this one.
 func (r *replicas) holderOf(l link) netip.AddrPort {
-	if l.handset && r.core.protocol(l) == snapshot.UDP {
+	if l.userAgent && r.core.self.protocol(l) == snapshot.UDP {
 		for _, moves := range r.moves {
 			if holder, moved := moves[l.Remote]; moved {
 				return holder
@@ -25,13 +25,13 @@ func (r *replicas) holderOf(l link) netip.AddrPort {
 	if l.through != nil {
 		return *l.through
 	}
-	return r.own
+	return r.core.self.replica
 }
 
 // relayFor returns the replica to send through, or nil to send from here. Without its holder a datagram may still
 // arrive, and a stream fails at once.
 func (r *replicas) relayFor(l link) *replica {
-	if len(r.others) == 0 || !l.handset && l.through == nil {
+	if len(r.others) == 0 || !l.userAgent && l.through == nil {
 		return nil
 	}
 	if holder := r.holderOf(l); r.isAlive(holder) {
@@ -41,13 +41,13 @@ func (r *replicas) relayFor(l link) *replica {
 }
 
 func (r *replicas) sendThrough(holder *replica, l link, data []byte, ticket uint64) {
-	flow := r.core.flowOf(l)
+	flow := r.core.self.flowOf(l)
 	flow.replica = netip.AddrPort{}
 	r.tell(holder, noteSend, append(flow.Append(binary.BigEndian.AppendUint64(nil, ticket)), data...))
 }
 
 func (r *replicas) takeOver(f Flow) {
-	r.noteMove(f.Remote, r.own)
+	r.noteMove(f.Remote, r.core.self.replica)
 	for _, other := range r.others {
 		r.tell(other, noteMoved, f.Append(nil))
 	}
@@ -59,8 +59,8 @@ func (r *replicas) noteMove(remote, holder netip.AddrPort) {
 	}
 	if r.justMoved == nil {
 		r.justMoved = map[netip.AddrPort]bool{}
-		r.flushAt = r.core.now + announceDelay
-		r.core.timers.Set(&r.timer, r.flushAt, r)
+		r.flushAt = r.core.loop.now + announceDelay
+		r.core.loop.timers.Set(&r.timer, r.flushAt, r)
 	}
 	r.justMoved[remote], r.unsettled = true, true
 }
@@ -71,7 +71,7 @@ func (r *replicas) review() {
 		alive := r.isAlive(other.address)
 		r.unsettled = r.unsettled || alive != other.wasAlive
 		if alive && !other.wasAlive {
-			r.core.announceAliases(other)
+			r.core.aliases.announce(other)
 		}
 		other.wasAlive = alive
 	}
@@ -79,9 +79,9 @@ func (r *replicas) review() {
 		return
 	}
 	r.unsettled = false
-	for _, t := range r.core.clients {
-		if t.state < clientCompleted && (t.relay != r.relayFor(t.link) || t.link.handset && r.justMoved[t.link.Remote]) {
-			r.core.later(t.reroute)
+	for _, t := range r.core.transactions.clients {
+		if t.state < clientCompleted && (t.relay != r.relayFor(t.link) || t.link.userAgent && r.justMoved[t.link.Remote]) {
+			r.core.loop.later(t.reroute)
 		}
 	}
 	r.justMoved = nil
@@ -91,10 +91,10 @@ func (t *client) reroute() {
 	c := t.core
 	switch {
 	case t.state >= clientCompleted:
-	case !c.reliable(t.link):
+	case !c.self.reliable(t.link):
 		t.relay = c.replicas.relayFor(t.link)
 		if t.repeat != nil {
-			c.send(t.link, t.repeat)
+			c.sender.send(t.link, t.repeat)
 		}
 	case t.relay != nil && t.relay != c.replicas.relayFor(t.link):
 		t.fail(Unreachable)

@@ -74,7 +74,7 @@ func (h *Hook) Unhook() {
 func (h *Hook) SetTimer(delay time.Duration) {
 	if call := h.call; call != nil && !call.closed {
 		h.due = false
-		call.core.timers.Set(&h.timer, call.core.now+delay, (*hookTimer)(h))
+		call.core.loop.timers.Set(&h.timer, call.core.loop.now+delay, (*hookTimer)(h))
 	}
 }
 
@@ -82,7 +82,7 @@ func (h *Hook) SetTimer(delay time.Duration) {
 func (h *Hook) StopTimer() {
 	if h.call != nil {
 		h.due = false
-		h.call.core.timers.Stop(&h.timer)
+		h.call.core.loop.timers.Stop(&h.timer)
 	}
 }
 
@@ -100,22 +100,23 @@ func (t *hookTimer) Expire() {
 	})
 }
 
-// watch shows a branch's response to the hooks from one on, and then acts on it.
-func (call *Call) watch(from *Hook, b *Branch, response *message.Message) {
+// watch shows a response to the hooks from one on, and then acts on it.
+func (b *Branch) watch(from *Hook, response *message.Message) {
+	call := b.call
 	for h := from; h != nil && !call.closed && !b.abandoned; h = h.next {
 		if h.call == nil {
 			continue
 		}
 		h.owner.Responded(b, response)
-		if call.isHeld() {
-			call.resumeWith(response, func() { call.watch(h.next, b, response) })
+		if call.hold.isOn() {
+			call.hold.resumeWith(response, func() { b.watch(h.next, response) })
 			return
 		}
 	}
 	if call.Watcher != nil && !b.abandoned {
 		call.Watcher.Responded(b, response)
 	}
-	call.act(b, response)
+	b.act(response)
 }
 
 // relayFrom passes a response through the Relayers from one on, and then to the caller.
@@ -126,8 +127,8 @@ func (call *Call) relayFrom(from *Hook, response *message.Message) {
 			continue
 		}
 		relayer.Relaying(response)
-		if call.isHeld() {
-			call.resumeWith(response, func() { call.relayFrom(h.next, response) })
+		if call.hold.isOn() {
+			call.hold.resumeWith(response, func() { call.relayFrom(h.next, response) })
 			return
 		}
 	}

@@ -1,6 +1,10 @@
 package proxy
 
 import (
+	"iter"
+	"maps"
+	"math/rand/v2"
+	"strconv"
 	"time"
 
 	"github.com/go-logr/logr"
@@ -14,10 +18,10 @@ import (
 type Host struct{ core *Core }
 
 // Post runs work as an event. It never waits, and is safe anywhere: in another goroutine, or in an event.
-func (h Host) Post(work func()) { h.core.post(work) }
+func (h Host) Post(work func()) { h.core.loop.post(work) }
 
 // Routing returns the current snapshot.
-func (h Host) Routing() *snapshot.Snapshot { return h.core.peers.routing }
+func (h Host) Routing() *snapshot.Snapshot { return h.core.locator.peers.routing }
 
 // Time returns the time of day, which replicas agree on well enough for expiries.
 func (h Host) Time() time.Time { return h.core.env.Clock.Date() }
@@ -26,33 +30,35 @@ func (h Host) Time() time.Time { return h.core.env.Clock.Date() }
 func (h Host) Log() logr.Logger { return h.core.env.Log }
 
 // NewID returns an identifier that nobody can guess.
-func (h Host) NewID() string { return h.core.newID() + h.core.newID() }
+func (h Host) NewID() string { return newID(h.core.env.Random) + newID(h.core.env.Random) }
 
-// URI returns the URI by which the core network reaches one of this router's roles: its first listener's.
-func (h Host) URI(role string) string { return "sip:" + role + "@" + h.core.self.faces[0].routeHost }
+// URI returns the URI by which peers reach one of this router's roles: its first listener's.
+func (h Host) URI(role string) string {
+	return "sip:" + role + "@" + h.core.self.listeners[0].routeHost
+}
 
 // Seal returns a token that any replica can Unseal, and nobody can alter. It hides nothing.
 func (h Host) Seal(purpose string, content []byte) string {
-	return h.core.signer.Seal(purpose, content)
+	return h.core.recorder.signer.Seal(purpose, content)
 }
 
 // Unseal returns the content of a token that was sealed for this purpose.
 func (h Host) Unseal(purpose, token string) ([]byte, bool) {
-	return h.core.signer.Unseal(purpose, token)
+	return h.core.recorder.signer.Unseal(purpose, token)
 }
 
 // SetTimer starts or moves a timer. Long ones are rounded up, so that they share wake-ups.
 func (h Host) SetTimer(timer *clock.Timer, delay time.Duration, owner clock.Expirer) {
-	h.core.linger(timer, delay, owner)
+	h.core.loop.linger(timer, delay, owner)
 }
 
 // SetExactTimer is SetTimer for a delay that a caller waits through.
 func (h Host) SetExactTimer(timer *clock.Timer, delay time.Duration, owner clock.Expirer) {
-	h.core.timers.Set(timer, h.core.now+delay, owner)
+	h.core.loop.timers.Set(timer, h.core.loop.now+delay, owner)
 }
 
 // StopTimer stops a timer if it is running.
-func (h Host) StopTimer(timer *clock.Timer) { h.core.timers.Stop(timer) }
+func (h Host) StopTimer(timer *clock.Timer) { h.core.loop.timers.Stop(timer) }
 
 // Originate sends a request of a role's own, which must not be an INVITE, and passes on its final response.
 func (h Host) Originate(role string, request *message.Message, to Target, done func(*message.Message)) {
@@ -61,3 +67,8 @@ func (h Host) Originate(role string, request *message.Message, to Target, done f
 	to.LeaveDialog = true
 	call.Forward(request, to)
 }
+
+func newID(random *rand.Rand) string { return strconv.FormatUint(random.Uint64()|1<<63, 36) }
+
+// Roles returns the roles that the router could play.
+func (h Host) Roles() iter.Seq[Role] { return maps.Values(h.core.policy.Roles) }

@@ -15,8 +15,10 @@ import (
 
 // identity is how this router names itself, and the names that it answers to.
 type identity struct {
-	faces []face // beside the network's listeners
-	hosts map[hostPort]bool
+	listeners []listener
+	hosts     map[hostPort]bool
+	// replica is where the router's other processes reach this one. It is zero for a lone router.
+	replica netip.AddrPort
 }
 
 type hostPort struct {
@@ -24,8 +26,8 @@ type hostPort struct {
 	port uint16
 }
 
-// face is a listener with the header text that names it, prepared once.
-type face struct {
+// listener is a socket with the header text that names it, prepared once.
+type listener struct {
 	transport.Listener
 	// viaPrefix names this replica, since responses need its transactions.
 	viaPrefix string
@@ -35,24 +37,23 @@ type face struct {
 	balanced bool
 }
 
-func newIdentity(listeners []transport.Listener, router snapshot.Router) identity {
-	self := identity{hosts: map[hostPort]bool{}}
-	for _, listener := range listeners {
-		own := hostPort{listener.Address.Addr().WithZone("").String(), listener.Address.Port()}
-		public := advertised(listeners, listener, own, router)
+func (i *identity) follow(listeners []transport.Listener, router snapshot.Router) {
+	i.listeners, i.hosts = nil, map[hostPort]bool{}
+	for _, socket := range listeners {
+		own := hostPort{socket.Address.Addr().WithZone("").String(), socket.Address.Port()}
+		public := advertised(listeners, socket, own, router)
 		balanced := public != own
-		if listener.Address.Addr().IsUnspecified() {
+		if socket.Address.Addr().IsUnspecified() {
 			own = public
 		}
-		self.hosts[own] = true
+		i.hosts[own] = true
 		for _, host := range append([]string{public.host}, router.Aliases...) {
-			self.answerTo(canonicalHost(host), public.port, listener.Address.Port())
+			i.answerTo(canonicalHost(host), public.port, socket.Address.Port())
 		}
-		f := face{Listener: listener, routeHost: public.String() + transportSuffix(listener.Protocol), balanced: balanced}
-		f.viaPrefix = "SIP/2.0/" + string(listener.Protocol) + " " + own.String() + ";rport;branch=" + magicCookie
-		self.faces = append(self.faces, f)
+		l := listener{Listener: socket, routeHost: public.String() + transportSuffix(socket.Protocol), balanced: balanced}
+		l.viaPrefix = "SIP/2.0/" + string(socket.Protocol) + " " + own.String() + ";rport;branch=" + magicCookie
+		i.listeners = append(i.listeners, l)
 	}
-	return self
 }
 
 func transportSuffix(protocol snapshot.Protocol) string {
@@ -77,7 +78,7 @@ func advertised(listeners []transport.Listener, listener transport.Listener, own
 	return public
 }
 
-func (i identity) answerTo(host string, ports ...uint16) {
+func (i *identity) answerTo(host string, ports ...uint16) {
 	if _, isIP := message.IP(host); !isIP {
 		ports = append(ports, 0) // found through SRV
 	}
@@ -98,7 +99,7 @@ func canonicalHost(host string) string {
 }
 
 // owns reports whether a URI names this router.
-func (i identity) owns(uri message.URI) bool {
+func (i *identity) owns(uri message.URI) bool {
 	name := hostPort{canonicalHost(uri.Host), uri.Port}
 	if name.port == 0 && !i.hosts[name] {
 		protocol, _ := protocolOf(uri)
@@ -119,19 +120,44 @@ func protocolOf(uri message.URI) (protocol snapshot.Protocol, known bool) {
 }
 
 // listenerFor returns the listener that can send to an address, preferring one on the IP address of another.
-func (i identity) listenerFor(protocol snapshot.Protocol, remote netip.Addr, near int) (int, bool) {
-	fits := func(f face) bool { return f.Protocol == protocol && f.Address.Addr().Is4() == remote.Is4() }
-	if fits(i.faces[near]) {
+func (i *identity) listenerFor(protocol snapshot.Protocol, remote netip.Addr, near int) (int, bool) {
+	fits := func(l listener) bool { return l.Protocol == protocol && l.Address.Addr().Is4() == remote.Is4() }
+	if fits(i.listeners[near]) {
 		return near, true
 	}
-	found := slices.IndexFunc(i.faces, func(f face) bool { return fits(f) && f.Address.Addr() == i.faces[near].Address.Addr() })
+	found := slices.IndexFunc(i.listeners, func(l listener) bool { return fits(l) && l.Address.Addr() == i.listeners[near].Address.Addr() })
 	if found < 0 {
-		found = slices.IndexFunc(i.faces, fits)
+		found = slices.IndexFunc(i.listeners, fits)
 	}
 	return found, found >= 0
 }
 
-func (f *face) via(id uint64, mark string) string {
-	via := strconv.AppendUint(append(make([]byte, 0, 128), f.viaPrefix...), id, 16)
+func (l *listener) via(id uint64, mark string) string {
+	via := strconv.AppendUint(append(make([]byte, 0, 128), l.viaPrefix...), id, 16)
 	return string(append(via, mark...))
+}
+
+func (i *identity) protocol(l link) snapshot.Protocol { return i.listeners[l.Listener].Protocol }
+
+// reliable reports whether a link does without retransmissions.
+func (i *identity) reliable(l link) bool { return l.internal || i.protocol(l) != snapshot.UDP }
+
+// uriOf returns the URI by which a hop knows itself.
+func (i *identity) uriOf(to hop) string {
+	address := hostPort{cmp.Or(to.ServerName, to.Remote.Addr().String()), to.Remote.Port()}
+	if to.sentBy != nil {
+		address = *to.sentBy
+	}
+	return "sip:" + address.String() + transportSuffix(i.protocol(to.link))
+}
+
+// listenerAt returns the listener that a neighbour knows by a URI, if there is one.
+func (i *identity) listenerAt(uri message.URI, otherwise int) int {
+	ip, _ := message.IP(uri.Host)
+	for at := len(i.listeners) - 1; at >= 0; at-- {
+		if address := i.listeners[at].Address; address.Addr() == ip && address.Port() == uri.Port {
+			return at
+		}
+	}
+	return otherwise
 }

@@ -27,7 +27,7 @@ type Follower interface {
 	Responded(response *message.Message, step Step)
 }
 
-// NextHop is where a request is sent. It is zero for another role of this router, and has no peer for a handset.
+// NextHop is where a request is sent. It is zero for another role of this router, and has no peer for a user agent.
 type NextHop struct {
 	Peer    string
 	Address netip.AddrPort
@@ -54,25 +54,24 @@ type following struct {
 	forwarded bool
 }
 
-func (call *Call) offerToMonitor() {
+func (f *following) begin(call *Call) {
 	if monitor := call.core.env.Monitor; monitor != nil && call.server != nil {
-		call.following = following{follower: monitor.Follow(call, call.role, call.link.Remote), arrivedAt: call.core.now}
+		*f = following{follower: monitor.Follow(call, call.role, call.link.Remote), arrivedAt: call.core.loop.now}
 	}
 }
 
-func (call *Call) noteDecision(decision Decision) {
-	if follower := call.following.follower; follower != nil {
+func (f *following) decided(decision Decision) {
+	if follower := f.follower; follower != nil {
 		follower.Decided(decision)
 	}
 }
 
-func (call *Call) noteForward(request *message.Message, to hop) {
-	f := &call.following
+func (f *following) forwarding(request *message.Message, to hop, timeSource clock.Clock) {
 	if f.follower == nil {
 		return
 	}
 	// The event's own time would hide all that routing has taken.
-	f.follower.Forwarded(request, to.describe(), Step{After: call.core.env.Clock.Now() - f.arrivedAt, First: !f.forwarded})
+	f.follower.Forwarded(request, to.describe(), Step{After: timeSource.Now() - f.arrivedAt, First: !f.forwarded})
 	f.forwarded = true
 }
 
@@ -87,28 +86,21 @@ func (h *hop) describe() (next NextHop) {
 }
 
 // noteSource passes over failures, since the one that the caller hears may be an earlier branch's.
-func (call *Call) noteSource(from *hop, response *message.Message) {
-	call.following.source = nil
-	if response.Status < 300 && call.following.follower != nil {
-		call.following.source = from
+func (f *following) noteSource(from *hop, response *message.Message) {
+	f.source = nil
+	if response.Status < 300 && f.follower != nil {
+		f.source = from
 	}
 }
 
-func (call *Call) noteResponse(response *message.Message) {
-	f := &call.following
+func (f *following) responded(response *message.Message, now clock.Time) {
 	if f.follower == nil || f.status >= 200 && response.Status/100 != 2 {
 		return
 	}
-	f.follower.Responded(response, Step{After: call.core.now - f.arrivedAt, First: f.status == 0, Late: f.status >= 200, From: f.source.describe()})
+	f.follower.Responded(response, Step{After: now - f.arrivedAt, First: f.status == 0, Late: f.status >= 200, From: f.source.describe()})
 	f.source = nil
 	f.status = int16(response.Status)
 	if response.Status/100 == 2 {
 		f.follower = nil
-	}
-}
-
-func (c *Core) noteRefusal(in arrival, refusal Refusal) {
-	if monitor := c.env.Monitor; monitor != nil {
-		monitor.TurnedAway(in.Message, c.peers.routing, in.link.Remote, refusal)
 	}
 }

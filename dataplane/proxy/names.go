@@ -23,7 +23,7 @@ const (
 type nameCache map[transport.Query]*name
 
 type name struct {
-	core    *Core
+	locator *locator
 	timer   clock.Timer
 	query   transport.Query
 	servers []transport.Server
@@ -58,71 +58,71 @@ func (n nameCache) known(query transport.Query) []transport.Server {
 }
 
 // pending returns the name whose first answer a query must wait for, or nil.
-func (c *Core) pending(query transport.Query) *name {
-	if _, isIP := message.IP(query.Host); isIP || c.names[query] == nil && len(c.names) >= maxNames {
+func (l *locator) pending(query transport.Query) *name {
+	if _, isIP := message.IP(query.Host); isIP || l.names[query] == nil && len(l.names) >= maxNames {
 		return nil
 	}
-	entry := c.name(query)
-	entry.usedAt = c.now
+	entry := l.name(query)
+	entry.usedAt = l.loop.now
 	if entry.answered {
 		return nil
 	}
 	return entry
 }
 
-func (c *Core) name(query transport.Query) *name {
-	entry := c.names[query]
+func (l *locator) name(query transport.Query) *name {
+	entry := l.names[query]
 	if entry == nil {
-		entry = &name{core: c, query: query}
-		c.names[query] = entry
+		entry = &name{locator: l, query: query}
+		l.names[query] = entry
 		entry.lookUp()
 	}
 	return entry
 }
 
 // watchNames keeps the peers' names resolved, since their addresses decide whom we trust.
-func (c *Core) watchNames(routing *snapshot.Snapshot) {
-	for _, entry := range c.names {
+func (l *locator) watchNames(routing *snapshot.Snapshot) {
+	for _, entry := range l.names {
 		entry.watched = false
 	}
 	for _, peer := range routing.Peers {
 		for _, endpoint := range peer.Endpoints {
 			if _, isIP := message.IP(endpoint.Host); !isIP {
-				c.name(queryOf(endpoint)).watched = true
+				l.name(queryOf(endpoint)).watched = true
 			}
 		}
 	}
 }
 
 func (n *name) lookUp() {
-	n.core.env.Resolver.Resolve(n.query, func(answer transport.Answer) {
-		n.core.event(func() { n.learn(answer) })
+	n.locator.resolver.Resolve(n.query, func(answer transport.Answer) {
+		n.locator.loop.do(func() { n.learn(answer) })
 	})
 }
 
 func (n *name) learn(answer transport.Answer) {
-	c := n.core
+	l := n.locator
 	ttl := max(answer.TTL, minTTL)
 	if answer.Err != nil || len(answer.Servers) == 0 {
 		ttl = minTTL
 		if n.watched {
-			c.env.Log.Info("a peer's name did not resolve; check the name and the DNS servers", "name", n.query.Host, "cause", answer.Err)
+			l.log.Info("a peer's name did not resolve; check the name and the DNS servers", "name", n.query.Host, "cause", answer.Err)
 		}
 	}
 	if answer.Err == nil || len(n.servers) == 0 {
 		n.servers = answer.Servers
-		c.peers.stale = c.peers.stale || n.watched
+		l.peers.stale = l.peers.stale || n.watched
 	}
-	c.deferred = append(c.deferred, n.waiting...)
+	l.loop.deferred = append(l.loop.deferred, n.waiting...)
 	n.answered, n.waiting = true, nil
-	c.timers.Set(&n.timer, c.now+ttl, n)
+	l.loop.timers.Set(&n.timer, l.loop.now+ttl, n)
 }
 
 // Expire refreshes the name, or forgets it.
 func (n *name) Expire() {
-	if n.watched || len(n.servers) > 0 && n.core.now-n.usedAt < time.Hour {
+	if n.watched || len(n.servers) > 0 && n.locator.loop.now-n.usedAt < time.Hour {
 		n.lookUp()
 	} else {
-		delete(n.core.names, n.query)
+		delete(n.locator.names, n.query)
 	}
 }

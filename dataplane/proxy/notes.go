@@ -16,17 +16,17 @@ func (r *replicas) Undelivered(uint64, error) {}
 
 func (r *replicas) Receive(source transport.Source, datagram []byte) {
 	c := r.core
-	c.event(func() {
+	c.loop.do(func() {
 		from := r.others[source.Remote]
 		if from == nil {
 			return // it has started, and we will soon be told of it
 		}
-		notes, signed := c.signer.CutSignature(replicaPurpose, datagram)
+		notes, signed := c.recorder.signer.CutSignature(replicaPurpose, datagram)
 		if !signed {
 			c.env.Observer.Refused(BadToken)
 			return
 		}
-		from.aliveUntil = c.now + silenceLimit
+		from.aliveUntil = c.loop.now + silenceLimit
 		for len(notes) > 0 {
 			kind := notes[0]
 			var content []byte
@@ -41,10 +41,10 @@ func (r *replicas) read(from *replica, kind byte, content []byte) {
 	switch {
 	case kind <= noteCancel && len(content) >= len(serverKey{}):
 		r.readAboutServer(from, kind, serverKey(content), string(content[len(serverKey{}):]))
-	case kind == noteHandsetCancel && len(content) > len(serverKey{}):
+	case kind == noteUserAgentCancel && len(content) > len(serverKey{}):
 		packed, reason := cutCounted(content[len(serverKey{}):])
 		sender, _ := netip.AddrFromSlice(packed)
-		if s := c.servers[serverKey(content)]; s != nil && s.call != nil && s.link.Remote.Addr().WithZone("") == sender {
+		if s := c.transactions.servers[serverKey(content)]; s != nil && s.call != nil && s.link.Remote.Addr().WithZone("") == sender {
 			s.call.cancel(string(reason))
 		}
 	case kind == noteMoved:
@@ -52,29 +52,29 @@ func (r *replicas) read(from *replica, kind byte, content []byte) {
 			r.noteMove(flow.Remote, from.address)
 		}
 	case kind == noteAlias:
-		c.readAlias(content)
+		c.aliases.read(content)
 	case kind == noteResponse:
 		if response, fault := message.Parse(content); fault == nil && !response.IsRequest() {
 			top, _ := response.TopVia()
-			c.matchResponse(response, top)
+			c.transactions.matchResponse(response, top)
 		}
 	case kind == noteSend && len(content) > ticketLength:
 		flow, data, valid := CutFlow(content[ticketLength:])
 		if !valid {
 			return
 		}
-		if l, reachable := c.linkTo(flow); !reachable || c.transmitHere(l, data, transport.Packet{}) != nil {
+		if l, reachable := c.self.linkTo(flow); !reachable || c.sender.transmitHere(l, data, transport.Packet{}) != nil {
 			r.tell(from, noteUndelivered, content[:ticketLength])
 		}
 	case kind == noteUndelivered && len(content) == ticketLength:
-		if t := c.clients[clientKey(binary.BigEndian.Uint64(content))]; t != nil {
+		if t := c.transactions.clients[clientKey(binary.BigEndian.Uint64(content))]; t != nil {
 			t.undelivered(errFlowGone)
 		}
 	}
 }
 
 func (r *replicas) readAboutServer(from *replica, kind byte, key serverKey, reason string) {
-	switch s := r.core.servers[key]; {
+	switch s := r.core.transactions.servers[key]; {
 	case kind == noteHolds:
 		r.holders[0][key] = from
 	case s == nil:

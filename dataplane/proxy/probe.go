@@ -13,10 +13,12 @@ type prober struct {
 	peer  *snapshot.Peer
 }
 
-// scheduleProbes follows a new snapshot. A prober that stays keeps its rhythm, however often that happens.
-func (c *Core) scheduleProbes(routing *snapshot.Snapshot) {
-	previous := c.probers
-	c.probers = map[string]*prober{}
+// probers are by the name of their peer.
+type probers map[string]*prober
+
+// follow returns those of a new snapshot. A prober that stays keeps its rhythm, however often that happens.
+func (previous probers) follow(c *Core, routing *snapshot.Snapshot) probers {
+	next := probers{}
 	for i := range routing.Peers {
 		peer := &routing.Peers[i]
 		if peer.ProbeInterval == 0 || peer.Excluded {
@@ -27,26 +29,27 @@ func (c *Core) scheduleProbes(routing *snapshot.Snapshot) {
 			delete(previous, peer.Name)
 		} else {
 			p = &prober{core: c}
-			c.timers.Set(&p.timer, c.now+t1, p)
+			c.loop.timers.Set(&p.timer, c.loop.now+t1, p)
 		}
-		p.peer, c.probers[peer.Name] = peer, p
+		p.peer, next[peer.Name] = peer, p
 	}
 	for _, p := range previous {
-		c.timers.Stop(&p.timer)
+		c.loop.timers.Stop(&p.timer)
 	}
+	return next
 }
 
 // Expire sends one round of probes.
 func (p *prober) Expire() {
 	c := p.core
-	c.timers.Set(&p.timer, c.now+p.peer.ProbeInterval, p)
-	hops, _ := c.hopsOfPeers(nil, []*snapshot.Peer{p.peer}, 0)
+	c.loop.timers.Set(&p.timer, c.loop.now+p.peer.ProbeInterval, p)
+	hops, _ := c.locator.hopsOfPeers(nil, []*snapshot.Peer{p.peer}, 0)
 	for _, to := range hops {
-		id := c.newID()
-		uri := c.uriOf(to)
+		id := newID(c.env.Random)
+		uri := c.self.uriOf(to)
 		probe := &message.Message{Method: message.Options, URI: uri}
 		probe.Append(message.MaxForwards, "1")
-		probe.Append(message.From, "<sip:tandem@"+c.peers.routing.Network.Domain+">;tag="+id)
+		probe.Append(message.From, "<sip:tandem@"+c.locator.peers.routing.Network.Domain+">;tag="+id)
 		probe.Append(message.To, "<"+uri+">")
 		probe.Append(message.CallID, id)
 		probe.Append(message.CSeq, "1 OPTIONS")
@@ -58,7 +61,7 @@ func (p *prober) received(t *client, response *message.Message) {
 	if response.Status == 503 {
 		p.failed(t, Unavailable)
 	} else {
-		p.core.pardon(t.link)
+		p.core.health.pardon(t.link)
 	}
 }
 
@@ -66,5 +69,5 @@ func (p *prober) stalled(t *client) { t.fail(Silent) }
 
 func (p *prober) failed(t *client, failure Failure) {
 	// The penalty lasts until the next probe has had its chance to lift it.
-	p.core.endpointFailed(t.hop, failure, p.peer.ProbeInterval+p.peer.FailoverTimeout)
+	p.core.health.endpointFailed(t.hop, failure, p.peer.ProbeInterval+p.peer.FailoverTimeout)
 }

@@ -18,18 +18,18 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 			c.reportPanic(cause)
 		}
 	}()
-	if c.acknowledgesShedding(data) {
+	if c.limiter.acknowledgesShedding(data) {
 		return
 	}
 	m, fault := message.Parse(data)
 	fault = cmp.Or(source.Fault, fault)
 	passing := !m.IsRequest() && m.Status < 300
-	c.event(func() {
+	c.loop.do(func() {
 		in := arrival{Message: m, link: link{Flow: source.Flow, connection: source.Connection}, size: len(data), overloaded: source.Overloaded}
 		if m.IsRequest() {
-			in.senders = c.directory().senders(source)
-			in.link.handset = len(in.senders) == 0
-			in.link.untrusted = in.link.handset || anyUntrusted(in.senders)
+			in.senders = c.locator.directory().senders(source)
+			in.link.userAgent = len(in.senders) == 0
+			in.link.untrusted = in.link.userAgent || anyUntrusted(in.senders)
 		}
 		c.handle(in, fault)
 	})
@@ -41,8 +41,8 @@ func (c *Core) Receive(source transport.Source, data []byte) {
 
 // Undelivered implements transport.Receiver.
 func (c *Core) Undelivered(ticket uint64, cause error) {
-	c.event(func() {
-		if t := c.clients[clientKey(ticket)]; t != nil {
+	c.loop.do(func() {
+		if t := c.transactions.clients[clientKey(ticket)]; t != nil {
 			t.undelivered(cause)
 		}
 	})
@@ -59,34 +59,25 @@ func (c *Core) handle(in arrival, fault *message.Fault) {
 		c.refuse(in, Malformed)
 	case in.IsRequest():
 		c.handleRequest(in, top, fault)
-	case !c.matchResponse(in.Message, top) && !c.replicas.passResponse(in, top):
+	case !c.transactions.matchResponse(in.Message, top) && !c.replicas.passResponse(in, top):
 		c.refuse(in, Stray) // RFC 6026 §7.3
 	}
 }
 
-func (c *Core) matchResponse(response *message.Message, top message.Hop) bool {
-	t := c.clients[clientKeyOf(top, response.Method)]
-	if t == nil || t.method != response.Method {
-		return false
-	}
-	t.receive(response)
-	return true
-}
-
 func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) {
-	key := c.serverKeyOf(in.Message, top)
+	key := c.transactions.serverKeyOf(in.Message, top)
 	if !in.link.internal {
 		in.StampSource(top, in.link.Remote)
 		in.link = c.returnLink(in.link, top)
 	}
-	if len(in.senders) > 0 && !in.link.internal && c.protocol(in.link) == snapshot.TLS && in.link.ServerName == "" && fault == nil {
-		c.noteAlias(in, top)
+	if len(in.senders) > 0 && !in.link.internal && c.self.protocol(in.link) == snapshot.TLS && in.link.ServerName == "" && fault == nil {
+		c.aliases.note(in, top)
 	}
-	s := c.servers[key]
-	if s != nil && in.link.handset && s.link.Remote.Addr() != in.link.Remote.Addr() {
+	s := c.transactions.servers[key]
+	if s != nil && in.link.userAgent && s.link.Remote.Addr() != in.link.Remote.Addr() {
 		s = nil
 	}
-	welcome := !in.link.handset || c.policy.ServesHandsets != nil && c.policy.ServesHandsets(c.peers.routing)
+	welcome := !in.link.userAgent || c.policy.ServesHandsets != nil && c.policy.ServesHandsets(c.locator.peers.routing)
 	switch {
 	case fault != nil:
 		c.refuseStatelessly(in, key, Malformed, fault.Status, fault.Reason)
@@ -94,14 +85,14 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 	case s == nil && welcome && !in.link.internal && c.replicas.passRequest(in, key):
 	case in.Method == message.Ack && in.ToTag == key.tag():
 		// It acknowledges a refusal that kept no state.
-	case !welcome || in.link.handset && in.Method != message.Ack && c.servers[key] != nil:
+	case !welcome || in.link.userAgent && in.Method != message.Ack && c.transactions.servers[key] != nil:
 		c.refuseStatelessly(in, key, Stranger, 403, "Forbidden")
 	case in.Method == message.Cancel:
 		c.refuseStatelessly(in, key, Stray, 481, "Call/Transaction Does Not Exist")
 	default:
 		c.screen(in.link, in.Message, in.senders...)
 		priority := c.priorityOf(in)
-		if why := c.shortage(in, priority); why != "" {
+		if why := c.limiter.shortage(in, priority); why != "" {
 			c.shed(in, key, why)
 		} else {
 			c.begin(in, key, priority)
@@ -112,12 +103,12 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 // returnLink picks the port that responses go to. Their address is always the request's source, whatever
 // its Via says, so that nobody can aim them at a third party.
 func (c *Core) returnLink(l link, top message.Hop) link {
-	protocol := c.protocol(l)
+	protocol := c.self.protocol(l)
 	port := cmp.Or(top.Port, transport.DefaultPort(protocol))
 	switch {
 	case protocol != snapshot.UDP:
 		l.reconnectPort = port
-	case top.Params.Has("rport") || port == l.Remote.Port() || l.handset && (isBehindNAT(top, l.Remote) || c.isHeld(l)):
+	case top.Params.Has("rport") || port == l.Remote.Port() || l.userAgent && (isBehindNAT(top, l.Remote) || c.isKeptOpen(l)):
 	default:
 		l.Remote, l.sourcePort = netip.AddrPortFrom(l.Remote.Addr(), port), l.Remote.Port()
 	}
@@ -132,10 +123,12 @@ func isBehindNAT(top message.Hop, source netip.AddrPort) bool {
 
 func (c *Core) refuse(in arrival, refusal Refusal) {
 	if refusal != Overload { // a new request that is shed has been weighed already
-		c.mix.addOther(in.size)
+		c.limiter.mix.addOther(in.size)
 	}
 	c.env.Observer.Refused(refusal)
-	c.noteRefusal(in, refusal)
+	if monitor := c.env.Monitor; monitor != nil {
+		monitor.TurnedAway(in.Message, c.locator.peers.routing, in.link.Remote, refusal)
+	}
 	if log := c.env.Log.V(1); log.Enabled() {
 		log.Info("refused a message", "reason", refusal, "remote", in.link.Remote, "callID", in.CallID)
 	}
@@ -145,6 +138,15 @@ func (c *Core) refuse(in arrival, refusal Refusal) {
 func (c *Core) refuseStatelessly(in arrival, key serverKey, refusal Refusal, status int, reason string) {
 	c.refuse(in, refusal)
 	if in.Method != message.Ack {
-		c.send(in.link, c.encode(in.Response(status, reason, key.tag())))
+		c.sender.send(in.link, c.sender.encode(in.Response(status, reason, key.tag())))
 	}
+}
+
+func (c *Core) isKeptOpen(l link) bool {
+	for _, role := range c.policy.Roles {
+		if keeper, is := role.(FlowKeeper); is && keeper.Holds(c.self.flowOf(l)) {
+			return true
+		}
+	}
+	return false
 }

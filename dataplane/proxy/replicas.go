@@ -26,16 +26,16 @@ const (
 // A datagram is a sequence of notes, each a kind and a counted content, and then a signature. Replicas of
 // different releases meet in a rolling upgrade, so a kind never changes, and an unknown one is passed over.
 const (
-	noteHolds         byte = iota + 1 // a server key
-	noteRepeat                        // a server key, whose request came again
-	noteAck                           // a server key
-	noteCancel                        // a server key and a Reason header
-	noteResponse                      // a SIP response
-	noteSend                          // a ticket, a flow and a message for the handset on it
-	noteUndelivered                   // a ticket
-	noteHandsetCancel                 // a server key, the sender's IP address and a Reason header
-	noteMoved                         // a flow whose packets now come to the sender
-	noteAlias                         // a flow, a peer's name, what it calls itself, and whether it offered the connection
+	noteHolds           byte = iota + 1 // a server key
+	noteRepeat                          // a server key, whose request came again
+	noteAck                             // a server key
+	noteCancel                          // a server key and a Reason header
+	noteResponse                        // a SIP response
+	noteSend                            // a ticket, a flow and a message for the user agent on it
+	noteUndelivered                     // a ticket
+	noteUserAgentCancel                 // a server key, the sender's IP address and a Reason header
+	noteMoved                           // a flow whose packets now come to the sender
+	noteAlias                           // a flow, a peer's name, what it calls itself, and whether it offered the connection
 )
 
 const replicaPurpose = "replica"
@@ -44,11 +44,10 @@ type replicas struct {
 	core    *Core
 	timer   clock.Timer
 	network transport.Network // nil for a lone router
-	own     netip.AddrPort
 	others  map[netip.AddrPort]*replica
 	// holders are the announcements of this period and the one before, so each is kept for at least one.
 	holders [2]map[serverKey]*replica
-	// moves say where handsets' UDP flows have lately gone, for the transactions that began before.
+	// moves say where user agents' UDP flows have lately gone, for the transactions that began before.
 	moves [2]map[netip.AddrPort]netip.AddrPort
 	// justMoved are those of the moves that review has yet to see.
 	justMoved map[netip.AddrPort]bool
@@ -71,14 +70,14 @@ func (c *Core) Replicas() transport.Receiver { return &c.replicas }
 
 // SetReplicas says where the router's processes listen to each other. Our own address may be among them.
 func (c *Core) SetReplicas(addresses []netip.AddrPort) {
-	c.event(func() {
+	c.loop.do(func() {
 		r := &c.replicas
 		previous := r.others
 		r.others = map[netip.AddrPort]*replica{}
 		for _, address := range addresses {
 			if known := previous[address]; known != nil {
 				r.others[address] = known
-			} else if address != r.own && r.network != nil {
+			} else if address != r.core.self.replica && r.network != nil {
 				r.others[address] = &replica{address: address}
 			}
 		}
@@ -89,7 +88,7 @@ func (c *Core) SetReplicas(addresses []netip.AddrPort) {
 
 func (r *replicas) isAlive(address netip.AddrPort) bool {
 	other := r.others[address]
-	return other != nil && r.core.now < other.aliveUntil
+	return other != nil && r.core.loop.now < other.aliveUntil
 }
 
 func (r *replicas) anyAlive() bool {
@@ -109,19 +108,19 @@ func (r *replicas) Expire() {
 		r.holders, r.moves = [2]map[serverKey]*replica{}, [2]map[netip.AddrPort]netip.AddrPort{}
 		return
 	}
-	if c.now >= r.rotateAt || r.holders[0] == nil {
-		r.holders, r.rotateAt = [2]map[serverKey]*replica{{}, r.holders[0]}, c.now+transactionTimeout
+	if c.loop.now >= r.rotateAt || r.holders[0] == nil {
+		r.holders, r.rotateAt = [2]map[serverKey]*replica{{}, r.holders[0]}, c.loop.now+transactionTimeout
 		r.moves = [2]map[netip.AddrPort]netip.AddrPort{{}, r.moves[0]}
 	}
 	for _, other := range r.others {
 		r.flush(other)
 	}
-	r.flushAt = c.now + heartbeat
-	c.timers.Set(&r.timer, r.flushAt, r)
+	r.flushAt = c.loop.now + heartbeat
+	c.loop.timers.Set(&r.timer, r.flushAt, r)
 }
 
 func (r *replicas) flush(to *replica) {
-	datagram := r.core.signer.AppendSignature(replicaPurpose, to.outbox)
+	datagram := r.core.recorder.signer.AppendSignature(replicaPurpose, to.outbox)
 	// A note that is lost is made good by SIP's own retransmissions.
 	_ = r.network.Send(transport.Packet{Flow: transport.Flow{Remote: to.address}, Data: datagram})
 	to.outbox = datagram[:0]
@@ -156,9 +155,9 @@ func (r *replicas) announce(key serverKey) {
 }
 
 func (r *replicas) flushSoon() {
-	if soon := r.core.now + announceDelay; len(r.others) > 0 && soon < r.flushAt {
+	if soon := r.core.loop.now + announceDelay; len(r.others) > 0 && soon < r.flushAt {
 		r.flushAt = soon
-		r.core.timers.Set(&r.timer, soon, r)
+		r.core.loop.timers.Set(&r.timer, soon, r)
 	}
 }
 
@@ -188,14 +187,14 @@ func (r *replicas) passRequest(in arrival, key serverKey) (passed bool) {
 // mayPass counts what a stranger makes us send to other replicas against its rate.
 func (r *replicas) mayPass(in arrival) bool {
 	c := r.core
-	if len(c.directory().destinations.find(in.link.Remote)) > 0 || len(in.senders) > 0 || c.withinRate(in.link.Remote, InProgress) {
+	if len(c.locator.directory().destinations.find(in.link.Remote)) > 0 || len(in.senders) > 0 || c.limiter.withinRate(in.link.Remote, InProgress) {
 		return true
 	}
 	c.refuse(in, RateLimited)
 	return false
 }
 
-// maxReason is the longest Reason header of a handset's that is copied to every replica.
+// maxReason is the longest Reason header of a user agent's that is copied to every replica.
 const maxReason = 256
 
 // passCancel tells everyone, since a CANCEL may come before the announcement or long after it.
@@ -204,8 +203,8 @@ func (r *replicas) passCancel(in arrival, key serverKey) (passed bool) {
 		return true
 	}
 	kind, note, reason := noteCancel, key[:], in.Get(message.Reason)
-	if in.link.handset {
-		kind, note = noteHandsetCancel, appendCounted(note, in.link.Remote.Addr().AsSlice())
+	if in.link.userAgent {
+		kind, note = noteUserAgentCancel, appendCounted(note, in.link.Remote.Addr().AsSlice())
 		if len(reason) > maxReason {
 			reason = ""
 		}
@@ -216,7 +215,7 @@ func (r *replicas) passCancel(in arrival, key serverKey) (passed bool) {
 	}
 	passed = r.anyAlive()
 	if passed {
-		r.core.send(in.link, r.core.encode(in.Response(200, "OK", key.tag())))
+		r.core.sender.send(in.link, r.core.sender.encode(in.Response(200, "OK", key.tag())))
 	}
 	return passed
 }
@@ -230,7 +229,7 @@ func (r *replicas) passResponse(response arrival, top message.Hop) (passed bool)
 		}
 		passed = true
 		if r.mayPass(response) {
-			r.tell(other, noteResponse, r.core.encode(response.Message))
+			r.tell(other, noteResponse, r.core.sender.encode(response.Message))
 		}
 	}
 	return passed

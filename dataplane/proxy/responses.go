@@ -9,35 +9,38 @@ import (
 // This file chooses what the caller hears (RFC 3261 §16.7).
 
 // responded takes a response from a branch that still counts, or any 2xx. Our Via is gone from it.
-func (call *Call) responded(b *Branch, response *message.Message) {
+func (b *Branch) responded(response *message.Message) {
+	call := b.call
 	switch {
-	case !call.isHeld():
+	case !call.hold.isOn():
 	case (response.Status < 200 || call.answered) && len(call.hold.steps) >= maxHeldSteps:
 		return
 	default:
-		call.queue(response, func() { call.responded(b, response) })
+		call.hold.queue(response, func() { b.responded(response) })
 		return
 	}
 	if response.Status >= 200 && !b.ended {
 		b.end(response)
 	}
-	call.watch(call.hooks, b, response)
+	b.watch(call.hooks, response)
 }
 
 // act takes a response that the hooks have seen.
-func (call *Call) act(b *Branch, response *message.Message) {
+func (b *Branch) act(response *message.Message) {
+	call := b.call
 	switch {
-	case call.isHeld():
-		call.resumeWith(response, func() { call.act(b, response) })
+	case call.hold.isOn():
+		call.hold.resumeWith(response, func() { b.act(response) })
 	case call.answered && (response.Status/100 != 2 || response.Method != message.Invite):
 	case call.once != nil:
-		call.respondedOnce(b, response)
+		b.respondedOnce(response)
 	default:
-		call.choose(b, response)
+		b.choose(response)
 	}
 }
 
-func (call *Call) choose(b *Branch, response *message.Message) {
+func (b *Branch) choose(response *message.Message) {
+	call := b.call
 	switch class := response.Status / 100; {
 	case class == 1 && !b.abandoned:
 		call.relay(response)
@@ -51,7 +54,7 @@ func (call *Call) choose(b *Branch, response *message.Message) {
 
 // conclude gives the caller the best failure, once no branch is left that could do better.
 func (call *Call) conclude() {
-	if call.answered || call.isHeld() || call.hold != nil && len(call.hold.steps) > 0 || call.awaiting > 0 && !call.closed {
+	if call.answered || call.hold.isOn() || call.hold != nil && len(call.hold.steps) > 0 || call.awaiting > 0 && !call.closed {
 		return
 	}
 	if slices.ContainsFunc(call.branches, func(b *Branch) bool { return !b.ended && !b.abandoned }) {
@@ -73,7 +76,7 @@ func (call *Call) conclude() {
 		best.Status, best.Reason = 500, "Server Internal Error"
 		best.Remove("Retry-After")
 	case isChallenge(best):
-		call.gatherChallenges(best)
+		gatherChallenges(call.branches, best)
 	}
 	call.answer(best)
 }
@@ -96,8 +99,8 @@ func isChallenge(response *message.Message) bool {
 	return response.Status == 401 || response.Status == 407
 }
 
-func (call *Call) gatherChallenges(into *message.Message) {
-	for _, b := range call.branches {
+func gatherChallenges(branches []*Branch, into *message.Message) {
+	for _, b := range branches {
 		if b.final == nil || b.final == into || b.abandoned || !isChallenge(b.final) {
 			continue
 		}
@@ -111,8 +114,8 @@ func (call *Call) gatherChallenges(into *message.Message) {
 
 // relay sends a response towards the caller.
 func (call *Call) relay(response *message.Message) {
-	if call.isHeld() {
-		call.queue(response, func() { call.relay(response) })
+	if call.hold.isOn() {
+		call.hold.queue(response, func() { call.relay(response) })
 	} else {
 		call.relayFrom(call.hooks, response)
 	}
@@ -122,7 +125,7 @@ func (call *Call) relay(response *message.Message) {
 func (call *Call) deliver(response *message.Message) {
 	if call.server != nil {
 		call.server.respond(response)
-		call.noteResponse(response)
+		call.following.responded(response, call.core.loop.now)
 	}
 	if response.Status >= 200 {
 		call.finish(response)
@@ -132,12 +135,12 @@ func (call *Call) deliver(response *message.Message) {
 // answer sends a final response.
 func (call *Call) answer(response *message.Message) {
 	switch s := call.server; {
-	case call.isHeld():
-		call.queue(response, func() { call.answer(response) })
+	case call.hold.isOn():
+		call.hold.queue(response, func() { call.answer(response) })
 		return
 	case s == nil && call.onAnswer != nil:
 		kept := response.Clone()
-		call.core.later(func() { call.onAnswer(kept) })
+		call.core.loop.later(func() { call.onAnswer(kept) })
 	case s == nil:
 	case !s.invite && response.Status == 408 && !call.answered:
 		s.ignore() // RFC 4320 §4.2: it would arrive too late to be of use
@@ -155,23 +158,30 @@ func (call *Call) finish(response *message.Message) {
 	}
 	call.answered = true
 	if call.server != nil {
-		call.core.unanswered--
+		call.core.transactions.unanswered--
 	}
 	if response.Method != message.Options {
-		call.core.busyAt = call.core.now
+		call.core.transactions.busyAt = call.core.loop.now
 	}
 	reason := ""
 	if response.Status < 300 {
 		reason = answeredReason
 	}
 	call.close(reason)
-	if once := call.once; once != nil {
-		once.winner, once.answer, once.early = nil, nil, nil
+	if call.once != nil {
+		call.once.Settle()
 	}
-	call.leaveOver()
+	call.core.finished.add(call)
 	// An INVITE's call outlives this by half a minute, for the sake of repeated 2xx responses.
 	for _, b := range call.branches {
 		b.request, b.final, b.hops = nil, nil, nil
 	}
 	call.Request, call.Entry, call.branches = nil, message.URI{}, nil
+}
+
+// sayTrying comes after forwarding, because the next hop's delay is the one that the caller hears.
+func (call *Call) sayTrying() {
+	if s := call.server; s != nil && s.invite && s.last == nil && !call.answered {
+		s.respond(call.Request.ResponseInto(&call.core.sender.draft, 100, "Trying", ""))
+	}
 }

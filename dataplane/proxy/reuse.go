@@ -53,17 +53,16 @@ func (f *finished) takeCall() *Call {
 
 func (c *Core) newCall(request *message.Message) *Call {
 	call := c.finished.takeCall()
-	call.core, call.peers, call.Request = c, c.directory(), request
+	call.core, call.peers, call.Request = c, c.locator.directory(), request
 	call.Routing = call.peers.routing
 	return call
 }
 
-// leaveOver gives up what nobody can still hold, when a call has been answered or an ACK sent.
-func (call *Call) leaveOver() {
+// add takes what nobody can still hold, when a call has been answered or an ACK sent.
+func (f *finished) add(call *Call) {
 	if !call.reuse {
 		return
 	}
-	f := &call.core.finished
 	call.reuse = false
 	f.messages = append(f.messages, call.Request)
 	for _, b := range call.branches {
@@ -75,10 +74,10 @@ func (call *Call) leaveOver() {
 	}
 }
 
-func (call *Call) newBranch() *Branch {
-	b := &call.first.branch
+func (first *firstAttempt) newBranch(call *Call) *Branch {
+	b := &first.branch
 	if b.call == nil {
-		call.branches, b.hops = call.first.branches[:0], call.first.hops[:0]
+		call.branches, b.hops = first.branches[:0], first.hops[:0]
 	} else {
 		b, call.coreAlone = new(Branch), false
 	}
@@ -86,9 +85,9 @@ func (call *Call) newBranch() *Branch {
 	return b
 }
 
-func (call *Call) newClient() *client {
-	if call.first.client.core == nil {
-		return &call.first.client
+func (first *firstAttempt) newClient(call *Call) *client {
+	if first.client.core == nil {
+		return &first.client
 	}
 	call.coreAlone = false
 	return new(client)

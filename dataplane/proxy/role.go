@@ -77,7 +77,7 @@ type Policy struct {
 	HangingUp func(*Call)
 	// Targets, if it is set, keeps an untrusted end of a dialog to the user at its other end.
 	Targets Targets
-	// Entering and Leaving edit a message as it comes from, or goes to, a handset or an untrusted peer.
+	// Entering and Leaving edit a message as it comes from, or goes to, a user agent or an untrusted peer.
 	Entering, Leaving func(*snapshot.Snapshot, *message.Message)
 	// Screening, if it is set, edits a message from any peer, before a request is ranked.
 	Screening func(*snapshot.Snapshot, *snapshot.Peer, *message.Message)

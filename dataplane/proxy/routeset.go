@@ -8,8 +8,8 @@ import (
 
 // takeEntry removes this router from the top of a new request's Route set (RFC 3261 §16.4). Each role that
 // the set names gets its own turn, so only the first entry goes.
-func (call *Call) takeEntry() {
-	self, request := call.core.self, call.Request
+func takeEntry(call *Call) {
+	self, request := &call.core.self, call.Request
 	if top, _ := message.ParseAddress(request.First(message.Route)); self.owns(top.URI) {
 		call.Entry = top.URI
 		request.ReplaceFirst(message.Route, "")
@@ -19,14 +19,13 @@ func (call *Call) takeEntry() {
 }
 
 // undoStrictRouting restores a request whose sender put our Record-Route entry in the Request-URI.
-func (call *Call) undoStrictRouting() {
-	request := call.Request
+func (r *recordRouter) undoStrictRouting(request *message.Message) {
 	if !strings.Contains(request.URI, ";"+tokenParameter+"=") {
 		return
 	}
 	target, valid := message.ParseAddress(request.Last(message.Route))
 	entry, _ := message.ParseURI(request.URI)
-	if _, signed := call.verify(entry); !valid || !signed {
+	if _, signed := r.verify(request, entry); !valid || !signed {
 		return
 	}
 	left := 0

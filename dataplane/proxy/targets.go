@@ -18,6 +18,9 @@ type Targets interface {
 	Get(end string, done func(targets []string, err error))
 }
 
+// targetRefreshes follows the Contacts in dialogs, and holds requests to them. With no store, it does nothing.
+type targetRefreshes struct{ store Targets }
+
 func (d digest) String() string { return strconv.FormatUint(uint64(d), 36) }
 
 // nameIn takes in the far end's tag, since each answer to a forked request makes a dialog of its own.
@@ -49,7 +52,7 @@ func newTarget(m *message.Message, to endTarget) refresh {
 }
 
 // newNeighbour is for a message from a trusted peer, which may leave its dialog to another.
-func (call *Call) newNeighbour(m *message.Message, from neighbour) refresh {
+func newNeighbour(call *Call, m *message.Message, from neighbour) refresh {
 	contact, _ := message.ParseAddress(m.First(message.Contact))
 	peers := call.peersOf(contact.URI)
 	if len(peers) == 0 || slices.ContainsFunc(peers, from.names) {
@@ -64,22 +67,22 @@ func nameOfNeighbour(peer digest, callID, tag string) string {
 
 func (e *end) isTrustedPeer() bool { return e.peer != 0 && !e.untrusted }
 
-func (call *Call) setTarget(r refresh) {
-	if targets := call.core.policy.Targets; targets != nil && r.target != 0 {
-		targets.Set(r.end, r.target.String())
+func (t *targetRefreshes) set(r refresh) {
+	if t.store != nil && r.target != 0 {
+		t.store.Set(r.end, r.target.String())
 	}
 }
 
-// offerTarget is for a request's Contact. One that is refused leaves the target as it was (RFC 6141 §4.6).
-func (call *Call) offerTarget(r refresh) {
+// offer is for a request's Contact. One that is refused leaves the target as it was (RFC 6141 §4.6).
+func (t *targetRefreshes) offer(call *Call, r refresh) {
 	if r.target == 0 {
 		return
 	}
-	call.core.policy.Targets.Offer(r.end, r.target.String())
-	call.onSuccess(func(*message.Message) { call.setTarget(r) })
+	t.store.Offer(r.end, r.target.String())
+	onSuccess(call, func(*message.Message) { t.set(r) })
 }
 
-func (call *Call) onSuccess(then func(*message.Message)) {
+func onSuccess(call *Call, then func(*message.Message)) {
 	call.OnRelay(func(response *message.Message) {
 		if response.Status < 300 && (response.Status >= 200 || response.Has("RSeq")) {
 			then(response)
@@ -87,61 +90,61 @@ func (call *Call) onSuccess(then func(*message.Message)) {
 	})
 }
 
-// noteFirstTarget is for a caller who keeps the Route set of an early response, and takes the target of a later one.
-func (call *Call) noteFirstTarget(caller *end, response *message.Message) {
+// noteFirst is for a caller who keeps the Route set of an early response, and takes the target of a later one.
+func (t *targetRefreshes) noteFirst(call *Call, caller *end, response *message.Message) {
 	switch {
 	case !caller.untrusted:
 	case !call.hasTarget:
 		call.hasTarget, call.firstTarget = true, caller.target
 	default:
-		call.setTarget(newTarget(response, endTarget{call.firstTarget, caller.id}))
+		t.set(newTarget(response, endTarget{call.firstTarget, caller.id}))
 	}
 }
 
-// followTargets keeps up with the Contacts in a dialog.
-func (call *Call) followTargets(from, to *end) {
-	targets, request := call.core.policy.Targets, call.Request
-	if targets == nil {
+// follow keeps up with the Contacts in a dialog.
+func (t *targetRefreshes) follow(call *Call, from, to *end) {
+	request := call.Request
+	if t.store == nil {
 		return
 	}
 	switch request.Method {
 	case message.Bye:
 		if from.untrusted {
-			targets.Forget(from.nameIn(request.CallID, request.ToTag))
+			t.store.Forget(from.nameIn(request.CallID, request.ToTag))
 		}
 		if to.untrusted {
-			targets.Forget(to.nameIn(request.CallID, request.FromTag))
+			t.store.Forget(to.nameIn(request.CallID, request.FromTag))
 		}
 	case message.Invite, "UPDATE", message.Subscribe, message.Notify, message.Refer:
 		if to.untrusted {
-			call.offerTarget(newTarget(request, to.endTarget))
+			t.offer(call, newTarget(request, to.endTarget))
 		}
 		// A Contact that has come through a proxy is not our neighbour's own.
 		if from.isTrustedPeer() && request.First(message.Via) == request.Last(message.Via) {
-			call.offerTarget(call.newNeighbour(request, from.neighbour))
+			t.offer(call, newNeighbour(call, request, from.neighbour))
 		}
 		if sender := from.endTarget; from.untrusted {
-			call.onSuccess(func(response *message.Message) { call.setTarget(newTarget(response, sender)) })
+			onSuccess(call, func(response *message.Message) { t.set(newTarget(response, sender)) })
 		}
 		if receiver := to.neighbour; to.isTrustedPeer() && !request.Has(message.Route) {
-			call.onSuccess(func(response *message.Message) { call.setTarget(call.newNeighbour(response, receiver)) })
+			onSuccess(call, func(response *message.Message) { t.set(newNeighbour(call, response, receiver)) })
 		}
 	}
 }
 
 // checkTarget holds a request that a lax neighbour could take for a new one, if it is for another user than its dialog's.
-func (call *Call) checkTarget(from endTarget) {
-	request, targets := call.Request, call.core.policy.Targets
+func (t *targetRefreshes) checkTarget(call *Call, from endTarget) {
+	request := call.Request
 	switch request.Method {
 	case message.Bye, "PRACK", "UPDATE", "INFO", message.Notify:
 		return
 	}
 	uri, _ := message.ParseURI(request.URI)
 	target := digestOfTarget(uri)
-	if target == 0 || target == from.target || targets == nil {
+	if target == 0 || target == from.target || t.store == nil {
 		return
 	}
-	targets.Get(from.nameIn(request.CallID, request.ToTag), Hold(call, func(refreshed []string, err error) {
+	t.store.Get(from.nameIn(request.CallID, request.ToTag), Hold(call, func(refreshed []string, err error) {
 		// With the store down, a call goes on. It still reaches no other peer.
 		if err == nil && !slices.Contains(refreshed, target.String()) {
 			call.refuse(NextHopDenied, 403, notInDialog)
@@ -150,9 +153,9 @@ func (call *Call) checkTarget(from endTarget) {
 }
 
 // otherPeerFor returns the peer that a request is addressed to, if only a target refresh could have put it in the dialog.
-func (call *Call) otherPeerFor(to *end, target *Target) *snapshot.Peer {
+func (t *targetRefreshes) otherPeerFor(call *Call, to *end, target *Target) *snapshot.Peer {
 	request := call.Request
-	if !target.bound || !to.isTrustedPeer() || request.Has(message.Route) || call.core.policy.Targets == nil {
+	if !target.bound || !to.isTrustedPeer() || request.Has(message.Route) || t.store == nil {
 		return nil
 	}
 	uri, _ := message.ParseURI(request.URI)
@@ -164,12 +167,12 @@ func (call *Call) otherPeerFor(to *end, target *Target) *snapshot.Peer {
 }
 
 // checkNeighbour lets a request go on to another peer if the dialog's own has named it.
-func (call *Call) checkNeighbour(first digest, other *snapshot.Peer, hooks []dialogHook, target Target) {
+func (t *targetRefreshes) checkNeighbour(call *Call, first digest, other *snapshot.Peer, hooks dialogHooks, target Target) {
 	end := nameOfNeighbour(first, call.Request.CallID, call.Request.ToTag)
-	call.core.policy.Targets.Get(end, Hold(call, func(refreshed []string, _ error) {
+	t.store.Get(end, Hold(call, func(refreshed []string, _ error) {
 		if name := digestOfPeer(other); slices.Contains(refreshed, name.String()) {
 			target.neighbour.next = name
 		}
-		call.runDialogHooks(hooks, target)
+		hooks.run(call, target)
 	}))
 }

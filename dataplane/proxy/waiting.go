@@ -11,7 +11,7 @@ import (
 func Await[T any](call *Call, then func(T, error)) func(T, error) {
 	call.awaiting++
 	return func(result T, err error) {
-		call.core.post(func() {
+		call.core.loop.post(func() {
 			call.inTurn(func() {
 				call.awaiting--
 				if !call.closed {
@@ -32,14 +32,15 @@ func Hold[T any](call *Call, then func(T, error)) func(T, error) {
 	h := call.hold
 	h.lookups++
 	return func(result T, err error) {
-		call.core.post(func() {
+		call.core.loop.post(func() {
 			if call.hold != h {
 				return // the call was aborted
 			}
-			call.core.current = call
+			call.core.loop.current = call
 			h.lookups--
 			then(result, err)
-			call.resume()
+			h.resume()
+			call.conclude()
 		})
 	}
 }
@@ -52,41 +53,40 @@ func Then[T any](host Host, then func(T, error)) func(T, error) {
 // maxHeldSteps bounds what a neighbour that repeats its responses can make a held call remember.
 const maxHeldSteps = 64
 
-// hold is the state of a call that a hook has stopped.
+// hold is the state of a call that a hook has stopped. It is nil for one that never was.
 type hold struct {
 	lookups int
 	steps   []func()
 }
 
-func (call *Call) isHeld() bool { return call.hold != nil && call.hold.lookups > 0 }
+func (h *hold) isOn() bool { return h != nil && h.lookups > 0 }
 
 // inTurn does work now, or once all that is being held has gone on.
 func (call *Call) inTurn(work func()) {
-	if call.isHeld() {
+	if call.hold.isOn() {
 		call.hold.steps = append(call.hold.steps, work)
 		return
 	}
-	call.core.current = call
+	call.core.loop.current = call
 	work()
 }
 
 // queue puts work on a message behind all that is being held.
-func (call *Call) queue(m *message.Message, work func()) {
+func (h *hold) queue(m *message.Message, work func()) {
 	m.Keep()
-	call.hold.steps = append(call.hold.steps, work)
+	h.steps = append(h.steps, work)
 }
 
 // resumeWith says how the message that is being held goes on.
-func (call *Call) resumeWith(m *message.Message, work func()) {
+func (h *hold) resumeWith(m *message.Message, work func()) {
 	m.Keep()
-	call.hold.steps = slices.Insert(call.hold.steps, 0, work)
+	h.steps = slices.Insert(h.steps, 0, work)
 }
 
-func (call *Call) resume() {
-	for h := call.hold; h.lookups == 0 && len(h.steps) > 0; {
+func (h *hold) resume() {
+	for h.lookups == 0 && len(h.steps) > 0 {
 		step := h.steps[0]
 		h.steps = h.steps[1:]
 		step()
 	}
-	call.conclude()
 }

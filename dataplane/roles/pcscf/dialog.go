@@ -77,25 +77,25 @@ type inDialog struct {
 
 // RouteInDialog implements proxy.DialogRole.
 func (r *role) RouteInDialog(call *proxy.Call, dialog proxy.Dialog) {
-	first := dialog.Handset
+	first := dialog.Flow
 	if first.Protocol == "" {
 		return
 	}
 	if call.Request.Method == message.Bye {
 		r.callEnded(first)
 	}
-	if !dialog.ToHandset && call.Flow().Key() == first.Key() {
+	if !dialog.ToFlow && call.Flow().Key() == first.Key() {
 		return
 	}
 	d := &inDialog{role: r, owner: unpackOwner(first.Owner()), call: call, first: first, move: "dialog " + shortDigest(call.Request.CallID, 10)}
 	switch {
-	case d.user != "" && dialog.ToHandset:
+	case d.user != "" && dialog.ToFlow:
 		d.readUser(d.toHandset)
 	case d.user != "":
 		d.readUser(d.fromAnotherFlow)
-	case dialog.ToHandset && first.Protocol == snapshot.UDP:
+	case dialog.ToFlow && first.Protocol == snapshot.UDP:
 		d.toHolder()
-	case dialog.ToHandset && !first.NamesConnection():
+	case dialog.ToFlow && !first.NamesConnection():
 		d.toReconnected()
 	}
 }

@@ -117,10 +117,10 @@ func (k *keeper) registrations() []registration {
 	return copies
 }
 
-// Holds implements proxy.FlowHolder.
+// Holds implements proxy.FlowKeeper.
 func (r *role) Holds(flow proxy.Flow) bool { return r.keepers[flow.Key()] != nil }
 
-// Connections implements proxy.FlowHolder. An emergency call keeps its connection to the last.
+// Connections implements handover.Holder. An emergency call keeps its connection to the last.
 func (r *role) Connections() (flows []proxy.Flow) {
 	for _, k := range r.keepers {
 		if k.flow.Protocol != snapshot.UDP && k.inCallUntil.IsZero() {

@@ -296,18 +296,18 @@ func TestADrainingReplicaClosesItsConnectionsGraduallyAndNotUnderARequest(t *tes
 	open := func() (n int) {
 		return len(slices.DeleteFunc(slices.Clone(others), func(h *handset) bool { return b.Disconnected[h.address()] }))
 	}
-	held := b.Load().Connections
+	held := b.Connections()
 	b.Disconnect()
 	if held != 0 || open() == 0 || open() == len(others) {
 		t.Errorf("%d of %d connections are open at first", open(), len(others))
 	}
 	b.Wait(10 * time.Second)
-	if b.Load().Connections != 1 || b.Disconnected[b.phone.address()] {
-		t.Errorf("%d connections are left, want the one with a ringing call", b.Load().Connections)
+	if b.Connections() != 1 || b.Disconnected[b.phone.address()] {
+		t.Errorf("%d connections are left, want the one with a ringing call", b.Connections())
 	}
 	b.gateway.Reply(invite, 200)
 	b.Wait(time.Second)
-	if b.Load().Connections != 0 || !b.Disconnected[b.phone.address()] {
+	if b.Connections() != 0 || !b.Disconnected[b.phone.address()] {
 		t.Error("the last connection stays")
 	}
 }

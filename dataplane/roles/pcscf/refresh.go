@@ -110,10 +110,10 @@ func (r *role) shortExpiry() time.Duration {
 	return min(usual, max(floor, r.leavingAt.Sub(r.host.Time())))
 }
 
-// NeedsHandOver implements proxy.FlowHolder.
+// NeedsHandOver implements handover.Holder.
 func (r *role) NeedsHandOver() bool { return r.allRefreshedBy.After(r.host.Time()) }
 
-// HandOver implements proxy.FlowHolder.
+// HandOver implements handover.Holder.
 func (r *role) HandOver(limit time.Duration) time.Duration {
 	now := r.host.Time()
 	takes := min(max(r.allRefreshedBy.Sub(now), 0), limit)

@@ -17,6 +17,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/router/handover"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
@@ -59,6 +60,7 @@ type World struct {
 // Router is one router process.
 type Router struct {
 	*proxy.Core
+	*handover.Handsets
 	Host *sim.Host
 
 	// Kept says for how long the router has asked each neighbour's connection to be kept, and Disconnected which it has closed.
@@ -141,6 +143,7 @@ func (w *World) AddRouter(build Builder, routing *snapshot.Snapshot, listen ...s
 		Random: rand.New(rand.NewPCG(1, uint64(len(w.routers)))),
 		Log:    funcr.New(w.log, funcr.Options{Verbosity: 1}),
 	}, routing, w.Keys)
+	router.Handsets = handover.Of(router.Core)
 	router.Host.Serve(router.Core)
 	router.channel.Serve(router.Replicas())
 	w.routers = append(w.routers, router)

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-logr/logr"
+
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/wire/message"
@@ -14,6 +16,23 @@ import (
 
 // maxHops bounds the addresses that one branch tries.
 const maxHops = 8
+
+// locator finds the addresses of a next hop (RFC 3263), and the peers behind an address.
+type locator struct {
+	loop     *loop
+	self     *identity
+	health   *health
+	resolver transport.Resolver
+	random   *rand.Rand
+	log      logr.Logger
+	names    nameCache
+	peers    *directory
+}
+
+func (l *locator) follow(routing *snapshot.Snapshot) {
+	l.watchNames(routing)
+	l.peers = newDirectory(routing, l.names)
+}
 
 // hop is one address that a request can be sent to.
 type hop struct {
@@ -27,9 +46,9 @@ type hop struct {
 }
 
 // appendHops adds the addresses of a query that one of our listeners can reach, in the order to try them.
-func (c *Core) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer, near int) []hop {
+func (l *locator) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer, near int) []hop {
 	add := func(protocol snapshot.Protocol, address netip.AddrPort) {
-		listener, reachable := c.self.listenerFor(protocol, address.Addr(), near)
+		listener, reachable := l.self.listenerFor(protocol, address.Addr(), near)
 		if !reachable {
 			return
 		}
@@ -46,7 +65,7 @@ func (c *Core) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer
 		return hops
 	}
 	rank := func(s transport.Server) (int, int) { return s.Priority, s.Weight }
-	for _, server := range inSRVOrder(c.names.known(query), rank, c.env.Random) {
+	for _, server := range inSRVOrder(l.names.known(query), rank, l.random) {
 		for _, address := range server.Addresses {
 			add(server.Protocol, address)
 		}
@@ -55,12 +74,12 @@ func (c *Core) appendHops(hops []hop, query transport.Query, peer *snapshot.Peer
 }
 
 // hopsOfPeers puts the peers' addresses in an empty list. With none yet, it may return a name to wait for.
-func (c *Core) hopsOfPeers(hops []hop, peers []*snapshot.Peer, near int) (_ []hop, wait *name) {
+func (l *locator) hopsOfPeers(hops []hop, peers []*snapshot.Peer, near int) (_ []hop, wait *name) {
 	rank := func(e snapshot.Endpoint) (int, int) { return e.Priority, e.Weight }
 	for _, peer := range peers {
-		for _, endpoint := range inSRVOrder(peer.Endpoints, rank, c.env.Random) {
-			wait = cmp.Or(wait, c.pending(queryOf(endpoint)))
-			hops = c.appendHops(hops, queryOf(endpoint), peer, near)
+		for _, endpoint := range inSRVOrder(peer.Endpoints, rank, l.random) {
+			wait = cmp.Or(wait, l.pending(queryOf(endpoint)))
+			hops = l.appendHops(hops, queryOf(endpoint), peer, near)
 		}
 	}
 	if len(hops) > 0 {
@@ -97,30 +116,15 @@ func (d *directory) keepPeers(hops []hop, accept func(*snapshot.Peer) bool) []ho
 	return kept
 }
 
-// healthyFirst moves the addresses that failed lately to the end. They are still tried, since a call that
-// might fail is better than one that must.
-func (c *Core) healthyFirst(hops []hop) []hop {
-	if len(hops) > 1 && len(c.health) > 0 {
-		rank := func(h hop) int {
-			if c.isPenalised(h.link) {
-				return 1
-			}
-			return 0
-		}
-		slices.SortStableFunc(hops, func(a, b hop) int { return rank(a) - rank(b) })
-	}
-	return hops[:min(len(hops), maxHops)]
-}
-
 // streamFor returns the TCP link that a large request should try in place of a UDP hop.
-func (c *Core) streamFor(to hop) (link, bool) {
-	if to.pinned || c.reliable(to.link) {
+func (l *locator) streamFor(to hop) (link, bool) {
+	if to.pinned || l.self.reliable(to.link) {
 		return link{}, false
 	}
-	listener, available := c.self.listenerFor(snapshot.TCP, to.Remote.Addr(), to.Listener)
+	listener, available := l.self.listenerFor(snapshot.TCP, to.Remote.Addr(), to.Listener)
 	stream := to.link
 	stream.Listener = listener
-	return stream, available && !c.isPenalised(stream)
+	return stream, available && !l.health.isPenalised(stream)
 }
 
 // inSRVOrder orders by priority, and within one priority at random in proportion to weight (RFC 2782).
@@ -147,15 +151,6 @@ func inSRVOrder[T any](items []T, rank func(T) (priority, weight int), random *r
 		ordered[i] = race[i].item
 	}
 	return ordered
-}
-
-// uriOf returns the URI by which a hop knows itself.
-func (c *Core) uriOf(to hop) string {
-	address := hostPort{cmp.Or(to.ServerName, to.Remote.Addr().String()), to.Remote.Port()}
-	if to.sentBy != nil {
-		address = *to.sentBy
-	}
-	return "sip:" + address.String() + transportSuffix(c.protocol(to.link))
 }
 
 // patience returns how long a hop may stay silent before the next is tried.
