@@ -160,7 +160,7 @@ linters:
           deny:
             - {pkg: github.com/tandem-ims/tandem, desc: everything else imports the API and the snapshot}
         proxy-knows-no-ims:
-          files: ["${config-path}/dataplane/proxy/**", "${config-path}/dataplane/transport/**", "${config-path}/dataplane/internal/b2bua/**", "!$test"]
+          files: ["${config-path}/dataplane/proxy/**", "${config-path}/dataplane/transport/**", "${config-path}/internal/router/b2bua/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: github.com/tandem-ims/tandem, desc: the proxy knows nothing of IMS}
@@ -171,8 +171,7 @@ linters:
             - github.com/tandem-ims/tandem/internal/wire/sdp$
             - github.com/tandem-ims/tandem/dataplane/snapshot$
             - github.com/tandem-ims/tandem/dataplane/transport$
-            - github.com/tandem-ims/tandem/dataplane/proxy/internal/
-            - github.com/tandem-ims/tandem/dataplane/internal/b2bua$
+            - github.com/tandem-ims/tandem/internal/router/b2bua$
         only-the-table-imports-roles:
           files: ["${config-path}/dataplane/*/**", "!$test"]
           list-mode: lax

@@ -3,7 +3,7 @@ package proxy
 import (
 	"strings"
 
-	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
+	"github.com/tandem-ims/tandem/internal/router/b2bua"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 

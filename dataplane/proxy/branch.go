@@ -3,9 +3,9 @@ package proxy
 import (
 	"slices"
 
-	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/router/b2bua"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/router/b2bua"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 

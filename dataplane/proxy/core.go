@@ -19,10 +19,10 @@ import (
 
 	"github.com/go-logr/logr"
 
-	"github.com/tandem-ims/tandem/dataplane/internal/b2bua"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/router/b2bua"
 	"github.com/tandem-ims/tandem/internal/token"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )

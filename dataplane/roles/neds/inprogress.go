@@ -2,8 +2,6 @@ package neds
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"encoding/hex"
 	"hash/fnv"
 	"slices"
 	"strconv"
@@ -15,7 +13,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
-	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/router/dialog"
 )
 
 const (
@@ -23,19 +21,13 @@ const (
 	longestCall = 2 * time.Hour
 	// callSlots bounds the record of a number that takes many calls at once. Two calls in one slot only lose a hint.
 	callSlots = 16
-	// maxDialogKey keeps a caller from choosing how much is stored for a call.
-	maxDialogKey = 256
+	// calledEntry starts the name of a note for each subscriber whom a call has reached: several, if it was forwarded. As a
+	// whole name it repeats the last, for the releases that read no other.
+	calledEntry = "called"
 )
 
-// A dialog's record leads from a BYE to the subscribers whom the call has reached: several, if it was forwarded.
-const (
-	// calledEntry starts the name of each one's entry. As a whole name it repeats the last, for the releases
-	// that read no other.
-	calledEntry = "called"
-	// endedEntry is left by a BYE, for a replica that has yet to write its own entry. It lasts for endedLife.
-	endedEntry = "ended"
-	endedLife  = 32 * time.Second
-)
+// callsInProgress has a dialog's record lead from its BYE to the subscribers' own.
+var callsInProgress = dialog.Use{Role: "neds", Lifetime: longestCall, NotePrefix: calledEntry, Release: removalsFor}
 
 // callInProgress says where a call is noted.
 type callInProgress struct {
@@ -48,97 +40,50 @@ func (c callInProgress) encode() []byte {
 	return []byte(`1{"number":"` + c.Number + `","entry":"` + c.Entry + `"}`)
 }
 
-// notedIn reads an entry of a dialog's record, from its name if that says it all.
-func notedIn(entry store.Entry) (callInProgress, bool) {
-	both := entry.Name[len(calledEntry):]
+// notedIn reads a note of a dialog's record, from its name if that says it all.
+func notedIn(note store.Entry) (callInProgress, bool) {
+	both := note.Name[len(calledEntry):]
 	if at := strings.Index(both, callEntry); at > 0 {
 		return callInProgress{both[:at], both[at:]}, true
 	}
-	return outside.Decode[callInProgress](entry.Value)
+	return outside.Decode[callInProgress](note.Value)
 }
 
 func (c callInProgress) removal() store.Change {
 	return store.Change{Key: reach.Key(c.Number), Delete: []string{c.Entry}}
 }
 
-// dialogKey is the same from either end.
-func dialogKey(m *message.Message) string {
-	key := "neds-call:" + m.CallID + " " + min(m.FromTag, m.ToTag) + " " + max(m.FromTag, m.ToTag)
-	if len(key) <= maxDialogKey {
-		return key
-	}
-	sum := sha256.Sum256([]byte(key))
-	return "neds-call:" + hex.EncodeToString(sum[:])
-}
-
 var present = outside.Encode(struct{}{})
 
-// callBegan writes the subscriber's record before the dialog's, so that a BYE which finds the one can remove
-// the other. It takes both back if either may be missing, or if the BYE has come first.
-func (r *role) callBegan(number string, domain snapshot.Domain, answer *message.Message) {
-	records, key, slot := r.systems.Store, dialogKey(answer), fnv.New32a()
-	slot.Write([]byte(key))
+// callBegan writes the subscriber's record before the dialog's, so that a BYE which finds the one can remove the other.
+func (r *role) callBegan(number string, domain snapshot.Domain, record dialog.Draft) {
+	slot := fnv.New32a()
+	slot.Write([]byte(record.Key))
 	noted := callInProgress{strings.Clone(number), callEntry + string(domain) + "/" + strconv.Itoa(int(slot.Sum32()%callSlots))}
 	note := store.Change{Key: reach.Key(number), Put: []store.Entry{{Name: noted.Entry, Value: present, TTL: longestCall}}}
-	records.Apply(note, func(_ []store.Entry, err error) {
+	r.systems.Store.Apply(note, func(_ []store.Entry, err error) {
 		if err != nil {
-			r.backlog.add(noted.removal())
+			r.dialogs.Retry(noted.removal())
 			return
 		}
-		own, value := calledEntry+noted.Number+noted.Entry, noted.encode()
-		entries := []store.Entry{{Name: calledEntry, Value: value, TTL: longestCall}, {Name: own, Value: value, TTL: longestCall}}
-		records.Apply(store.Change{Key: key, Put: entries}, func(before []store.Entry, err error) {
-			if err != nil || slices.ContainsFunc(before, func(entry store.Entry) bool { return entry.Name == endedEntry }) {
-				r.backlog.add(noted.removal())
-				r.backlog.add(store.Change{Key: key, Delete: []string{calledEntry, own}})
-			}
-		})
+		value := noted.encode()
+		record.Keep(store.Entry{Name: calledEntry, Value: value}, store.Entry{Name: calledEntry + noted.Number + noted.Entry, Value: value})
 	})
 }
 
-// RouteInDialog implements proxy.DialogRole. It removes nothing until it has read the dialog's record, so
-// that a reply which is lost does not lose the way to the subscriber's.
-func (r *role) RouteInDialog(call *proxy.Call, _ proxy.Dialog) {
-	bye := call.Request
-	if bye.Method != message.Bye {
-		return
-	}
-	r.tidy(r.systems.Store, store.Change{Key: dialogKey(bye), Put: []store.Entry{{Name: endedEntry, Value: present, TTL: endedLife}}}, r.backlog.add)
-}
+// RouteInDialog implements proxy.DialogRole.
+func (r *role) RouteInDialog(call *proxy.Call, _ proxy.Dialog) { r.dialogs.Follow(call) }
 
-// tidy makes a removal, or marks a dialog as ended and then makes the removals that its record calls for.
-func (r *role) tidy(records store.Store, change store.Change, failed func(store.Change)) {
-	records.Apply(change, func(before []store.Entry, err error) {
-		if err != nil {
-			failed(change)
-		} else if len(change.Put) > 0 {
-			for _, removal := range removalsFor(change.Key, before) {
-				r.tidy(records, removal, failed)
-			}
-		}
-	})
-}
-
-func removalsFor(key string, dialog []store.Entry) (removals []store.Change) {
-	var names []string
-	for i, entry := range dialog {
-		if !strings.HasPrefix(entry.Name, calledEntry) {
+func removalsFor(notes []store.Entry) []store.Change {
+	removals := make([]store.Change, 0, len(notes))
+	for i, note := range notes {
+		repeats := func(other store.Entry) bool { return bytes.Equal(note.Value, other.Value) }
+		if note.Name == calledEntry && slices.ContainsFunc(notes[i+1:], repeats) {
 			continue
 		}
-		if names == nil {
-			names, removals = make([]string, 0, len(dialog)+1), make([]store.Change, 0, len(dialog))
-		}
-		names = append(names, entry.Name)
-		repeats := func(other store.Entry) bool { return bytes.Equal(entry.Value, other.Value) }
-		if entry.Name == calledEntry && slices.ContainsFunc(dialog[i+1:], repeats) {
-			continue
-		}
-		if noted, known := notedIn(entry); known {
+		if noted, known := notedIn(note); known {
 			removals = append(removals, noted.removal())
 		}
 	}
-	if names == nil {
-		return nil
-	}
-	return append(removals, store.Change{Key: key, Delete: append(names, endedEntry)})
+	return removals
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/dialog"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -16,11 +17,13 @@ func New(systems *outside.Systems) proxy.Role { return &role{systems: systems} }
 
 type role struct {
 	systems *outside.Systems
-	backlog backlog
+	dialogs *dialog.Records
 }
 
 // Start implements proxy.Resident.
-func (r *role) Start(host proxy.Host) { r.backlog = backlog{role: r, host: host} }
+func (r *role) Start(host proxy.Host) {
+	r.dialogs = dialog.NewRecords(callsInProgress, host, r.systems)
+}
 
 // ForgetsRequests lets the core use their memory again.
 func (*role) ForgetsRequests() {}
