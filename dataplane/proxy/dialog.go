@@ -85,13 +85,13 @@ func routeInDialog(call *Call, entries ownRoute) {
 	call.following.begin(call)
 	call.reuse, call.coreAlone = true, true
 	target := last.targetFor(to, request)
-	hooks := entries.hooksFor(call)
+	hooks := entries.appendHooks(make(dialogHooks, 0, usualEntries), call)
 	c.refreshes.follow(call, from, to)
 	if request.Method == message.Notify {
 		c.recorder.recordAgain(call, entries)
 	}
 	if other := c.refreshes.otherPeerFor(call, to, &target); other != nil {
-		c.refreshes.checkNeighbour(call, to.peer, other, hooks, target)
+		c.refreshes.checkNeighbour(call, to.peer, other, slices.Clone(hooks), target)
 		return
 	}
 	hooks.run(call, target)

@@ -1,6 +1,10 @@
 package proxy
 
-import "github.com/tandem-ims/tandem/internal/wire/message"
+import (
+	"slices"
+
+	"github.com/tandem-ims/tandem/internal/wire/message"
+)
 
 // dialogHook is one step that a later request takes before it is forwarded.
 type dialogHook struct {
@@ -12,8 +16,8 @@ type dialogHook struct {
 
 type dialogHooks []dialogHook
 
-// hooksFor lists the steps in the order of the Route set.
-func (entries ownRoute) hooksFor(call *Call) (hooks dialogHooks) {
+// appendHooks lists the steps in the order of the Route set.
+func (entries ownRoute) appendHooks(hooks dialogHooks, call *Call) dialogHooks {
 	for i := range entries {
 		entry := &entries[i]
 		if i > 0 && entry.token == entries[i-1].token {
@@ -28,7 +32,7 @@ func (entries ownRoute) hooksFor(call *Call) (hooks dialogHooks) {
 			dialog.Flow, dialog.ToFlow = to.flow, true
 		}
 		switch role := call.core.policy.Roles[entry.role]; role.(type) {
-		case DialogRole, DialogFollower, DialogEditor:
+		case DialogRole, DialogFollower, RefreshFollower, DialogEditor:
 			hooks = append(hooks, dialogHook{role: role, dialog: dialog})
 		}
 	}
@@ -50,6 +54,14 @@ func (h *dialogHook) run(call *Call) {
 	if role, is := h.role.(DialogFollower); is && !call.closed && call.Request.Method == message.Bye {
 		role.DialogEnded(call.Request)
 	}
+	if role, is := h.role.(RefreshFollower); is && !call.closed && (call.Request.Method == message.Invite || call.Request.Method == "UPDATE") {
+		accepted := role.Refreshing(call.Request)
+		call.OnRelay(func(response *message.Message) {
+			if response.Status/100 == 2 {
+				accepted(response)
+			}
+		})
+	}
 	if role, is := h.role.(DialogEditor); is && !call.closed {
 		call.coreAlone = false
 		role.EditInDialog(call, h.dialog.FromCaller)
@@ -61,7 +73,7 @@ func (hooks dialogHooks) run(call *Call, to Target) {
 	for i := 0; i < len(hooks) && !call.closed; i++ {
 		hooks[i].run(call)
 		if call.hold.isOn() {
-			rest, target := hooks[i+1:], to
+			rest, target := slices.Clone(hooks[i+1:]), to // so that only a call that is held puts them on the heap
 			call.hold.resumeWith(call.Request, func() { rest.run(call, target) })
 			return
 		}

@@ -43,6 +43,11 @@ type DialogFollower interface {
 	DialogEnded(bye *message.Message)
 }
 
+// RefreshFollower is a DialogRole that is only told of each re-INVITE and UPDATE. What it returns is given each 2xx.
+type RefreshFollower interface {
+	Refreshing(request *message.Message) (accepted func(response *message.Message))
+}
+
 // DialogEditor is a DialogRole that only needs to know which end a request is from.
 type DialogEditor interface {
 	EditInDialog(call *Call, fromCaller bool)

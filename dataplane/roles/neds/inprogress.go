@@ -10,7 +10,6 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/outside"
-	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/internal/router/dialog"
@@ -63,16 +62,13 @@ func (r *role) callBegan(number string, domain snapshot.Domain, record dialog.Dr
 	note := store.Change{Key: reach.Key(number), Put: []store.Entry{{Name: noted.Entry, Value: present, TTL: longestCall}}}
 	r.systems.Store.Apply(note, func(_ []store.Entry, err error) {
 		if err != nil {
-			r.dialogs.Retry(noted.removal())
+			r.Retry(noted.removal())
 			return
 		}
 		value := noted.encode()
 		record.Keep(store.Entry{Name: calledEntry, Value: value}, store.Entry{Name: calledEntry + noted.Number + noted.Entry, Value: value})
 	})
 }
-
-// RouteInDialog implements proxy.DialogRole.
-func (r *role) RouteInDialog(call *proxy.Call, _ proxy.Dialog) { r.dialogs.Follow(call) }
 
 func removalsFor(notes []store.Entry) []store.Change {
 	removals := make([]store.Change, 0, len(notes))

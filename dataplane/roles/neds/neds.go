@@ -17,12 +17,12 @@ func New(systems *outside.Systems) proxy.Role { return &role{systems: systems} }
 
 type role struct {
 	systems *outside.Systems
-	dialogs *dialog.Records
+	*dialog.Records
 }
 
 // Start implements proxy.Resident.
 func (r *role) Start(host proxy.Host) {
-	r.dialogs = dialog.NewRecords(callsInProgress, host, r.systems)
+	r.Records = dialog.NewRecords(callsInProgress, host, r.systems)
 }
 
 // ForgetsRequests lets the core use their memory again.

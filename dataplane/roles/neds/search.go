@@ -231,6 +231,6 @@ func (s *search) Ended() {
 		s.role.systems.Store.Apply(store.Change{Key: reach.Key(s.facts.Called), Delete: []string{reach.AttemptEntry + s.id, claimEntry + s.id}}, nil)
 	}
 	if branch, answer := s.call.Winner(); branch != nil {
-		s.role.callBegan(s.facts.Called, s.attemptOn(branch).domain, s.role.dialogs.Draft(s.call.Request, branch, answer))
+		s.role.callBegan(s.facts.Called, s.attemptOn(branch).domain, s.role.Draft(s.call.Request, branch, answer))
 	}
 }

@@ -28,14 +28,14 @@ const (
 
 // keeper is a role that keeps a record of each call, with one note.
 type keeper struct {
-	name     string
-	systems  *outside.Systems
-	records  *dialog.Records
+	name    string
+	systems *outside.Systems
+	*dialog.Records
 	released []string
 }
 
 func (k *keeper) Start(host proxy.Host) {
-	k.records = dialog.NewRecords(dialog.Use{Role: k.name, Lifetime: time.Hour, NotePrefix: k.name, Release: func(notes []store.Entry) []store.Change {
+	k.Records = dialog.NewRecords(dialog.Use{Role: k.name, Lifetime: time.Hour, NotePrefix: k.name, Release: func(notes []store.Entry) []store.Change {
 		for _, note := range notes {
 			k.released = append(k.released, note.Name)
 		}
@@ -48,8 +48,6 @@ func (k *keeper) Route(call *proxy.Call) {
 	call.Forward(call.Request, proxy.Target{})
 }
 
-func (k *keeper) RouteInDialog(call *proxy.Call, _ proxy.Dialog) { k.records.Follow(call) }
-
 type awaitingAnswer struct {
 	proxy.Hook
 	keeper *keeper
@@ -58,7 +56,7 @@ type awaitingAnswer struct {
 
 func (a *awaitingAnswer) Responded(branch *proxy.Branch, response *message.Message) {
 	if response.Status == 200 {
-		a.keeper.records.Draft(a.call.Request, branch, response).Keep(store.Entry{Name: a.keeper.name + "'s note", Value: []byte("1")})
+		a.keeper.Records.Draft(a.call.Request, branch, response).Keep(store.Entry{Name: a.keeper.name + "'s note", Value: []byte("1")})
 	}
 }
 
@@ -108,7 +106,7 @@ func end(w *siptest.World, router *siptest.Router, records *dialog.Records, key 
 
 func (f *fixture) endFromTheOtherReplica(key dialog.Key) {
 	f.T.Helper()
-	if err := end(f.World, f.b.Router, f.b.first.records, key); err != nil {
+	if err := end(f.World, f.b.Router, f.b.first.Records, key); err != nil {
 		f.T.Fatalf("%v", err)
 	}
 }
@@ -143,7 +141,7 @@ func TestAnotherReplicaEndsACallAtBothEnds(t *testing.T) {
 		expectBye(t, f.alice, bobs).WithURI(bobs.Request(message.Bye).URI).With(message.Route)
 		f.Wait(time.Minute)
 		f.expectRecords(0)
-		if err := end(f.World, f.b.Router, f.b.first.records, key); !errors.Is(err, dialog.ErrNoRecord) {
+		if err := end(f.World, f.b.Router, f.b.first.Records, key); !errors.Is(err, dialog.ErrNoRecord) {
 			t.Errorf("ending it again gives %v", err)
 		}
 	}
@@ -218,7 +216,7 @@ func TestEndingACallSaysThatTheStoreIsDown(t *testing.T) {
 	f := setUp(t)
 	_, _, key := f.connect()
 	f.Store.Down = true
-	if err := end(f.World, f.b.Router, f.b.first.records, key); err == nil || errors.Is(err, dialog.ErrNoRecord) {
+	if err := end(f.World, f.b.Router, f.b.first.Records, key); err == nil || errors.Is(err, dialog.ErrNoRecord) {
 		t.Errorf("it gives %v", err)
 	}
 	f.bob.ExpectNothing()
@@ -246,7 +244,7 @@ func TestASavedRecordEndsItsCall(t *testing.T) {
 func TestARecordThatCannotBeReadEndsNothing(t *testing.T) {
 	f := setUp(t)
 	for _, legs := range []string{"\x02" + savedLegs[1:], savedLegs[:len(savedLegs)-1], savedLegs + "\x01", string(binary.AppendUvarint([]byte{1, 1}, 1<<63))} {
-		if err := end(f.World, f.b.Router, f.b.first.records, f.store(legs)); !errors.Is(err, dialog.ErrNoRecord) {
+		if err := end(f.World, f.b.Router, f.b.first.Records, f.store(legs)); !errors.Is(err, dialog.ErrNoRecord) {
 			t.Errorf("%q gives %v", legs, err)
 		}
 	}

@@ -62,7 +62,8 @@ type Use struct {
 	Release func(notes []store.Entry) []store.Change
 }
 
-// Records are the dialogs' records, as one role keeps them. The role must stay in those dialogs, and pass their later requests to Follow.
+// Records are the dialogs' records, as one role keeps them. The role must stay in those dialogs, and embed the Records, so
+// that they see the later requests.
 type Records struct {
 	use      Use
 	legsName string
@@ -108,20 +109,10 @@ func (d Draft) Keep(notes ...store.Entry) {
 	})
 }
 
-// Follow keeps a record in step with a later request of its dialog. It never holds the request up.
-func (r *Records) Follow(call *proxy.Call) {
-	switch request := call.Request; request.Method {
-	case message.Bye:
-		// Nothing is removed until the record has been read, so a reply that is lost does not lose the way to the rest.
-		r.tidy(r.systems.Store, store.Change{Key: string(KeyOf(request)), Put: ended}, r.Retry)
-	case message.Invite, "UPDATE":
-		offered := targetOf(request, request.FromTag)
-		call.OnRelay(func(response *message.Message) {
-			if response.Status/100 == 2 {
-				r.refresh(KeyOf(response), offered, targetOf(response, response.ToTag))
-			}
-		})
-	}
+// DialogEnded implements proxy.DialogFollower. It removes nothing until it has read the record, so that a reply which is lost
+// does not lose the way to the rest.
+func (r *Records) DialogEnded(bye *message.Message) {
+	r.tidy(r.systems.Store, store.Change{Key: string(KeyOf(bye)), Put: ended}, r.Retry)
 }
 
 // tidy makes a removal, or marks a dialog as ended and then makes the removals that its record calls for.
@@ -156,38 +147,6 @@ func (r *Records) removalsFor(key string, record []store.Entry, also ...string) 
 		removals = r.use.Release(notes)
 	}
 	return append(removals, store.Change{Key: key, Delete: names})
-}
-
-// targetOf returns the entry for a message's Contact, which has no value if there is none.
-func targetOf(m *message.Message, sendersTag string) store.Entry {
-	entry := store.Entry{Name: targetEntry + sendersTag}
-	if contact, given := message.ParseAddress(m.First(message.Contact)); given {
-		entry.Value = outside.Encode(contact.Text)
-	}
-	return entry
-}
-
-// refresh reads first, since most UPDATEs are in early dialogs, which must not be given a record.
-func (r *Records) refresh(key Key, targets ...store.Entry) {
-	records := r.systems.Store
-	records.Apply(store.Change{Key: string(key)}, func(record []store.Entry, _ error) {
-
-		if !slices.ContainsFunc(record, r.isLegs) || slices.ContainsFunc(record, isEnded) {
-			return
-		}
-		var longest time.Duration
-		for _, entry := range record {
-			longest = max(longest, entry.TTL)
-		}
-		change := store.Change{Key: string(key)}
-		for _, target := range targets {
-			if target.Value != nil {
-				target.TTL = longest
-				change.Put = append(change.Put, target)
-			}
-		}
-		records.Apply(change, nil)
-	})
 }
 
 func (r *Records) isLegs(entry store.Entry) bool { return entry.Name == r.legsName }
