@@ -12,7 +12,8 @@ import (
 // begin takes a new request through RFC 3261 §16.3 and §16.4, and hands it to whatever routes it.
 func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 	call := c.newCall(in.Message)
-	call.Senders, call.link, call.near, call.size, c.loop.current = in.senders, in.link, in.link.Listener, in.size, call
+	call.Senders, call.link, call.near, call.size = in.senders, in.link, in.link.Listener, in.size
+	c.loop.current = call
 	if in.Method != message.Ack {
 		call.server = &server{core: c, key: key, link: in.link, invite: in.Method == message.Invite, call: call, emergency: priority == Emergency}
 		call.server.hold(transactionOverhead + copiesUntilAnswered*max(in.size, smallestRequest))
@@ -31,8 +32,11 @@ func (c *Core) begin(in arrival, key serverKey, priority Priority) {
 		if passesChecks(call) {
 			routeByRole(call)
 		}
-	} else if entries := c.recorder.takeOwnRoutes(call, make(ownRoute, 0, usualEntries)); passesChecks(call) {
-		routeInDialog(call, entries)
+	} else {
+		entries := c.recorder.takeOwnRoutes(call, make(ownRoute, 0, usualEntries))
+		if passesChecks(call) {
+			routeInDialog(call, entries)
+		}
 	}
 	// A user agent hears nothing until its role has found it to be one.
 	if !in.link.userAgent {

@@ -61,14 +61,10 @@ func (b *Branch) respondedOnce(response *message.Message) {
 	}
 }
 
-// endsInterception reports whether a BYE is for a role and not for the caller, and if so answers it.
-func endsInterception(call *Call) bool {
-	i := call.core.intercepted.EndedBy(call.Request)
-	if i == nil {
-		return false
-	}
-	call.Reject(200, "OK")
-	call.core.loop.current = i.Branch.(*b2buaBranch).call
+// endInterception answers a BYE that is for a role, and not for the caller.
+func endInterception(bye *Call) {
+	i := bye.core.intercepted.EndedBy(bye.Request)
+	bye.Reject(200, "OK")
+	bye.core.loop.current = i.Branch.(*b2buaBranch).call
 	i.HungUp()
-	return true
 }

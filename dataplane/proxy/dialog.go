@@ -76,7 +76,8 @@ func routeInDialog(call *Call, entries ownRoute) {
 	case !entries.isIntactIn(request):
 		call.refuse(NextHopDenied, 403, notInDialog)
 		return
-	case request.Method == message.Bye && endsInterception(call):
+	case request.Method == message.Bye && c.intercepted.EndedBy(request) != nil:
+		endInterception(call)
 		return
 	}
 	if call.link.untrusted {

@@ -59,8 +59,11 @@ func (c *Core) handle(in arrival, fault *message.Fault) {
 		c.refuse(in, Malformed)
 	case in.IsRequest():
 		c.handleRequest(in, top, fault)
-	case !c.transactions.matchResponse(in.Message, top) && !c.replicas.passResponse(in, top):
-		c.refuse(in, Stray) // RFC 6026 §7.3
+	default:
+		taken := c.transactions.matchResponse(in.Message, top) || c.replicas.passResponse(in, top)
+		if !taken {
+			c.refuse(in, Stray) // RFC 6026 §7.3
+		}
 	}
 }
 
@@ -78,11 +81,18 @@ func (c *Core) handleRequest(in arrival, top message.Hop, fault *message.Fault) 
 		s = nil
 	}
 	welcome := !in.link.userAgent || c.policy.ServesHandsets != nil && c.policy.ServesHandsets(c.locator.peers.routing)
+	taken := false
 	switch {
 	case fault != nil:
 		c.refuseStatelessly(in, key, Malformed, fault.Status, fault.Reason)
-	case s != nil && s.absorb(in):
-	case s == nil && welcome && !in.link.internal && c.replicas.passRequest(in, key):
+		return
+	case s != nil:
+		taken = s.absorb(in)
+	case welcome && !in.link.internal:
+		taken = c.replicas.passRequest(in, key)
+	}
+	switch {
+	case taken:
 	case in.Method == message.Ack && in.ToTag == key.tag():
 		// It acknowledges a refusal that kept no state.
 	case !welcome || in.link.userAgent && in.Method != message.Ack && c.transactions.servers[key] != nil:
