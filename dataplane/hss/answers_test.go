@@ -14,14 +14,20 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
-var otherHSS = diameter.Node{Host: "other." + realm, Realm: realm}
+var otherHSS = diameter.Identity{Host: "other." + realm, Realm: realm}
+
+func accept(socket net.Conn, self diameter.Identity) *diameter.Conn {
+	return must(diameter.Tandem(cx.Application, sh.Application).Accept(socket, self, diameter.AdmitAny))
+}
 
 // answering is an HSS with one answer to everything.
 func answering(result diameter.Result, avps ...*diam.AVP) func(context.Context, net.Conn) {
 	return func(ctx context.Context, socket net.Conn) {
-		conn := must(diameter.Accept(socket, otherHSS))
+		conn := accept(socket, otherHSS)
 		_ = conn.Serve(ctx, time.Hour, func(request *diameter.Message) { conn.Answer(request, result, avps...) })
 	}
 }
@@ -42,29 +48,29 @@ func TestOnlyAClearVerdictBlamesTheUser(t *testing.T) {
 
 func TestVectorsAsOtherHSSsWriteThem(t *testing.T) {
 	const secret = "0123456789abcdef"
-	scheme, hash := diameter.AuthenticationScheme.Of, diameter.DigestHA1.Of
+	scheme, hash := cx.AuthenticationScheme.Of, cx.DigestHA1.Of
 	digest := func(members ...*diam.AVP) diameter.AVPs {
-		return diameter.AVPs{scheme("SIP Digest"), diameter.DigestAuthenticate.Of(members...)}
+		return diameter.AVPs{scheme("SIP Digest"), cx.DigestAuthenticate.Of(members...)}
 	}
 	for _, test := range []struct {
 		item  diameter.AVPs
 		want  *hss.DigestVector
 		fault string
 	}{
-		{item: diameter.AVPs{scheme("Digest-MD5"), diameter.SIPAuthorization.Of(secret)}, want: hss.DigestOf(alice.Private, realm, secret)},
+		{item: diameter.AVPs{scheme("Digest-MD5"), cx.SIPAuthorization.Of(secret)}, want: hss.DigestOf(alice.Private, realm, secret)},
 		{item: digest(hash(secret)), want: &hss.DigestVector{Realm: realm, MD5: "30313233343536373839616263646566"}},
 		{
-			item: digest(diameter.DigestRealm.Of("r"), diameter.DigestAlgorithm.Of("sha-256"), hash(strings.Repeat("AB", 32))),
+			item: digest(cx.DigestRealm.Of("r"), cx.DigestAlgorithm.Of("sha-256"), hash(strings.Repeat("AB", 32))),
 			want: &hss.DigestVector{Realm: "r", SHA256: strings.Repeat("ab", 32)},
 		},
 		{item: digest(hash(secret + "0")), fault: "no well-formed Digest-HA1"},
-		{item: digest(hash(secret), diameter.DigestRealm.Of("a\"\r\nX: y")), fault: "cannot be written in a header"},
-		{item: diameter.AVPs{scheme("Digest-AKAv1-MD5"), diameter.SIPAuthorization.Of(secret)}, fault: "RAND and AUTN have 0 bytes"},
+		{item: digest(hash(secret), cx.DigestRealm.Of("a\"\r\nX: y")), fault: "cannot be written in a header"},
+		{item: diameter.AVPs{scheme("Digest-AKAv1-MD5"), cx.SIPAuthorization.Of(secret)}, fault: "RAND and AUTN have 0 bytes"},
 		{item: diameter.AVPs{scheme("Digest-MD5")}, fault: "no credentials"},
 		{fault: "no SIP-Auth-Data-Item"},
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			client := connect(t, nil, answering(diameter.Success, diameter.AuthDataItem.Of(test.item...)))
+			client := connect(t, nil, answering(diameter.Success, cx.AuthDataItem.Of(test.item...)))
 			got, err := await(client.Authenticate, hss.Authentication{User: alice})
 			if !reflect.DeepEqual(got.Digest, test.want) ||
 				test.want == nil && (!errors.Is(err, hss.ErrBadProfile) || !strings.Contains(err.Error(), test.fault) || strings.Contains(err.Error(), secret)) {
@@ -81,7 +87,7 @@ func TestStateAsOtherHSSsWriteIt(t *testing.T) {
 		"": {}, "<Sh-Data>": nil, "<Sh-Data><CSRN>44@evil</CSRN></Sh-Data>": nil,
 	} {
 		synctest.Test(t, func(t *testing.T) {
-			client := connect(t, nil, answering(diameter.Success, diameter.ShUserData.Of(document)))
+			client := connect(t, nil, answering(diameter.Success, sh.UserData.Of(document)))
 			got, err := await(client.Read, hss.Query{Public: alice.Public, Items: []hss.Item{hss.CSRN}})
 			if want == nil && !errors.Is(err, hss.ErrBadProfile) || want != nil && (err != nil || got != *want) {
 				t.Errorf("%q gave %+v (%v)", document, got, err)
@@ -92,7 +98,7 @@ func TestStateAsOtherHSSsWriteIt(t *testing.T) {
 
 func TestAServerNameMustBeAURI(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		client := connect(t, nil, answering(diameter.Success, diameter.ServerName.Of("sip:a>\r\nX: y")))
+		client := connect(t, nil, answering(diameter.Success, cx.ServerName.Of("sip:a>\r\nX: y")))
 		if err := failure(await(client.Locate, hss.Search{Public: alice.Public})); !errors.Is(err, hss.ErrBadProfile) {
 			t.Errorf("got %v", err)
 		}
@@ -103,22 +109,22 @@ func TestEveryRequestFromTheHSSIsAnswered(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		handler, conns := &registrar{}, make(chan *diameter.Conn)
 		connect(t, handler, func(ctx context.Context, socket net.Conn) {
-			conn := must(diameter.Accept(socket, otherHSS))
+			conn := accept(socket, otherHSS)
 			conns <- conn
 			_ = conn.Serve(ctx, time.Hour, nil)
 		})
 		conn := <-conns
 		expect := func(want diameter.Result, command diameter.Command, avps ...*diam.AVP) {
 			ask := func(m *diameter.Message, done func(*diameter.Message, error)) { conn.Ask(m, timeout, done) }
-			if got := must(await(ask, otherHSS.Request(diameter.Cx, command, realm, avps...))).Result(); got != want {
+			if got := must(await(ask, otherHSS.Request(cx.Application, command, realm, avps...))).Result(); got != want {
 				t.Errorf("command %d got %s, want %s", command, got, want)
 			}
 		}
 		expect(diameter.CommandUnsupported, 309)
-		expect(diameter.MissingAVP, diameter.RegistrationTermination)
-		expect(diameter.Success, diameter.PushProfile, diameter.UserName.Of("a"))
-		expect(diameter.Success, diameter.RegistrationTermination, diameter.UserName.Of("a"), diameter.AssociatedIdentities.Of(diameter.UserName.Of("b")),
-			diameter.PublicIdentity.Of("sip:c@d"), diameter.DeregistrationReason.Of(diameter.ReasonCode.Of(3), diameter.ReasonInfo.Of("moved")))
+		expect(diameter.MissingAVP, cx.RegistrationTermination)
+		expect(diameter.Success, cx.PushProfile, diameter.UserName.Of("a"))
+		expect(diameter.Success, cx.RegistrationTermination, diameter.UserName.Of("a"), cx.AssociatedIdentities.Of(diameter.UserName.Of("b")),
+			cx.PublicIdentity.Of("sip:c@d"), cx.DeregistrationReason.Of(cx.ReasonCode.Of(3), cx.ReasonInfo.Of("moved")))
 		want := hss.Deregistration{Private: []string{"a", "b"}, Public: []string{"sip:c@d"}, Reason: hss.RemoveServer, Text: "moved"}
 		if !reflect.DeepEqual(handler.deregistration, want) || handler.subscription != nil || conn.Peer.Host != "core-0."+realm {
 			t.Errorf("%s got %+v and %+v", conn.Peer.Host, handler.deregistration, handler.subscription)
@@ -130,7 +136,7 @@ func TestARequestSaysWhatItAllowsOrAsksFor(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var asked diameter.AVPs
 		client := connect(t, nil, func(ctx context.Context, socket net.Conn) {
-			conn := must(diameter.Accept(socket, otherHSS))
+			conn := accept(socket, otherHSS)
 			_ = conn.Serve(ctx, time.Hour, func(request *diameter.Message) {
 				asked = request.AVPs
 				conn.Answer(request, diameter.Success)
@@ -138,11 +144,11 @@ func TestARequestSaysWhatItAllowsOrAsksFor(t *testing.T) {
 		})
 		for want, set := range []bool{false, true} {
 			must(await(client.Authorize, hss.Authorization{User: alice, Emergency: set}))
-			flags := diameter.UARFlags.In(asked)
+			flags := cx.UARFlags.In(asked)
 			must(await(client.Locate, hss.Search{Public: alice.Public, Reassign: set}))
-			kind := diameter.UserAuthorizationType.In(asked)
+			kind := cx.UserAuthorizationType.In(asked)
 			must(await(client.Assign, hss.Assignment{User: alice, Type: hss.UserDeregistration, SharedCriteria: set}))
-			features := diameter.FeatureList.In(diameter.SupportedFeatures.In(asked))
+			features := cx.FeatureList.In(cx.SupportedFeatures.In(asked))
 			if int(flags) != want || int(kind) != 2*want || int(features) != want {
 				t.Errorf("with %t, the flags are %d, the type is %d and the features are %d", set, flags, kind, features)
 			}
@@ -152,14 +158,14 @@ func TestARequestSaysWhatItAllowsOrAsksFor(t *testing.T) {
 
 func TestOpen5GSBehindARelayIsNeverToldOfAClaim(t *testing.T) {
 	const private, claimed = "001010000000101@" + realm, "tel:+447700900102"
-	for result, want := range map[diameter.Result]string{diameter.ServerNameNotStored: "sip:" + private, diameter.UserUnknown: claimed} {
+	for result, want := range map[diameter.Result]string{cx.ServerNameNotStored: "sip:" + private, cx.UserUnknown: claimed} {
 		synctest.Test(t, func(t *testing.T) {
 			var asked string
 			client := connect(t, nil, func(ctx context.Context, socket net.Conn) {
-				relay := diameter.Capabilities{Product: "freeDiameter", Applications: []diameter.Application{0xffffffff}}
-				conn := must(relay.Accept(socket, otherHSS, func(diameter.Node) diameter.Result { return diameter.Success }))
+				relay := diameter.Capabilities{Product: "freeDiameter", Applications: []diameter.Application{{ID: diameter.Relay}}}
+				conn := must(relay.Accept(socket, otherHSS, diameter.AdmitAny))
 				_ = conn.Serve(ctx, time.Hour, func(request *diameter.Message) {
-					asked = diameter.PublicIdentity.In(request.AVPs)
+					asked = cx.PublicIdentity.In(request.AVPs)
 					conn.Answer(request, result)
 				})
 			})

@@ -10,12 +10,13 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ifc"
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // avps names a user. The names are a handset's words, and an HSS may drop a connection over bad UTF-8.
 func (u User) avps() diameter.AVPs {
-	public := diameter.PublicIdentity.Of(strings.ToValidUTF8(u.Public, "\uFFFD"))
+	public := cx.PublicIdentity.Of(strings.ToValidUTF8(u.Public, "\uFFFD"))
 	if u.Private == "" {
 		return diameter.AVPs{public}
 	}
@@ -27,44 +28,44 @@ type standard struct{ client *Client }
 
 func (s standard) Authorize(request Authorization, done func(Location, error)) {
 	const deregistration, emergencyRegistration = 1, 1
-	avps := append(request.avps(), diameter.VisitedNetworkIdentifier.Of(cmp.Or(request.VisitedNetwork, s.client.config.OriginRealm)))
+	avps := append(request.avps(), cx.VisitedNetworkIdentifier.Of(cmp.Or(request.VisitedNetwork, s.client.config.OriginRealm)))
 	if request.Deregistering {
-		avps = append(avps, diameter.UserAuthorizationType.Of(deregistration))
+		avps = append(avps, cx.UserAuthorizationType.Of(deregistration))
 	}
 	if request.Emergency {
-		avps = append(avps, diameter.UARFlags.Of(emergencyRegistration))
+		avps = append(avps, cx.UARFlags.Of(emergencyRegistration))
 	}
 	read := func(answer diameter.AVPs) (Location, error) {
 		// Nobody serves the user yet, so a name is only the HSS's suggestion.
-		if diameter.ResultIn(answer) == diameter.FirstRegistration {
+		if diameter.ResultIn(answer) == cx.FirstRegistration {
 			return Location{}, nil
 		}
 		return readLocation(answer)
 	}
-	ask(s.client, diameter.Cx, diameter.UserAuthorization, avps, read, done)
+	ask(s.client, cx.Application, cx.UserAuthorization, avps, read, done)
 }
 
 func (s standard) Locate(request Search, done func(Location, error)) {
 	const registrationAndCapabilities = 2
 	avps := User{Public: request.Public}.avps()
 	if request.Reassign {
-		avps = append(avps, diameter.UserAuthorizationType.Of(registrationAndCapabilities))
+		avps = append(avps, cx.UserAuthorizationType.Of(registrationAndCapabilities))
 	}
 	if request.Originating {
-		avps = append(avps, diameter.OriginatingRequest.Of(0))
+		avps = append(avps, cx.OriginatingRequest.Of(0))
 	}
 	read := func(answer diameter.AVPs) (Location, error) {
 		// The standard has this result only for an SAR.
-		if diameter.ResultIn(answer) == diameter.ServerNameNotStored {
+		if diameter.ResultIn(answer) == cx.ServerNameNotStored {
 			s.client.isOpen5GS.Store(true)
 		}
 		return readLocation(answer)
 	}
-	ask(s.client, diameter.Cx, diameter.LocationInfo, avps, read, done)
+	ask(s.client, cx.Application, cx.LocationInfo, avps, read, done)
 }
 
 func readLocation(answer diameter.AVPs) (Location, error) {
-	server := strings.TrimSpace(diameter.ServerName.In(answer))
+	server := strings.TrimSpace(cx.ServerName.In(answer))
 	if lower := strings.ToLower(server); server != "" && !strings.HasPrefix(lower, "sip:") && !strings.HasPrefix(lower, "sips:") {
 		server = "sip:" + server // PyHSS's pool has bare host names
 	}
@@ -103,25 +104,25 @@ func (s standard) Authenticate(request Authentication, done func(Vector, error))
 
 // fetchVector hashes a password, if it gets one, with a user name.
 func (s standard) fetchVector(username string, request Authentication, done func(Vector, error)) {
-	item := diameter.AVPs{diameter.AuthenticationScheme.Of(string(cmp.Or(request.Scheme, AnyScheme)))}
+	item := diameter.AVPs{cx.AuthenticationScheme.Of(string(cmp.Or(request.Scheme, AnyScheme)))}
 	if resync := request.Resync; resync != nil {
 		item = diameter.AVPs{
-			diameter.AuthenticationScheme.Of(string(AKA)), diameter.SIPAuthorization.Of(string(resync.RAND[:]) + string(resync.AUTS[:])),
+			cx.AuthenticationScheme.Of(string(AKA)), cx.SIPAuthorization.Of(string(resync.RAND[:]) + string(resync.AUTS[:])),
 		}
 	}
-	avps := append(request.avps(), diameter.AuthDataItem.Of(item...), diameter.NumberAuthItems.Of(1), diameter.ServerName.Of(request.Server))
+	avps := append(request.avps(), cx.AuthDataItem.Of(item...), cx.NumberAuthItems.Of(1), cx.ServerName.Of(request.Server))
 	read := func(answer diameter.AVPs) (Vector, error) {
-		return readVector(diameter.AuthDataItem.In(answer), username, s.client.process.Domain)
+		return readVector(cx.AuthDataItem.In(answer), username, s.client.process.Domain)
 	}
-	ask(s.client, diameter.Cx, diameter.MultimediaAuth, avps, read, done)
+	ask(s.client, cx.Application, cx.MultimediaAuth, avps, read, done)
 }
 
 func (s standard) Assign(request Assignment, done func(*ifc.Subscription, error)) {
 	const notAvailable, sharedIFCSets = 0, 1
-	avps := append(request.avps(), diameter.ServerName.Of(request.Server),
-		diameter.ServerAssignmentType.Of(uint32(request.Type)), diameter.UserDataAlreadyAvailable.Of(notAvailable))
+	avps := append(request.avps(), cx.ServerName.Of(request.Server),
+		cx.ServerAssignmentType.Of(uint32(request.Type)), cx.UserDataAlreadyAvailable.Of(notAvailable))
 	if request.SharedCriteria {
-		avps = append(avps, diameter.Features(sharedIFCSets))
+		avps = append(avps, cx.Features(sharedIFCSets))
 	}
 	read := func(answer diameter.AVPs) (subscription *ifc.Subscription, err error) {
 		if request.Type.WantsSubscription() {
@@ -129,8 +130,8 @@ func (s standard) Assign(request Assignment, done func(*ifc.Subscription, error)
 		}
 		return subscription, err
 	}
-	ask(s.client, diameter.Cx, diameter.ServerAssignment, avps, read, func(subscription *ifc.Subscription, err error) {
-		if errors.Is(err, ErrUnavailable) && len(s.client.candidates(diameter.Cx)) > 0 {
+	ask(s.client, cx.Application, cx.ServerAssignment, avps, read, func(subscription *ifc.Subscription, err error) {
+		if errors.Is(err, ErrUnavailable) && s.client.node.Preferred(cx.Application) != nil {
 			s.client.reportSilentSAR.Do(func() {
 				s.client.log.Error(err, "the HSS leaves an SAR unanswered, so its subscriber cannot be served: read its log, and in PyHSS check that the subscriber's ifc_path names a file",
 					"user", ims.Masked(request.Public))
@@ -141,7 +142,7 @@ func (s standard) Assign(request Assignment, done func(*ifc.Subscription, error)
 }
 
 func readSubscription(avps diameter.AVPs) (*ifc.Subscription, error) {
-	document := diameter.CxUserData.In(avps)
+	document := cx.UserData.In(avps)
 	if document == "" {
 		return nil, errors.New("there is no User-Data")
 	}
@@ -151,7 +152,7 @@ func readSubscription(avps diameter.AVPs) (*ifc.Subscription, error) {
 	}
 	// User-Name may be a mere echo, so the document's owner stands unless the HSS ties the two together.
 	user, owner := diameter.UserName.In(avps), subscription.PrivateID
-	subscription.Associated = diameter.UserName.All(diameter.AssociatedIdentities.In(avps))
+	subscription.Associated = diameter.UserName.All(cx.AssociatedIdentities.In(avps))
 	if user != "" && (owner == "" || ims.IsSamePrivate(user, owner) || slices.Contains(subscription.Associated, owner)) {
 		subscription.PrivateID = user
 	}

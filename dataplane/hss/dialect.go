@@ -6,6 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ifc"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
 )
 
 // madeUp ends the names that must be nobody's (RFC 6761 §6.4).
@@ -21,12 +22,12 @@ type dialect interface {
 
 // speak calls use with the dialect of the HSS that is asked first.
 func (c *Client) speak(use func(dialect)) {
-	c.start.pass(func() {
-		links := c.candidates(diameter.Cx)
+	c.node.AfterStartup(func() {
+		first := c.node.Preferred(cx.Application)
 		switch {
-		case c.isOpen5GS.Load() || len(links) > 0 && links[0].IsOpen5GS():
+		case c.isOpen5GS.Load() || first != nil && cx.IsOpen5GS(first):
 			use(open5GS{standard{c}, c.process.Domain})
-		case len(links) > 0 && links[0].IsPyHSS():
+		case first != nil && first.IsPyHSS():
 			use(pyHSS{standard{c}, c.process.Domain})
 		default:
 			use(standard{c})
@@ -67,6 +68,12 @@ func (c *Client) Assign(request Assignment, done func(*ifc.Subscription, error))
 // recognise asks where a user who cannot exist is served, to which Open5GS has an answer of its own.
 func (c *Client) recognise(done func()) {
 	standard{c}.Locate(Search{Public: nobody}, func(Location, error) { done() })
+}
+
+func (c *Client) recogniseBehindRelay(conn *diameter.Conn) {
+	if conn.IsRelay() {
+		c.recognise(func() {})
+	}
 }
 
 // Locate implements HSS.

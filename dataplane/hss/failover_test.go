@@ -13,6 +13,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/standin/labhss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
 )
 
 // pair is a client of two HSSs.
@@ -83,7 +84,7 @@ func TestASilentHSSCostsOneRequestItsShareOfTheTimeout(t *testing.T) {
 }
 
 func TestABusyHSSIsPassedOverButAVerdictIsFinal(t *testing.T) {
-	for result, want := range map[diameter.Result]error{diameter.TooBusy: nil, diameter.UnableToDeliver: nil, diameter.UserUnknown: hss.ErrUnknownUser} {
+	for result, want := range map[diameter.Result]error{diameter.TooBusy: nil, diameter.UnableToDeliver: nil, cx.UserUnknown: hss.ErrUnknownUser} {
 		synctest.Test(t, func(t *testing.T) {
 			network := &pipes{}
 			network.start("first", answering(result))
@@ -103,7 +104,7 @@ func TestTheWatchdogReplacesOnlyADeadConnection(t *testing.T) {
 				newLab().ServeConn(ctx, socket)
 				return
 			}
-			must(diameter.Accept(socket, diameter.Node{Host: "frozen", Realm: realm}))
+			accept(socket, diameter.Identity{Host: "frozen", Realm: realm})
 			_, _ = io.Copy(io.Discard, socket)
 		})
 		for _, step := range []struct {
@@ -160,7 +161,7 @@ func TestAPeerThatHangsUpIsDialledLessAndLess(t *testing.T) {
 		var connections atomic.Int32
 		connect(t, nil, func(_ context.Context, socket net.Conn) {
 			connections.Add(1)
-			must(diameter.Accept(socket, otherHSS))
+			accept(socket, otherHSS)
 			socket.Close()
 		})
 		time.Sleep(time.Minute)

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
 // FuzzAnAnswerGivesOnlyWhatIsSafeInSIP reads the same texts as each kind of answer.
@@ -17,15 +19,15 @@ func FuzzAnAnswerGivesOnlyWhatIsSafeInSIP(f *testing.F) {
 	f.Add(passwordScheme, "", "password")
 	hashes := regexp.MustCompile(`^([0-9a-f]{32})?:([0-9a-f]{64})?$`)
 	f.Fuzz(func(t *testing.T, text, challenge, secret string) {
-		if state, _ := readState(diameter.AVPs{diameter.ShUserData.Of(text)}); state.CSRN != "" && strings.Trim(state.CSRN, "0123456789") != "+" {
+		if state, _ := readState(diameter.AVPs{sh.UserData.Of(text)}); state.CSRN != "" && strings.Trim(state.CSRN, "0123456789") != "+" {
 			t.Errorf("the CSRN is %q", state.CSRN)
 		}
-		if location, _ := readLocation(diameter.AVPs{diameter.ServerName.Of(text)}); strings.ContainsAny(location.Server, "<>\r\n \x00") {
+		if location, _ := readLocation(diameter.AVPs{cx.ServerName.Of(text)}); strings.ContainsAny(location.Server, "<>\r\n \x00") {
 			t.Errorf("the server %q would break out of a Route", location.Server)
 		}
 		vector, err := readVector(diameter.AVPs{
-			diameter.AuthenticationScheme.Of(text), diameter.SIPAuthenticate.Of(challenge), diameter.SIPAuthorization.Of(secret),
-			diameter.DigestAuthenticate.Of(diameter.DigestRealm.Of(challenge), diameter.DigestHA1.Of(secret)),
+			cx.AuthenticationScheme.Of(text), cx.SIPAuthenticate.Of(challenge), cx.SIPAuthorization.Of(secret),
+			cx.DigestAuthenticate.Of(cx.DigestRealm.Of(challenge), cx.DigestHA1.Of(secret)),
 		}, "user", "realm")
 		switch aka, digest := vector.AKA, vector.Digest; {
 		case err != nil:

@@ -5,37 +5,44 @@ import (
 	"fmt"
 
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
 )
 
-// serve takes a request that the HSS has started.
-func (c *Client) serve(conn *diameter.Conn, request *diameter.Message) {
-	done := func(err error) { conn.Answer(request, resultOf(err)) }
-	isOurs := request.Application == diameter.Cx && (request.Command == diameter.RegistrationTermination || request.Command == diameter.PushProfile)
-	switch {
-	case !isOurs || c.process.Handler == nil:
-		conn.Answer(request, diameter.CommandUnsupported)
-	case diameter.UserName.In(request.AVPs) == "":
-		conn.Answer(request, diameter.MissingAVP)
-	case request.Command == diameter.RegistrationTermination:
-		c.process.Handler.Deregister(readDeregistration(request.AVPs), done)
-	default:
-		c.update(request.AVPs, done)
+// handlers take the requests that the HSS starts.
+func (c *Client) handlers() diameter.Handlers {
+	if c.process.Handler == nil {
+		return nil
+	}
+	return diameter.Handlers{cx.RegistrationTermination: aboutAUser(c.deregister), cx.PushProfile: aboutAUser(c.update)}
+}
+
+func aboutAUser(serve func(avps diameter.AVPs, done func(error))) diameter.Handler {
+	return func(conn *diameter.Conn, request *diameter.Message) {
+		if diameter.UserName.In(request.AVPs) == "" {
+			conn.Answer(request, diameter.MissingAVP)
+			return
+		}
+		serve(request.AVPs, func(err error) { conn.Answer(request, resultOf(err)) })
 	}
 }
 
+func (c *Client) deregister(avps diameter.AVPs, done func(error)) {
+	c.process.Handler.Deregister(readDeregistration(avps), done)
+}
+
 func readDeregistration(avps diameter.AVPs) Deregistration {
-	reason := diameter.DeregistrationReason.In(avps)
+	reason := cx.DeregistrationReason.In(avps)
 	return Deregistration{
-		Private: append(diameter.UserName.All(avps), diameter.UserName.All(diameter.AssociatedIdentities.In(avps))...),
-		Public:  diameter.PublicIdentity.All(avps),
-		Reason:  Reason(diameter.ReasonCode.In(reason)),
-		Text:    diameter.ReasonInfo.In(reason),
+		Private: append(diameter.UserName.All(avps), diameter.UserName.All(cx.AssociatedIdentities.In(avps))...),
+		Public:  cx.PublicIdentity.All(avps),
+		Reason:  Reason(cx.ReasonCode.In(reason)),
+		Text:    cx.ReasonInfo.In(reason),
 	}
 }
 
 func (c *Client) update(avps diameter.AVPs, done func(error)) {
 	// The rest of what a PPR can change, charging addresses and passwords, is not kept.
-	if diameter.CxUserData.In(avps) == "" {
+	if cx.UserData.In(avps) == "" {
 		done(nil)
 		return
 	}
@@ -54,11 +61,11 @@ func resultOf(err error) diameter.Result {
 	case err == nil:
 		return diameter.Success
 	case errors.Is(err, ErrUnknownUser):
-		return diameter.UserUnknown
+		return cx.UserUnknown
 	case errors.Is(err, ErrNotRegistered):
-		return diameter.IdentityNotRegistered
+		return cx.IdentityNotRegistered
 	case errors.Is(err, ErrBadProfile):
-		return diameter.UserDataNotSupported
+		return cx.UserDataNotSupported
 	default:
 		return diameter.UnableToComply
 	}

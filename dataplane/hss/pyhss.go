@@ -7,6 +7,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ifc"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
 
@@ -33,12 +34,12 @@ func (p pyHSS) privateOf(user User, done func(string, error)) {
 		done("", ErrUnknownUser)
 	default:
 		// Nobody has authenticated yet, and an SAR of any type may clear the subscriber's server name.
-		askSh(p.client, diameter.AVPs{diameter.MSISDN.Of(diameter.ToTBCD(digits))}, IMSUserState, readPrivate, done)
+		askSh(p.client, diameter.AVPs{sh.MSISDN.Of(sh.ToTBCD(digits))}, IMSUserState, readPrivate, done)
 	}
 }
 
 func readPrivate(answer diameter.AVPs) (string, error) {
-	data, err := xmltree.Parse([]byte(diameter.ShUserData.In(answer)))
+	data, err := xmltree.Parse([]byte(sh.UserData.In(answer)))
 	if err != nil {
 		return "", fmt.Errorf("the XML cannot be read: %w", err)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
@@ -29,7 +30,7 @@ func (c *Client) Read(request Query, done func(State, error)) {
 		done(State{}, nil)
 		return
 	}
-	c.start.pass(func() {
+	c.node.AfterStartup(func() {
 		if c.lacksSh() {
 			done(State{}, nil)
 			return
@@ -43,10 +44,8 @@ func (c *Client) Read(request Query, done func(State, error)) {
 
 // lacksSh reports whether every address is up, and none has Sh. That is no outage: the HSS has nothing to say.
 func (c *Client) lacksSh() bool {
-	for i := range c.links {
-		if l := c.links[i].Load(); l == nil || l.Offers(diameter.Sh) {
-			return false
-		}
+	if !c.node.Lacks(sh.Application) {
+		return false
 	}
 	c.reportNoSh.Do(func() {
 		c.log.Info("the HSS has no Sh, so domains are chosen without its view of subscribers: to use one, add an address with Sh to the IMSNetwork's hss")
@@ -63,7 +62,7 @@ func (c *Client) readItem(public string, item Item, done func(State, error)) {
 		return
 	}
 	// What the HSS knows of CS is keyed by the MSISDN (3GPP TS 29.328 §7.6).
-	byMSISDN := diameter.AVPs{diameter.MSISDN.Of(diameter.ToTBCD(number))}
+	byMSISDN := diameter.AVPs{sh.MSISDN.Of(sh.ToTBCD(number))}
 	if item == CSUserState || item == CSRN || c.needsMSISDN.Load() {
 		c.readAs(byMSISDN, item, done)
 		return
@@ -94,12 +93,12 @@ func (c *Client) readAs(identity diameter.AVPs, item Item, done func(State, erro
 
 func askSh[T any](c *Client, identity diameter.AVPs, item Item, read func(diameter.AVPs) (T, error), done func(T, error)) {
 	const csDomain = 0
-	avps := diameter.AVPs{diameter.UserIdentity.Of(identity...), diameter.DataReference.Of(uint32(item))}
+	avps := diameter.AVPs{sh.UserIdentity.Of(identity...), sh.DataReference.Of(uint32(item))}
 	if item == CSUserState {
-		avps = append(avps, diameter.RequestedDomain.Of(csDomain))
+		avps = append(avps, sh.RequestedDomain.Of(csDomain))
 	}
-	ask(c, diameter.Sh, diameter.UserData, avps, read, func(value T, err error) {
-		if errors.Is(err, ErrUnavailable) && len(c.candidates(diameter.Sh)) > 0 {
+	ask(c, sh.Application, sh.UserDataCommand, avps, read, func(value T, err error) {
+		if errors.Is(err, ErrUnavailable) && c.node.Preferred(sh.Application) != nil {
 			c.reportSilentSh.Do(func() {
 				c.log.Error(err, "the HSS leaves Sh requests unanswered, so domains are chosen without it and PyHSS's users cannot register with a number as user name: read its log, and in PyHSS give Default_Sh_UserData a relative path")
 			})
@@ -110,7 +109,7 @@ func askSh[T any](c *Client, identity diameter.AVPs, item Item, read func(diamet
 
 // readState looks at any depth, because HSSs disagree on how many Extension elements come first.
 func readState(answer diameter.AVPs) (State, error) {
-	data, err := xmltree.Parse([]byte(diameter.ShUserData.In(answer)))
+	data, err := xmltree.Parse([]byte(sh.UserData.In(answer)))
 	if err != nil {
 		return State{}, fmt.Errorf("the XML cannot be read: %w", err)
 	}

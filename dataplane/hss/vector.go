@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
 )
 
 // passwordScheme is how open-source HSSs offer digest: they hand over the password itself.
@@ -24,14 +25,14 @@ func DigestOf(user, realm, password string) *DigestVector {
 
 // readVector never quotes a key in its errors.
 func readVector(item diameter.AVPs, user, realm string) (Vector, error) {
-	scheme, password := diameter.AuthenticationScheme.In(item), diameter.SIPAuthorization.In(item)
+	scheme, password := cx.AuthenticationScheme.In(item), cx.SIPAuthorization.In(item)
 	switch {
 	case item == nil:
 		return Vector{}, errors.New("there is no SIP-Auth-Data-Item")
 	case strings.EqualFold(scheme, string(AKA)):
 		return readAKA(item)
 	case strings.EqualFold(scheme, string(Digest)):
-		return readDigest(diameter.DigestAuthenticate.In(item), realm)
+		return readDigest(cx.DigestAuthenticate.In(item), realm)
 	case strings.EqualFold(scheme, passwordScheme) && password != "":
 		return Vector{Digest: DigestOf(user, realm, password)}, nil
 	default:
@@ -40,24 +41,24 @@ func readVector(item diameter.AVPs, user, realm string) (Vector, error) {
 }
 
 func readAKA(item diameter.AVPs) (Vector, error) {
-	challenge, response := []byte(diameter.SIPAuthenticate.In(item)), []byte(diameter.SIPAuthorization.In(item))
+	challenge, response := []byte(cx.SIPAuthenticate.In(item)), []byte(cx.SIPAuthorization.In(item))
 	if len(challenge) != 32 || len(response) < 4 || len(response) > 16 {
 		return Vector{}, fmt.Errorf("RAND and AUTN have %d bytes and XRES has %d, and they need 32 and 4 to 16", len(challenge), len(response))
 	}
 	vector := &AKAVector{RAND: [16]byte(challenge), AUTN: [16]byte(challenge[16:]), XRES: response}
-	copy(vector.CK[:], diameter.ConfidentialityKey.In(item))
-	copy(vector.IK[:], diameter.IntegrityKey.In(item))
+	copy(vector.CK[:], cx.ConfidentialityKey.In(item))
+	copy(vector.IK[:], cx.IntegrityKey.In(item))
 	return Vector{AKA: vector}, nil
 }
 
 func readDigest(group diameter.AVPs, realm string) (Vector, error) {
-	vector := &DigestVector{Realm: cmp.Or(diameter.DigestRealm.In(group), realm)}
+	vector := &DigestVector{Realm: cmp.Or(cx.DigestRealm.In(group), realm)}
 	// The realm goes between quotes in a challenge.
 	if strings.ContainsFunc(vector.Realm, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' }) {
 		return Vector{}, fmt.Errorf("the Digest-Realm %.80q cannot be written in a header", vector.Realm)
 	}
-	vector.add(cmp.Or(diameter.DigestAlgorithm.In(group), "MD5"), diameter.DigestHA1.In(group))
-	vector.add(diameter.AlternateDigestAlgorithm.In(group), diameter.AlternateDigestHA1.In(group))
+	vector.add(cmp.Or(cx.DigestAlgorithm.In(group), "MD5"), cx.DigestHA1.In(group))
+	vector.add(cx.AlternateDigestAlgorithm.In(group), cx.AlternateDigestHA1.In(group))
 	if vector.MD5 == "" && vector.SHA256 == "" {
 		return Vector{}, errors.New("there is no well-formed Digest-HA1 for MD5 or SHA-256")
 	}

@@ -13,6 +13,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/standin/labhss"
 	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
 // probe asks an HSS with no regard for its faults, so that the same tests hold an imitation to the real one.
@@ -27,7 +29,7 @@ func (d database) dial(t *testing.T, host string) (*diameter.Conn, error) {
 	socket, err := net.Dial("tcp", d.address)
 	kubetest.Must(t, err)
 	t.Cleanup(func() { socket.Close() })
-	return diameter.Connect(socket, diameter.Node{Host: host, Realm: testDomain})
+	return diameter.Tandem(cx.Application, sh.Application).Connect(socket, diameter.Identity{Host: host, Realm: testDomain})
 }
 
 func (d database) probe(t *testing.T) probe {
@@ -44,7 +46,7 @@ func (d database) keepsThePlus(t *testing.T) bool {
 	defer conn.Close()
 	go func() { _ = conn.Serve(context.Background(), time.Minute, func(*diameter.Message) {}) }()
 	p := probe{t, conn}
-	return p.ask(p.lir("tel:"+alice.number)).Result() == diameter.UserUnknown
+	return p.ask(p.lir("tel:"+alice.number)).Result() == cx.UserUnknown
 }
 
 func (p probe) ask(request *diameter.Message) *diameter.Message {
@@ -60,8 +62,8 @@ var identities = regexp.MustCompile(`(?s)<PublicIdentity>\s*(<BarringIndication>
 func (p probe) expect(result diameter.Result, want string, request *diameter.Message) *diameter.Message {
 	p.t.Helper()
 	got := p.ask(request)
-	said := diameter.ServerName.All(got.AVPs)
-	for _, found := range identities.FindAllStringSubmatch(diameter.CxUserData.In(got.AVPs), -1) {
+	said := cx.ServerName.All(got.AVPs)
+	for _, found := range identities.FindAllStringSubmatch(cx.UserData.In(got.AVPs), -1) {
 		said = append(said, strings.Repeat("!", min(len(found[1]), 1))+found[2])
 	}
 	if text := strings.ReplaceAll(strings.Join(said, " "), testDomain, "home"); got.Result() != result || !regexp.MustCompile("^"+want+"$").MatchString(text) {
@@ -74,29 +76,29 @@ func (p probe) cx(command diameter.Command, user subscriber, public string, avps
 	if user.imsi != "" {
 		avps = append(avps, diameter.UserName.Of(user.imsi+"@"+testDomain))
 	}
-	return p.conn.Self.Request(diameter.Cx, command, p.conn.Peer.Realm, append(avps, diameter.PublicIdentity.Of(public))...)
+	return p.conn.Self.Request(cx.Application, command, p.conn.Peer.Realm, append(avps, cx.PublicIdentity.Of(public))...)
 }
 
 func (p probe) uar(user subscriber, public string, kind uint32) *diameter.Message {
-	return p.cx(diameter.UserAuthorization, user, public, diameter.VisitedNetworkIdentifier.Of("visited"), diameter.UserAuthorizationType.Of(kind))
+	return p.cx(cx.UserAuthorization, user, public, cx.VisitedNetworkIdentifier.Of("visited"), cx.UserAuthorizationType.Of(kind))
 }
 
 func (p probe) mar(user subscriber, public, scheme string) *diameter.Message {
-	return p.cx(diameter.MultimediaAuth, user, public,
-		diameter.AuthDataItem.Of(diameter.AuthenticationScheme.Of(scheme)), diameter.NumberAuthItems.Of(1), diameter.ServerName.Of(probeName))
+	return p.cx(cx.MultimediaAuth, user, public,
+		cx.AuthDataItem.Of(cx.AuthenticationScheme.Of(scheme)), cx.NumberAuthItems.Of(1), cx.ServerName.Of(probeName))
 }
 
 func (p probe) sar(user subscriber, public string, kind uint32) *diameter.Message {
-	return p.cx(diameter.ServerAssignment, user, public,
-		diameter.ServerName.Of(probeName), diameter.ServerAssignmentType.Of(kind), diameter.UserDataAlreadyAvailable.Of(0))
+	return p.cx(cx.ServerAssignment, user, public,
+		cx.ServerName.Of(probeName), cx.ServerAssignmentType.Of(kind), cx.UserDataAlreadyAvailable.Of(0))
 }
 
 func (p probe) lir(public string) *diameter.Message {
-	return p.cx(diameter.LocationInfo, subscriber{}, public)
+	return p.cx(cx.LocationInfo, subscriber{}, public)
 }
 
 func (p probe) udr(identity *diam.AVP) *diameter.Message {
-	return p.conn.Self.Request(diameter.Sh, diameter.UserData, p.conn.Peer.Realm, diameter.UserIdentity.Of(identity), diameter.DataReference.Of(11))
+	return p.conn.Self.Request(sh.Application, sh.UserDataCommand, p.conn.Peer.Realm, sh.UserIdentity.Of(identity), sh.DataReference.Of(11))
 }
 
 func TestTheFaultsOfOpen5GS(t *testing.T) {
@@ -107,27 +109,27 @@ func TestTheFaultsOfOpen5GS(t *testing.T) {
 				t.Errorf("%s got %v, want %s", host, err, want)
 			}
 		}
-		if !p.conn.IsOpen5GS() {
+		if !cx.IsOpen5GS(p.conn) {
 			t.Errorf("%q is not recognised", p.conn.Product)
 		}
 		p.expect(diameter.UnableToDeliver, "", p.lir(claimed).Addressed(p.conn.Self.Host, home))
-		p.expect(diameter.ServerNameNotStored, "", p.lir("tel:447700900101"))
-		p.expect(diameter.UserUnknown, "", p.sar(subscriber{}, "tel:447700900101", 3))
-		p.expect(diameter.IdentitiesDontMatch, "", p.mar(alice, claimed, "Unknown"))
-		p.expect(diameter.UserUnknown, "", p.uar(subscriber{imsi: "001010000000199"}, claimed, 0))
-		p.expect(diameter.FirstRegistration, "", p.uar(alice, claimed, 0))
-		p.expect(diameter.SchemeNotSupported, "", p.mar(alice, claimed, "SIP Digest"))
+		p.expect(cx.ServerNameNotStored, "", p.lir("tel:447700900101"))
+		p.expect(cx.UserUnknown, "", p.sar(subscriber{}, "tel:447700900101", 3))
+		p.expect(cx.IdentitiesDontMatch, "", p.mar(alice, claimed, "Unknown"))
+		p.expect(cx.UserUnknown, "", p.uar(subscriber{imsi: "001010000000199"}, claimed, 0))
+		p.expect(cx.FirstRegistration, "", p.uar(alice, claimed, 0))
+		p.expect(cx.SchemeNotSupported, "", p.mar(alice, claimed, "SIP Digest"))
 		p.expect(diameter.Success, "", p.mar(alice, claimed, "Unknown"))
 		p.expect(diameter.Success, `!tel:\+447700900102 sip:447700900101@visited tel:447700900101`, p.sar(alice, claimed, 1))
-		p.expect(diameter.SubsequentRegistration, probeName, p.uar(bob, claimed, 0))
-		p.expect(diameter.IdentitiesDontMatch, "", p.mar(bob, claimed, "Unknown"))
+		p.expect(cx.SubsequentRegistration, probeName, p.uar(bob, claimed, 0))
+		p.expect(cx.IdentitiesDontMatch, "", p.mar(bob, claimed, "Unknown"))
 		p.expect(diameter.Success, "", p.sar(alice, claimed, 5))
 		p.expect(diameter.Success, probeName, p.lir("tel:447700900101"))
-		p.expect(diameter.ServerNameNotStored, "", p.lir("tel:"+alice.number))
+		p.expect(cx.ServerNameNotStored, "", p.lir("tel:"+alice.number))
 		p.expect(diameter.Success, "", p.sar(subscriber{}, "tel:447700900101", 3))
 
 		byNumber := subscriber{imsi: alice.number[1:]}
-		p.expect(diameter.FirstRegistration, "", p.uar(byNumber, "sip:any", 0))
+		p.expect(cx.FirstRegistration, "", p.uar(byNumber, "sip:any", 0))
 		p.expect(diameter.Success, "!sip:any", p.sar(byNumber, "sip:any", 2))
 	}, labhss.Open5GS)
 }
@@ -141,34 +143,34 @@ func TestTheFaultsOfPyHSS(t *testing.T) {
 		}
 		byURI, afterAnothersSAR := diameter.Success, probeName
 		if d.Release102 {
-			p.expect(diameter.UserUnknown, "", p.lir(claimed))
-			p.expect(diameter.AlreadyRegistered, "", p.sar(bob, claimed, 1))
+			p.expect(cx.UserUnknown, "", p.lir(claimed))
+			p.expect(cx.AlreadyRegistered, "", p.sar(bob, claimed, 1))
 			claimed = "tel:" + bob.number[1:]
-			byURI, afterAnothersSAR = diameter.UserUnknown, pool
+			byURI, afterAnothersSAR = cx.UserUnknown, pool
 		}
-		p.expect(diameter.FirstRegistration, pool, p.uar(alice, claimed, 0))
-		p.expect(diameter.UserUnknown, "", p.uar(subscriber{imsi: bob.number[1:]}, claimed, 0))
+		p.expect(cx.FirstRegistration, pool, p.uar(alice, claimed, 0))
+		p.expect(cx.UserUnknown, "", p.uar(subscriber{imsi: bob.number[1:]}, claimed, 0))
 		p.expect(diameter.Success, pool, p.lir(claimed))
-		p.expect(diameter.UserUnknown, "", p.lir("tel:+447700900199"))
-		p.expect(diameter.AlreadyRegistered, "", p.sar(alice, "tel:+447700900199", 1))
+		p.expect(cx.UserUnknown, "", p.lir("tel:+447700900199"))
+		p.expect(cx.AlreadyRegistered, "", p.sar(alice, "tel:+447700900199", 1))
 		for asked, want := range map[string]string{"SIP Digest": "Digest-AKAv1-MD5", "Digest-MD5": "Digest-MD5"} {
-			item := diameter.AuthDataItem.In(p.expect(diameter.Success, "", p.mar(alice, claimed, asked)).AVPs)
-			if got := diameter.AuthenticationScheme.In(item); got != want || asked == want && diameter.SIPAuthorization.In(item) != k {
+			item := cx.AuthDataItem.In(p.expect(diameter.Success, "", p.mar(alice, claimed, asked)).AVPs)
+			if got := cx.AuthenticationScheme.In(item); got != want || asked == want && cx.SIPAuthorization.In(item) != k {
 				t.Errorf("%s was answered with %s", asked, got)
 			}
 		}
 		for _, ending := range []*diameter.Message{p.uar(bob, claimed, 1), p.sar(bob, claimed, 0), p.sar(bob, claimed, 3)} {
 			p.expect(diameter.Success, bobsSet, p.sar(alice, claimed, 1))
-			p.expect(diameter.SubsequentRegistration, probeName, p.uar(bob, claimed, 0))
+			p.expect(cx.SubsequentRegistration, probeName, p.uar(bob, claimed, 0))
 			p.expect(diameter.Success, ".*", ending)
 			p.expect(diameter.Success, pool, p.lir(claimed))
 		}
 		p.expect(diameter.Success, bobsSet, p.sar(bob, claimed, 1))
-		p.expect(diameter.Success, bobsSet, p.cx(diameter.ServerAssignment, bob, claimed, diameter.ServerName.Of("sip:other.example"), diameter.ServerAssignmentType.Of(0)))
+		p.expect(diameter.Success, bobsSet, p.cx(cx.ServerAssignment, bob, claimed, cx.ServerName.Of("sip:other.example"), cx.ServerAssignmentType.Of(0)))
 		p.expect(diameter.Success, afterAnothersSAR, p.lir(claimed))
-		p.expect(diameter.UserUnknown, "", p.udr(diameter.PublicIdentity.Of(claimed)))
-		p.expect(diameter.UserUnknown, "", p.udr(diameter.PublicIdentity.Of(sip(bob.number))))
-		p.expect(byURI, "", p.udr(diameter.PublicIdentity.Of(sip(bob.number[1:]))))
-		p.expect(diameter.Success, "", p.udr(diameter.MSISDN.Of(diameter.ToTBCD(bob.number))))
+		p.expect(cx.UserUnknown, "", p.udr(cx.PublicIdentity.Of(claimed)))
+		p.expect(cx.UserUnknown, "", p.udr(cx.PublicIdentity.Of(sip(bob.number))))
+		p.expect(byURI, "", p.udr(cx.PublicIdentity.Of(sip(bob.number[1:]))))
+		p.expect(diameter.Success, "", p.udr(sh.MSISDN.Of(sh.ToTBCD(bob.number))))
 	}, labhss.PyHSS)
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 	"github.com/tandem-ims/tandem/internal/wire/xmltree"
 )
 
@@ -22,12 +24,12 @@ var failures = []struct {
 	err    error
 	result diameter.Result
 }{
-	{hss.ErrUnknownUser, diameter.UserUnknown},
-	{hss.ErrIdentityMismatch, diameter.IdentitiesDontMatch},
-	{hss.ErrNotRegistered, diameter.IdentityNotRegistered},
-	{hss.ErrRoamingNotAllowed, diameter.RoamingNotAllowed},
-	{hss.ErrBadProfile, diameter.UserDataNotSupported},
-	{errScheme, diameter.SchemeNotSupported},
+	{hss.ErrUnknownUser, cx.UserUnknown},
+	{hss.ErrIdentityMismatch, cx.IdentitiesDontMatch},
+	{hss.ErrNotRegistered, cx.IdentityNotRegistered},
+	{hss.ErrRoamingNotAllowed, cx.RoamingNotAllowed},
+	{hss.ErrBadProfile, cx.UserDataNotSupported},
+	{errScheme, cx.SchemeNotSupported},
 	{hss.ErrRefused, diameter.AuthorizationRejected},
 }
 
@@ -52,35 +54,25 @@ func errorOf(result diameter.Result) error {
 	return fmt.Errorf("the S-CSCF answered with %s", result)
 }
 
-func (h *HSS) answer(request *diameter.Message, from client) (diameter.Result, diameter.AVPs) {
-	user := hss.User{Private: diameter.UserName.In(request.AVPs), Public: diameter.PublicIdentity.In(request.AVPs)}
-	switch request.Command {
-	case diameter.UserAuthorization:
-		return h.answerUAR(user, request.AVPs)
-	case diameter.LocationInfo:
-		location, err := h.locate(hss.Search{Public: user.Public, Originating: diameter.OriginatingRequest.All(request.AVPs) != nil})
-		return locationAnswer(location, err, diameter.Success, diameter.UnregisteredService)
-	case diameter.MultimediaAuth:
-		return h.answerMAR(user, request.AVPs, from)
-	case diameter.ServerAssignment:
-		return h.answerSAR(user, request.AVPs, from)
-	case diameter.UserData:
-		return h.answerUDR(request.AVPs)
-	default:
-		return diameter.CommandUnsupported, nil
-	}
+func userIn(avps diameter.AVPs) hss.User {
+	return hss.User{Private: diameter.UserName.In(avps), Public: cx.PublicIdentity.In(avps)}
 }
 
-func (h *HSS) answerUAR(user hss.User, avps diameter.AVPs) (diameter.Result, diameter.AVPs) {
+func (h *HSS) answerLIR(avps diameter.AVPs, _ client) (diameter.Result, diameter.AVPs) {
+	location, err := h.locate(hss.Search{Public: cx.PublicIdentity.In(avps), Originating: cx.OriginatingRequest.All(avps) != nil})
+	return locationAnswer(location, err, diameter.Success, cx.UnregisteredService)
+}
+
+func (h *HSS) answerUAR(avps diameter.AVPs, _ client) (diameter.Result, diameter.AVPs) {
 	request := hss.Authorization{
-		User: user, VisitedNetwork: strings.Trim(diameter.VisitedNetworkIdentifier.In(avps), `"`),
-		Deregistering: diameter.UserAuthorizationType.In(avps) == 1, Emergency: diameter.UARFlags.In(avps)&1 != 0,
+		User: userIn(avps), VisitedNetwork: strings.Trim(cx.VisitedNetworkIdentifier.In(avps), `"`),
+		Deregistering: cx.UserAuthorizationType.In(avps) == 1, Emergency: cx.UARFlags.In(avps)&1 != 0,
 	}
 	location, err := h.authorize(request)
 	if request.Deregistering {
-		return locationAnswer(location, err, diameter.Success, diameter.IdentityNotRegistered)
+		return locationAnswer(location, err, diameter.Success, cx.IdentityNotRegistered)
 	}
-	return locationAnswer(location, err, diameter.SubsequentRegistration, diameter.FirstRegistration)
+	return locationAnswer(location, err, cx.SubsequentRegistration, cx.FirstRegistration)
 }
 
 func locationAnswer(location hss.Location, err error, assigned, unassigned diameter.Result) (diameter.Result, diameter.AVPs) {
@@ -90,13 +82,14 @@ func locationAnswer(location hss.Location, err error, assigned, unassigned diame
 	case location.Server == "":
 		return unassigned, nil
 	default:
-		return assigned, diameter.AVPs{diameter.ServerName.Of(location.Server)}
+		return assigned, diameter.AVPs{cx.ServerName.Of(location.Server)}
 	}
 }
 
-func (h *HSS) answerMAR(user hss.User, avps diameter.AVPs, from client) (diameter.Result, diameter.AVPs) {
-	asked := diameter.AuthDataItem.In(avps)
-	request := hss.Authentication{User: user, Server: diameter.ServerName.In(avps), Scheme: hss.Scheme(diameter.AuthenticationScheme.In(asked))}
+func (h *HSS) answerMAR(avps diameter.AVPs, from client) (diameter.Result, diameter.AVPs) {
+	user := userIn(avps)
+	asked := cx.AuthDataItem.In(avps)
+	request := hss.Authentication{User: user, Server: cx.ServerName.In(avps), Scheme: hss.Scheme(cx.AuthenticationScheme.In(asked))}
 	request.Resync = resyncIn(asked)
 	wantsPassword := request.Scheme == passwordScheme
 	if wantsPassword {
@@ -113,7 +106,7 @@ func (h *HSS) answerMAR(user hss.User, avps diameter.AVPs, from client) (diamete
 }
 
 func resyncIn(asked diameter.AVPs) *hss.Resync {
-	token := []byte(diameter.SIPAuthorization.In(asked))
+	token := []byte(cx.SIPAuthorization.In(asked))
 	if len(token) != 30 {
 		return nil
 	}
@@ -123,35 +116,35 @@ func resyncIn(asked diameter.AVPs) *hss.Resync {
 // passwordItem has a nonce too, since in this scheme the HSS chooses it.
 func passwordItem(password string) diameter.AVPs {
 	return diameter.AVPs{
-		diameter.AuthenticationScheme.Of(passwordScheme), diameter.SIPAuthenticate.Of(rand.Text()[:16]), diameter.SIPAuthorization.Of(password),
+		cx.AuthenticationScheme.Of(passwordScheme), cx.SIPAuthenticate.Of(rand.Text()[:16]), cx.SIPAuthorization.Of(password),
 	}
 }
 
 func authenticationAnswer(user hss.User, item diameter.AVPs) (diameter.Result, diameter.AVPs) {
 	return diameter.Success, diameter.AVPs{
-		diameter.UserName.Of(user.Private), diameter.PublicIdentity.Of(user.Public), diameter.NumberAuthItems.Of(1),
-		diameter.AuthDataItem.Of(slices.Insert(item, 0, diameter.ItemNumber.Of(1))...),
+		diameter.UserName.Of(user.Private), cx.PublicIdentity.Of(user.Public), cx.NumberAuthItems.Of(1),
+		cx.AuthDataItem.Of(slices.Insert(item, 0, cx.ItemNumber.Of(1))...),
 	}
 }
 
 func vectorItem(vector hss.Vector) diameter.AVPs {
 	if v := vector.AKA; v != nil {
 		return diameter.AVPs{
-			diameter.AuthenticationScheme.Of(string(hss.AKA)),
-			diameter.SIPAuthenticate.Of(string(v.RAND[:]) + string(v.AUTN[:])), diameter.SIPAuthorization.Of(string(v.XRES)),
-			diameter.ConfidentialityKey.Of(string(v.CK[:])), diameter.IntegrityKey.Of(string(v.IK[:])),
+			cx.AuthenticationScheme.Of(string(hss.AKA)),
+			cx.SIPAuthenticate.Of(string(v.RAND[:]) + string(v.AUTN[:])), cx.SIPAuthorization.Of(string(v.XRES)),
+			cx.ConfidentialityKey.Of(string(v.CK[:])), cx.IntegrityKey.Of(string(v.IK[:])),
 		}
 	}
-	return diameter.AVPs{diameter.AuthenticationScheme.Of(string(hss.Digest)), diameter.DigestAuthenticate.Of(
-		diameter.DigestRealm.Of(vector.Digest.Realm), diameter.DigestAlgorithm.Of("MD5"), diameter.DigestQoP.Of("auth"),
-		diameter.DigestHA1.Of(vector.Digest.MD5),
-		diameter.AlternateDigestAlgorithm.Of("SHA-256"), diameter.AlternateDigestHA1.Of(vector.Digest.SHA256),
+	return diameter.AVPs{cx.AuthenticationScheme.Of(string(hss.Digest)), cx.DigestAuthenticate.Of(
+		cx.DigestRealm.Of(vector.Digest.Realm), cx.DigestAlgorithm.Of("MD5"), cx.DigestQoP.Of("auth"),
+		cx.DigestHA1.Of(vector.Digest.MD5),
+		cx.AlternateDigestAlgorithm.Of("SHA-256"), cx.AlternateDigestHA1.Of(vector.Digest.SHA256),
 	)}
 }
 
-func (h *HSS) answerSAR(user hss.User, avps diameter.AVPs, from client) (diameter.Result, diameter.AVPs) {
+func (h *HSS) answerSAR(avps diameter.AVPs, from client) (diameter.Result, diameter.AVPs) {
 	private, profile, err := h.assign(hss.Assignment{
-		User: user, Server: diameter.ServerName.In(avps), Type: hss.AssignmentType(diameter.ServerAssignmentType.In(avps)),
+		User: userIn(avps), Server: cx.ServerName.In(avps), Type: hss.AssignmentType(cx.ServerAssignmentType.In(avps)),
 	}, from)
 	switch {
 	case err != nil:
@@ -159,26 +152,26 @@ func (h *HSS) answerSAR(user hss.User, avps diameter.AVPs, from client) (diamete
 	case profile == "":
 		return diameter.Success, diameter.AVPs{diameter.UserName.Of(private)}
 	default:
-		return diameter.Success, diameter.AVPs{diameter.UserName.Of(private), diameter.CxUserData.Of(profile)}
+		return diameter.Success, diameter.AVPs{diameter.UserName.Of(private), cx.UserData.Of(profile)}
 	}
 }
 
-func (h *HSS) answerUDR(avps diameter.AVPs) (diameter.Result, diameter.AVPs) {
-	identity := diameter.UserIdentity.In(avps)
-	query := hss.Query{Public: diameter.PublicIdentity.In(identity)}
+func (h *HSS) answerUDR(avps diameter.AVPs, _ client) (diameter.Result, diameter.AVPs) {
+	identity := sh.UserIdentity.In(avps)
+	query := hss.Query{Public: cx.PublicIdentity.In(identity)}
 	if query.Public == "" {
-		query.Public = "tel:" + diameter.FromTBCD(diameter.MSISDN.In(identity))
+		query.Public = "tel:" + sh.FromTBCD(sh.MSISDN.In(identity))
 	}
-	for _, reference := range diameter.DataReference.All(avps) {
+	for _, reference := range sh.DataReference.All(avps) {
 		query.Items = append(query.Items, hss.Item(reference))
 	}
 	switch state, err := h.read(query); {
 	case err != nil:
 		return refusal(err)
 	case state == hss.State{}:
-		return diameter.DataNotAvailable, nil
+		return sh.DataNotAvailable, nil
 	default:
-		return diameter.Success, diameter.AVPs{diameter.ShUserData.Of(shData(state))}
+		return diameter.Success, diameter.AVPs{sh.UserData.Of(shData(state))}
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
 // open5GS has no public identities but those that it has been asked about since it started, as exact strings.
@@ -33,29 +35,29 @@ func (o *open5GS) answer(request *diameter.Message, user hss.User) (diameter.Res
 	public := o.publics[user.Public]
 	isPaired := public != nil && public.owner.name == user.Private
 	switch command := request.Command; {
-	case request.DestinationRealm() != o.imitation.Realm, command == diameter.UserData:
+	case request.DestinationRealm() != o.imitation.Realm, command == sh.UserDataCommand:
 		return diameter.UnableToDeliver, nil
-	case command == diameter.UserAuthorization:
-		return o.answerUAR(user, diameter.VisitedNetworkIdentifier.In(request.AVPs))
-	case command == diameter.LocationInfo:
-		return locationAnswer(public.location(), nil, diameter.Success, diameter.ServerNameNotStored)
+	case command == cx.UserAuthorization:
+		return o.answerUAR(user, cx.VisitedNetworkIdentifier.In(request.AVPs))
+	case command == cx.LocationInfo:
+		return locationAnswer(public.location(), nil, diameter.Success, cx.ServerNameNotStored)
 	case user.Private != "" && !isPaired:
-		return diameter.IdentitiesDontMatch, nil
+		return cx.IdentitiesDontMatch, nil
 	case public == nil:
-		return diameter.UserUnknown, nil
-	case command == diameter.MultimediaAuth:
-		asked := diameter.AuthDataItem.In(request.AVPs)
-		if scheme := hss.Scheme(diameter.AuthenticationScheme.In(asked)); scheme != hss.AKA && scheme != hss.AnyScheme {
-			return diameter.SchemeNotSupported, nil
+		return cx.UserUnknown, nil
+	case command == cx.MultimediaAuth:
+		asked := cx.AuthDataItem.In(request.AVPs)
+		if scheme := hss.Scheme(cx.AuthenticationScheme.In(asked)); scheme != hss.AKA && scheme != hss.AnyScheme {
+			return cx.SchemeNotSupported, nil
 		}
-		public.server = diameter.ServerName.In(request.AVPs)
+		public.server = cx.ServerName.In(request.AVPs)
 		return public.owner.subscriber.akaAnswer(user, asked)
 	default:
 		// Even a deregistration sets the name.
-		public.server = diameter.ServerName.In(request.AVPs)
+		public.server = cx.ServerName.In(request.AVPs)
 		avps := diameter.AVPs{diameter.UserName.Of(public.owner.name)}
-		if kind := hss.AssignmentType(diameter.ServerAssignmentType.In(request.AVPs)); kind == hss.Registration || kind == hss.Reregistration {
-			avps = append(avps, diameter.CxUserData.Of(o.download(public.owner)))
+		if kind := hss.AssignmentType(cx.ServerAssignmentType.In(request.AVPs)); kind == hss.Registration || kind == hss.Reregistration {
+			avps = append(avps, cx.UserData.Of(o.download(public.owner)))
 		}
 		return diameter.Success, avps
 	}
@@ -66,14 +68,14 @@ func (o *open5GS) answerUAR(user hss.User, visited string) (diameter.Result, dia
 	digits := strings.Join(strings.FieldsFunc(name, func(r rune) bool { return r < '0' || r > '9' }), "")
 	s := cmp.Or(o.with((*Subscriber).imsi, digits), o.with((*Subscriber).msisdn, digits))
 	if s == nil {
-		return diameter.UserUnknown, nil
+		return cx.UserUnknown, nil
 	}
 	if o.privates[user.Private] == nil {
 		o.privates[user.Private] = &privateIdentity{name: user.Private}
 	}
 	o.privates[user.Private].subscriber, o.visited[s] = s, visited
 	o.pair(o.privates[user.Private], user.Public)
-	return locationAnswer(o.publics[user.Public].location(), nil, diameter.SubsequentRegistration, diameter.FirstRegistration)
+	return locationAnswer(o.publics[user.Public].location(), nil, cx.SubsequentRegistration, cx.FirstRegistration)
 }
 
 // pair gives a public identity to whoever comes with it first.

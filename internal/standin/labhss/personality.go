@@ -10,6 +10,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
 // Personality is a real HSS that the stand-in can imitate, faults included.
@@ -54,27 +56,27 @@ type imitation struct {
 func (h *HSS) Imitate(settings Settings) *HSS {
 	h.imitation = &imitation{Settings: settings, connected: map[string]net.Conn{}}
 	if settings.Personality == Open5GS {
-		h.imitation.capabilities = diameter.Capabilities{Product: "freediameter", Applications: []diameter.Application{diameter.Cx}}
+		h.imitation.capabilities = diameter.Capabilities{Product: "freediameter", Applications: []diameter.Application{cx.Application}}
 		h.imitation.answer = (&open5GS{HSS: h, privates: map[string]*privateIdentity{}, publics: map[string]*publicIdentity{}, visited: map[*Subscriber]string{}}).answer
 	} else {
-		h.imitation.capabilities = diameter.Capabilities{Product: "pyHSS", Applications: []diameter.Application{diameter.Cx, diameter.Sh}}
+		h.imitation.capabilities = diameter.Capabilities{Product: "pyHSS", Applications: []diameter.Application{cx.Application, sh.Application}}
 		h.imitation.answer = pyHSS{h}.answer
 	}
 	if settings.BehindAgent {
-		h.imitation.capabilities = diameter.Tandem
+		h.imitation.capabilities = diameter.Tandem(cx.Application, sh.Application)
 	}
 	return h
 }
 
 func (h *HSS) serveAsImitation(ctx context.Context, socket net.Conn) {
-	spare := context.AfterFunc(ctx, func() { socket.Close() })
+	keepOpen := context.AfterFunc(ctx, func() { socket.Close() })
 	if h.imitation.Personality == PyHSS && !h.imitation.BehindAgent {
 		socket = &forgetful{Conn: socket, firstOnly: h.imitation.Release102}
 	}
 	defer h.release(socket)
-	self := diameter.Node{Host: "hss." + h.imitation.Realm, Realm: h.imitation.Realm}
-	conn, err := h.imitation.capabilities.Accept(socket, self, func(peer diameter.Node) diameter.Result { return h.admit(peer.Host, socket) })
-	spare()
+	self := diameter.Identity{Host: "hss." + h.imitation.Realm, Realm: h.imitation.Realm}
+	conn, err := h.imitation.capabilities.Accept(socket, self, func(peer diameter.Identity) diameter.Result { return h.admit(peer.Host, socket) })
+	keepOpen()
 	if err != nil {
 		return
 	}
@@ -83,8 +85,7 @@ func (h *HSS) serveAsImitation(ctx context.Context, socket net.Conn) {
 		defer h.mutex.Unlock()
 		// PyHSS ignores a connection once a later one has had the same identity.
 		if h.imitation.connected[conn.Peer.Host] == socket {
-			user := hss.User{Private: diameter.UserName.In(request.AVPs), Public: diameter.PublicIdentity.In(request.AVPs)}
-			result, avps := h.imitation.answer(request, user)
+			result, avps := h.imitation.answer(request, userIn(request.AVPs))
 			if result != unanswered {
 				conn.Answer(request, result, avps...)
 			}
@@ -144,7 +145,7 @@ func (h *HSS) with(key func(*Subscriber) string, value string) *Subscriber {
 func (s *Subscriber) akaAnswer(user hss.User, asked diameter.AVPs) (diameter.Result, diameter.AVPs) {
 	vector, err := s.nextVector(resyncIn(asked))
 	if err != nil {
-		return diameter.SchemeNotSupported, nil
+		return cx.SchemeNotSupported, nil
 	}
 	return authenticationAnswer(user, vectorItem(hss.Vector{AKA: vector}))
 }

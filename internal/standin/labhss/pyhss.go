@@ -7,6 +7,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
 const (
@@ -22,21 +24,21 @@ func (p pyHSS) answer(request *diameter.Message, user hss.User) (diameter.Result
 	imsi, _, hasRealm := strings.Cut(user.Private, "@")
 	byPrivate, byPublic := p.with((*Subscriber).imsi, imsi), p.findPublic(user.Public)
 	switch command := request.Command; {
-	case command == diameter.UserData:
-		return p.answerUDR(diameter.UserIdentity.In(request.AVPs))
-	case command == diameter.ServerAssignment && byPublic == nil:
-		return diameter.AlreadyRegistered, nil
-	case command == diameter.ServerAssignment:
+	case command == sh.UserDataCommand:
+		return p.answerUDR(sh.UserIdentity.In(request.AVPs))
+	case command == cx.ServerAssignment && byPublic == nil:
+		return cx.AlreadyRegistered, nil
+	case command == cx.ServerAssignment:
 		return p.answerSAR(byPublic, request.AVPs)
-	case command == diameter.LocationInfo && byPublic != nil:
-		return diameter.Success, diameter.AVPs{diameter.ServerName.Of(cmp.Or(byPublic.Server, p.imitation.Pool))}
-	case command == diameter.LocationInfo, byPrivate == nil, !hasRealm:
-		return diameter.UserUnknown, nil
-	case command == diameter.UserAuthorization:
+	case command == cx.LocationInfo && byPublic != nil:
+		return diameter.Success, diameter.AVPs{cx.ServerName.Of(cmp.Or(byPublic.Server, p.imitation.Pool))}
+	case command == cx.LocationInfo, byPrivate == nil, !hasRealm:
+		return cx.UserUnknown, nil
+	case command == cx.UserAuthorization:
 		return p.answerUAR(byPrivate, request.AVPs)
 	}
-	asked := diameter.AuthDataItem.In(request.AVPs)
-	if diameter.AuthenticationScheme.In(asked) == passwordScheme {
+	asked := cx.AuthDataItem.In(request.AVPs)
+	if cx.AuthenticationScheme.In(asked) == passwordScheme {
 		return authenticationAnswer(user, passwordItem(hex.EncodeToString(byPrivate.SIM.K[:])))
 	}
 	return byPrivate.akaAnswer(user, asked)
@@ -55,15 +57,15 @@ func (p pyHSS) findPublic(public string) *Subscriber {
 }
 
 func (p pyHSS) answerUAR(s *Subscriber, avps diameter.AVPs) (diameter.Result, diameter.AVPs) {
-	name := diameter.AVPs{diameter.ServerName.Of(cmp.Or(s.Server, p.imitation.Pool))}
+	name := diameter.AVPs{cx.ServerName.Of(cmp.Or(s.Server, p.imitation.Pool))}
 	switch {
 	case s.Server == "":
-		return diameter.FirstRegistration, name
-	case diameter.UserAuthorizationType.In(avps) == 1:
+		return cx.FirstRegistration, name
+	case cx.UserAuthorizationType.In(avps) == 1:
 		s.forget()
 		return diameter.Success, name
 	default:
-		return diameter.SubsequentRegistration, name
+		return cx.SubsequentRegistration, name
 	}
 }
 
@@ -71,8 +73,8 @@ func (p pyHSS) answerSAR(s *Subscriber, avps diameter.AVPs) (diameter.Result, di
 	if s.LacksTemplate {
 		return unanswered, nil
 	}
-	server := diameter.ServerName.In(avps)
-	if kind := hss.AssignmentType(diameter.ServerAssignmentType.In(avps)); kind == hss.Registration || kind == hss.Reregistration {
+	server := cx.ServerName.In(avps)
+	if kind := hss.AssignmentType(cx.ServerAssignmentType.In(avps)); kind == hss.Registration || kind == hss.Reregistration {
 		s.Server = server
 	} else if s.Server == server || p.imitation.Release102 {
 		s.forget()
@@ -81,20 +83,20 @@ func (p pyHSS) answerSAR(s *Subscriber, avps diameter.AVPs) (diameter.Result, di
 	listed := Subscriber{
 		Private: s.imsi() + pyHSSDomain, Public: []string{"sip:" + number + pyHSSDomain, "tel:" + number, "sip:" + s.imsi() + pyHSSDomain}, Criteria: s.Criteria,
 	}
-	return diameter.Success, diameter.AVPs{diameter.UserName.Of(listed.Private), diameter.CxUserData.Of(listed.profile())}
+	return diameter.Success, diameter.AVPs{diameter.UserName.Of(listed.Private), cx.UserData.Of(listed.profile())}
 }
 
 // answerUDR gives the IMS state whatever is asked for, and finds no URI with a plus or of the tel scheme.
 // Release 1.0.2 finds no URI at all.
 func (p pyHSS) answerUDR(identity diameter.AVPs) (diameter.Result, diameter.AVPs) {
-	user, _, _ := strings.Cut(strings.TrimPrefix(diameter.PublicIdentity.In(identity), "sip:"), "@")
+	user, _, _ := strings.Cut(strings.TrimPrefix(cx.PublicIdentity.In(identity), "sip:"), "@")
 	if p.imitation.Release102 {
 		user = ""
 	}
-	number := cmp.Or(strings.TrimPrefix(diameter.FromTBCD(diameter.MSISDN.In(identity)), "+"), user)
+	number := cmp.Or(strings.TrimPrefix(sh.FromTBCD(sh.MSISDN.In(identity)), "+"), user)
 	s := cmp.Or(p.with((*Subscriber).msisdn, number), p.with((*Subscriber).imsi, user))
 	if s == nil {
-		return diameter.UserUnknown, nil
+		return cx.UserUnknown, nil
 	}
 	if p.imitation.LacksShTemplate {
 		return unanswered, nil
@@ -104,5 +106,5 @@ func (p pyHSS) answerUDR(identity diameter.AVPs) (diameter.Result, diameter.AVPs
 		state.IMS = hss.Registered
 	}
 	document := strings.Replace(shData(state), "<Sh-Data>", "<Sh-Data>"+nest("IMSPrivateUserIdentity", s.imsi()+pyHSSDomain), 1)
-	return diameter.Success, diameter.AVPs{diameter.ShUserData.Of(document)}
+	return diameter.Success, diameter.AVPs{sh.UserData.Of(document)}
 }

@@ -9,6 +9,8 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/wire/diameter"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/cx"
+	"github.com/tandem-ims/tandem/internal/wire/diameter/sh"
 )
 
 const (
@@ -56,44 +58,62 @@ func (h *HSS) ServeConn(ctx context.Context, socket net.Conn) {
 		h.serveAsImitation(ctx, socket)
 		return
 	}
-	spare := context.AfterFunc(ctx, func() { socket.Close() })
-	conn, err := diameter.Accept(socket, h.node())
-	spare()
+	keepOpen := context.AfterFunc(ctx, func() { socket.Close() })
+	conn, err := h.capabilities().Accept(socket, diameter.Identity{Host: "hss." + h.realm, Realm: h.realm}, diameter.AdmitAny)
+	keepOpen()
 	if err != nil {
 		return
 	}
 	_ = conn.Serve(ctx, watchdog, func(request *diameter.Message) {
-		if delay, silent := h.behaviour(); !silent {
-			result, avps := h.answer(request, remote{h.node(), request.Origin(), conn})
-			h.after(delay, func() { conn.Answer(request, result, avps...) })
+		if _, silent := h.behaviour(); !silent {
+			conn.Dispatch(request)
 		}
 	})
 }
 
-func (h *HSS) node() diameter.Node { return diameter.Node{Host: "hss." + h.realm, Realm: h.realm} }
+func (h *HSS) capabilities() diameter.Capabilities {
+	return diameter.Tandem(
+		cx.Application.With(diameter.Handlers{
+			cx.UserAuthorization: h.handler(h.answerUAR),
+			cx.LocationInfo:      h.handler(h.answerLIR),
+			cx.MultimediaAuth:    h.handler(h.answerMAR),
+			cx.ServerAssignment:  h.handler(h.answerSAR),
+		}),
+		sh.Application.With(diameter.Handlers{sh.UserDataCommand: h.handler(h.answerUDR)}),
+	)
+}
+
+// handler carries a request out at once, and answers after the HSS's delay.
+func (h *HSS) handler(answer func(diameter.AVPs, client) (diameter.Result, diameter.AVPs)) diameter.Handler {
+	return func(conn *diameter.Conn, request *diameter.Message) {
+		delay, _ := h.behaviour()
+		result, avps := answer(request.AVPs, remote{request.Origin(), conn})
+		h.after(delay, func() { conn.Answer(request, result, avps...) })
+	}
+}
 
 // remote is an S-CSCF at the end of a connection, or behind an agent that is.
 type remote struct {
-	self, node diameter.Node
-	conn       *diameter.Conn
+	node diameter.Identity
+	conn *diameter.Conn
 }
 
 func (r remote) deregister(request hss.Deregistration, done func(error)) {
 	avps := diameter.AVPs{
-		diameter.UserName.Of(request.Private[0]), diameter.DeregistrationReason.Of(diameter.ReasonCode.Of(uint32(request.Reason))),
+		diameter.UserName.Of(request.Private[0]), cx.DeregistrationReason.Of(cx.ReasonCode.Of(uint32(request.Reason))),
 	}
 	for _, public := range request.Public {
-		avps = append(avps, diameter.PublicIdentity.Of(public))
+		avps = append(avps, cx.PublicIdentity.Of(public))
 	}
-	r.ask(diameter.RegistrationTermination, done, avps)
+	r.ask(cx.RegistrationTermination, done, avps)
 }
 
 func (r remote) update(private, profile string, done func(error)) {
-	r.ask(diameter.PushProfile, done, diameter.AVPs{diameter.UserName.Of(private), diameter.CxUserData.Of(profile)})
+	r.ask(cx.PushProfile, done, diameter.AVPs{diameter.UserName.Of(private), cx.UserData.Of(profile)})
 }
 
 func (r remote) ask(command diameter.Command, done func(error), avps diameter.AVPs) {
-	request := r.self.Request(diameter.Cx, command, r.node.Realm, append(avps, diameter.DestinationHost.Of(r.node.Host))...)
+	request := r.conn.Self.Request(cx.Application, command, r.node.Realm, append(avps, diameter.DestinationHost.Of(r.node.Host))...)
 	r.conn.Ask(request, pushTimeout, func(answer *diameter.Message, err error) {
 		if err == nil {
 			err = errorOf(answer.Result())

@@ -23,18 +23,50 @@ func decodeAVPs(data []byte) (AVPs, error) {
 	return group.AVP, nil
 }
 
+// Vendor is the enterprise number of whoever defines an application or an attribute.
+type Vendor uint32
+
+// The vendors.
+const (
+	IETF       Vendor = 0
+	Vendor3GPP Vendor = 10415
+)
+
+// Flags say whether a receiver must understand an attribute.
+type Flags uint8
+
+// The flags.
+const (
+	Optional  Flags = 0
+	Mandatory Flags = 0x40
+)
+
+// Text defines an attribute. There is no table to add it to, since a value is decoded by whoever asks for it.
+func (v Vendor) Text(code uint32, flags Flags) Text { return Text{attribute{code, v, flags}} }
+
+// Number defines an attribute.
+func (v Vendor) Number(code uint32, flags Flags) Number { return Number{attribute{code, v, flags}} }
+
+// Group defines an attribute.
+func (v Vendor) Group(code uint32, flags Flags) Group { return Group{attribute{code, v, flags}} }
+
 type attribute struct {
-	code, vendor uint32
-	flags        uint8
+	code   uint32
+	vendor Vendor
+	flags  Flags
+}
+
+func (a attribute) is(avp *diam.AVP) bool {
+	return avp.Code == a.code && Vendor(avp.VendorID) == a.vendor
 }
 
 func (a attribute) of(value datatype.Type) *diam.AVP {
-	return diam.NewAVP(a.code, a.flags, a.vendor, value)
+	return diam.NewAVP(a.code, uint8(a.flags), uint32(a.vendor), value)
 }
 
 func (a attribute) find(avps AVPs) (found AVPs) {
 	for _, avp := range avps {
-		if avp.Code == a.code && avp.VendorID == a.vendor {
+		if a.is(avp) {
 			found = append(found, avp)
 		}
 	}

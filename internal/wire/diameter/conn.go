@@ -17,24 +17,27 @@ import (
 
 const (
 	maxPending = 4096
-	// farewell is how long a peer has to close its side once either has said that it is leaving.
-	farewell  = 500 * time.Millisecond
-	rebooting = 0
+	// disconnectTimeout is how long a peer has to close its side after either's Disconnect-Peer-Request.
+	disconnectTimeout = 500 * time.Millisecond
+	rebooting         = 0
 )
 
 var (
-	errBusy     = errors.New("too many requests are waiting for the peer")
-	errLeft     = errors.New("the peer has disconnected")
-	errWatchdog = errors.New("the peer does not answer the watchdog")
+	errBusy         = errors.New("too many requests are waiting for the peer")
+	errDisconnected = errors.New("the peer has disconnected")
+	errTooLong      = errors.New("the request is longer than Diameter allows")
+	errWatchdog     = errors.New("the peer does not answer the watchdog")
 )
 
 // Conn is a connection whose capabilities have been exchanged. Nothing moves on it until Serve is called.
 type Conn struct {
 	// Self is who we are, and Peer is who is at the other end.
-	Self, Peer Node
+	Self, Peer Identity
 	// Product is the name of the peer's software.
 	Product string
 
+	own Capabilities
+	// applications are those that the peer offers.
 	applications []uint32
 	socket       net.Conn
 	reader       *bufio.Reader
@@ -62,9 +65,9 @@ type exchange struct {
 	done    func(*Message, error)
 }
 
-func newConn(socket net.Conn, self Node) *Conn {
+func newConn(socket net.Conn, self Identity, own Capabilities) *Conn {
 	return &Conn{
-		Self: self, socket: socket, reader: bufio.NewReader(socket),
+		Self: self, own: own, socket: socket, reader: bufio.NewReader(socket),
 		outbox: make(chan []byte, 2*maxPending), pending: map[uint32]*exchange{},
 	}
 }
@@ -77,9 +80,13 @@ func (c *Conn) Suspect() bool { return c.suspect.Load() }
 
 // Ask sends a request without waiting, and calls done exactly once. Requests leave in the order of the calls.
 func (c *Conn) Ask(request *Message, timeout time.Duration, done func(*Message, error)) {
-	sent, id := *request, uint32(sequence.Add(1))
+	sent, id := *request, nextIdentifier()
 	sent.hopByHop = id
 	e := &exchange{id: id, command: request.Command, data: sent.encode(), done: done}
+	if e.data == nil {
+		done(nil, errTooLong)
+		return
+	}
 	c.mutex.Lock()
 	err := c.refusal
 	if err == nil && (len(c.pending) >= maxPending || len(c.outbox) == cap(c.outbox)) {
@@ -109,9 +116,15 @@ func (c *Conn) fillWindow() {
 	}
 }
 
-// Answer answers a request without waiting. A peer that has stopped reading gets nothing.
+// Answer answers a request without waiting. A peer that has stopped reading gets nothing, and an answer that is too
+// long becomes UnableToComply.
 func (c *Conn) Answer(request *Message, result Result, avps ...*diam.AVP) {
-	c.send(c.Self.answer(request, result, avps...))
+	application, _ := c.own.find(request.Application)
+	data := c.Self.answer(request, application, result, avps...).encode()
+	if data == nil {
+		data = c.Self.answer(request, application, UnableToComply).encode()
+	}
+	c.enqueue(data)
 }
 
 func (c *Conn) send(m *Message) { c.enqueue(m.encode()) }
@@ -159,14 +172,14 @@ func (c *Conn) refuse(reason error) error {
 }
 
 // Serve runs the connection, and returns why it ended. It passes the peer's requests to handle, which must not
-// wait. When the context ends it takes its leave of the peer.
+// wait. When the context ends it sends a Disconnect-Peer-Request.
 func (c *Conn) Serve(ctx context.Context, watchdog time.Duration, handle func(*Message)) error {
 	_ = c.socket.SetDeadline(time.Time{})
 	ended := make(chan struct{})
 	var writer sync.WaitGroup
 	writer.Go(func() { c.write(ended) })
 	stop := context.AfterFunc(ctx, func() {
-		c.leave(net.ErrClosed)
+		c.disconnect(net.ErrClosed)
 		c.send(c.Self.baseRequest(disconnectPeer, disconnectCause.Of(rebooting)))
 	})
 	err := c.refuse(c.read(watchdog, handle))
@@ -186,9 +199,9 @@ func (c *Conn) Serve(ctx context.Context, watchdog time.Duration, handle func(*M
 	return err
 }
 
-func (c *Conn) leave(reason error) {
+func (c *Conn) disconnect(reason error) {
 	_ = c.refuse(reason)
-	time.AfterFunc(farewell, func() { c.socket.Close() })
+	time.AfterFunc(disconnectTimeout, func() { c.socket.Close() })
 }
 
 // write gives each message a write of its own, since some peers take a read for whole messages.
@@ -216,7 +229,7 @@ func (c *Conn) read(watchdog time.Duration, handle func(*Message)) error {
 		c.suspect.Store(false)
 		switch {
 		case !m.isRequest() && m.Command == disconnectPeer:
-			return errLeft
+			return errDisconnected
 		case !m.isRequest():
 			c.endTurn(m.hopByHop)
 			if e := c.take(m.hopByHop, m.Command); e != nil {
@@ -225,7 +238,7 @@ func (c *Conn) read(watchdog time.Duration, handle func(*Message)) error {
 		case m.Command == deviceWatchdog:
 			c.Answer(m, Success)
 		case m.Command == disconnectPeer:
-			c.leave(errLeft)
+			c.disconnect(errDisconnected)
 			c.Answer(m, Success)
 		default:
 			handle(m)

@@ -11,7 +11,11 @@ import (
 	"time"
 )
 
-var us, them = Node{"us.example", "example"}, Node{"them.example", "example"}
+var us, them = Identity{"us.example", "example"}, Identity{"them.example", "example"}
+
+var one, two = Application{Name: "One", ID: 1001, Vendor: Vendor3GPP}, Application{Name: "Two", ID: 1002, Vendor: Vendor3GPP}
+
+const command Command = 500
 
 // wire is the far end of a connection, which a test drives by hand.
 type wire struct {
@@ -33,14 +37,14 @@ func (w wire) write(m *Message) { _, _ = w.Write(m.encode()) }
 func connect(t *testing.T, result Result, avps AVPs) (*Conn, wire, error) {
 	ours, theirs := net.Pipe()
 	far := wire{theirs, t}
-	go func() { far.write(them.answer(far.read(), result, avps...)) }()
-	conn, err := Connect(ours, us)
+	go func() { far.write(them.answer(far.read(), Application{}, result, avps...)) }()
+	conn, err := Tandem(one, two).Connect(ours, us)
 	return conn, far, err
 }
 
 func served(t *testing.T, test func(conn *Conn, far wire, stop func(), ended <-chan error)) {
 	synctest.Test(t, func(t *testing.T) {
-		conn, far, err := connect(t, Success, AVPs{Cx.avp()})
+		conn, far, err := connect(t, Success, AVPs{one.advertisement()})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -54,10 +58,10 @@ func served(t *testing.T, test func(conn *Conn, far wire, stop func(), ended <-c
 
 func TestCapabilitiesDecideWhatAPeerIsAsked(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		if conn, _, err := connect(t, Success, AVPs{Sh.avp()}); err != nil || conn.Offers(Cx) || !conn.Offers(Sh) || conn.Peer != them {
-			t.Errorf("a peer with Sh alone gave %v", err)
+		if conn, _, err := connect(t, Success, AVPs{two.advertisement()}); err != nil || conn.Offers(one) || !conn.Offers(two) || conn.Peer != them {
+			t.Errorf("a peer with one of our applications gave %v", err)
 		}
-		if conn, _, err := connect(t, Success, AVPs{authApplicationID.Of(uint32(relay))}); err != nil || !conn.Offers(Cx) {
+		if conn, _, err := connect(t, Success, AVPs{authApplicationID.Of(uint32(Relay))}); err != nil || !conn.Offers(one) {
 			t.Errorf("a relay gave %v", err)
 		}
 		if _, _, err := connect(t, Success, AVPs{authApplicationID.Of(4)}); !errors.Is(err, errNoCommonApplication) {
@@ -71,7 +75,7 @@ func TestCapabilitiesDecideWhatAPeerIsAsked(t *testing.T) {
 
 func TestAnAnswerReturnsWhatAgentsNeed(t *testing.T) {
 	served(t, func(_ *Conn, far wire, _ func(), _ <-chan error) {
-		request := them.Request(Cx, PushProfile, "example", proxyInfo.Of(UserName.Of("state"))).Again()
+		request := them.Request(one, command, "example", proxyInfo.Of(UserName.Of("state"))).Again()
 		request.hopByHop = 7
 		far.write(request)
 		const proxiableError = 0x60
@@ -85,8 +89,8 @@ func TestAnAnswerReturnsWhatAgentsNeed(t *testing.T) {
 func TestAMalformedAnswerFailsAloneAndLostFramingEndsTheConnection(t *testing.T) {
 	served(t, func(conn *Conn, far wire, _ func(), ended <-chan error) {
 		results := make(chan Result, 1)
-		conn.Ask(us.Request(Cx, LocationInfo, "example"), time.Second, func(m *Message, _ error) { results <- m.Result() })
-		answer := them.answer(far.read(), Success).encode()
+		conn.Ask(us.Request(one, command, "example"), time.Second, func(m *Message, _ error) { results <- m.Result() })
+		answer := them.answer(far.read(), Application{}, Success).encode()
 		answer[20+5] = 0xff // the first attribute's length
 		_, _ = far.Write(answer)
 		if result := <-results; result.IsSuccess() {
@@ -103,41 +107,33 @@ func TestAMalformedAnswerFailsAloneAndLostFramingEndsTheConnection(t *testing.T)
 	})
 }
 
-func TestEitherSideMayTakeItsLeave(t *testing.T) {
+func TestEitherSideMayDisconnect(t *testing.T) {
 	served(t, func(_ *Conn, far wire, stop func(), _ <-chan error) {
 		stop()
 		if far.read().Command != disconnectPeer {
-			far.t.Error("we left without a word")
+			far.t.Error("we sent no Disconnect-Peer-Request")
 		}
 	})
 	served(t, func(conn *Conn, far wire, _ func(), ended <-chan error) {
 		far.write(them.baseRequest(disconnectPeer))
 		var refusal error
 		result := far.read().Result()
-		conn.Ask(us.Request(Cx, LocationInfo, "example"), time.Second, func(_ *Message, err error) { refusal = err })
-		if result != Success || !errors.Is(refusal, errLeft) || !errors.Is(<-ended, errLeft) {
+		conn.Ask(us.Request(one, command, "example"), time.Second, func(_ *Message, err error) { refusal = err })
+		if result != Success || !errors.Is(refusal, errDisconnected) || !errors.Is(<-ended, errDisconnected) {
 			far.t.Errorf("we answered %s, and a later request gave %v", result, refusal)
 		}
 	})
 }
 
-func TestTBCD(t *testing.T) {
-	for number, packed := range map[string]string{"+1234": "\x21\x43", "+12305": "\x21\x03\xf5"} {
-		if ToTBCD(number) != packed || FromTBCD(packed) != number {
-			t.Errorf("%s is packed as %x", number, ToTBCD(number))
-		}
-	}
-}
-
 func FuzzAnyMessageCanBeAnswered(f *testing.F) {
-	f.Add(us.Request(Cx, MultimediaAuth, "example", proxyInfo.Of(UserName.Of("a")), UserUnknown.avp()).encode())
+	f.Add(us.Request(one, command, "example", proxyInfo.Of(UserName.Of("a")), Result{5001, true}.avp(Vendor3GPP)).encode())
 	f.Fuzz(func(t *testing.T, data []byte) {
 		request, err := readMessage(bytes.NewReader(data))
 		if err != nil {
 			return
 		}
 		request.Result()
-		if answer, err := readMessage(bytes.NewReader(us.answer(request, Success).encode())); err != nil || answer.Origin() != us {
+		if answer, err := readMessage(bytes.NewReader(us.answer(request, one, Success).encode())); err != nil || answer.Origin() != us {
 			t.Errorf("the answer is %+v (%v)", answer, err)
 		}
 	})
@@ -146,13 +142,13 @@ func FuzzAnyMessageCanBeAnswered(f *testing.F) {
 // besidePyHSS answers the first of the two DWRs that a connection begins with, and leaves the second to the test.
 func besidePyHSS(t *testing.T, test func(conn *Conn, far wire, second *Message, arrivals <-chan *Message)) {
 	synctest.Test(t, func(t *testing.T) {
-		conn, far, err := connect(t, Success, AVPs{Cx.avp(), productName.Of("pyHSS")})
+		conn, far, err := connect(t, Success, AVPs{one.advertisement(), productName.Of("pyHSS")})
 		if err != nil {
 			t.Fatal(err)
 		}
 		go func() { _ = conn.Serve(context.Background(), time.Minute, nil) }()
 		first, second := far.read(), far.read()
-		far.write(them.answer(first, Success))
+		far.write(them.answer(first, Application{}, Success))
 		arrivals := make(chan *Message, 10)
 		go func() {
 			for m, err := readMessage(far); err == nil; m, err = readMessage(far) {
@@ -166,7 +162,7 @@ func besidePyHSS(t *testing.T, test func(conn *Conn, far wire, second *Message, 
 
 func askThrice(conn *Conn) {
 	for range 3 {
-		conn.Ask(us.Request(Cx, LocationInfo, "example"), time.Minute, func(*Message, error) {})
+		conn.Ask(us.Request(one, command, "example"), time.Minute, func(*Message, error) {})
 	}
 }
 
@@ -181,7 +177,7 @@ func (w wire) expectUnread(arrivals <-chan *Message, want int) {
 func TestAPyHSSThatAnswersBothWatchdogsGetsRequestsSideBySide(t *testing.T) {
 	besidePyHSS(t, func(conn *Conn, far wire, second *Message, arrivals <-chan *Message) {
 		askThrice(conn)
-		far.write(them.answer(second, Success))
+		far.write(them.answer(second, Application{}, Success))
 		far.expectUnread(arrivals, 3)
 	})
 }
@@ -190,7 +186,7 @@ func TestAnyOtherPyHSSGetsOneRequestAtATime(t *testing.T) {
 	besidePyHSS(t, func(conn *Conn, far wire, _ *Message, arrivals <-chan *Message) {
 		askThrice(conn)
 		far.expectUnread(arrivals, 1)
-		far.write(them.answer(<-arrivals, Success))
+		far.write(them.answer(<-arrivals, Application{}, Success))
 		far.expectUnread(arrivals, 1)
 		// One that it never answers does not hold up the rest until its timeout.
 		time.Sleep(longestTurn)
@@ -200,11 +196,11 @@ func TestAnyOtherPyHSSGetsOneRequestAtATime(t *testing.T) {
 
 func TestATimeoutEndsNoTurn(t *testing.T) {
 	besidePyHSS(t, func(conn *Conn, far wire, _ *Message, arrivals <-chan *Message) {
-		conn.Ask(us.Request(Cx, LocationInfo, "example"), longestTurn/4, func(*Message, error) {})
+		conn.Ask(us.Request(one, command, "example"), longestTurn/4, func(*Message, error) {})
 		askThrice(conn)
 		time.Sleep(longestTurn / 2)
 		far.expectUnread(arrivals, 1)
-		far.write(them.answer(<-arrivals, Success))
+		far.write(them.answer(<-arrivals, Application{}, Success))
 		far.expectUnread(arrivals, 1)
 	})
 }
@@ -214,7 +210,7 @@ func TestAWatchdogTakesATurn(t *testing.T) {
 		watchdog := <-arrivals
 		askThrice(conn)
 		far.expectUnread(arrivals, 0)
-		far.write(them.answer(watchdog, Success))
+		far.write(them.answer(watchdog, Application{}, Success))
 		far.expectUnread(arrivals, 1)
 	})
 }

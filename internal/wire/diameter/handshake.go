@@ -12,13 +12,9 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam/datatype"
 )
 
-const (
-	handshakeTimeout = 5 * time.Second
-	// PyHSS reads 8,192 bytes at a time, and loses a message that a read cuts. The rest is left for watchdogs and answers.
-	pyHSSWindow = 7 << 10
-)
+const handshakeTimeout = 5 * time.Second
 
-var errNoCommonApplication = errors.New("the peer offers neither Cx nor Sh")
+var errNoCommonApplication = errors.New("the peer has no application in common with us")
 
 // RefusalError is a peer's refusal of our capabilities, which is most often of our identity.
 type RefusalError struct {
@@ -36,14 +32,14 @@ type Capabilities struct {
 	Applications []Application
 }
 
-// Tandem are our own capabilities.
-var Tandem = Capabilities{"Tandem", []Application{Cx, Sh}}
+// Tandem returns our own capabilities, with some applications.
+func Tandem(applications ...Application) Capabilities { return Capabilities{"Tandem", applications} }
 
 // Connect exchanges capabilities on a socket that we opened. The caller closes the socket if it fails.
-func Connect(socket net.Conn, self Node) (*Conn, error) {
-	c := newConn(socket, self)
+func (own Capabilities) Connect(socket net.Conn, self Identity) (*Conn, error) {
+	c := newConn(socket, self, own)
 	_ = socket.SetDeadline(time.Now().Add(handshakeTimeout))
-	if _, err := socket.Write(self.baseRequest(capabilitiesExchange, Tandem.avps(socket)...).encode()); err != nil {
+	if _, err := socket.Write(self.baseRequest(capabilitiesExchange, own.avps(socket)...).encode()); err != nil {
 		return nil, err
 	}
 	answer, err := c.readCapabilities()
@@ -52,8 +48,8 @@ func Connect(socket net.Conn, self Node) (*Conn, error) {
 		return nil, err
 	case !answer.Result().IsSuccess():
 		return nil, &RefusalError{self.Host, answer.Result()}
-	case !c.Offers(Cx) && !c.Offers(Sh):
-		return nil, errNoCommonApplication
+	case !c.hasCommonApplication():
+		return nil, fmt.Errorf("%w: it must offer %s", errNoCommonApplication, own.names())
 	}
 	if c.IsPyHSS() {
 		c.window = pyHSSWindow
@@ -62,40 +58,54 @@ func Connect(socket net.Conn, self Node) (*Conn, error) {
 	return c, nil
 }
 
-// Accept exchanges capabilities on a socket that the peer opened. The caller closes the socket if it fails.
-func Accept(socket net.Conn, self Node) (*Conn, error) {
-	return Tandem.Accept(socket, self, func(Node) Result { return Success })
-}
-
-// Accept is the package's Accept with other capabilities, and with a say in who the peer may be.
-func (own Capabilities) Accept(socket net.Conn, self Node, admit func(peer Node) Result) (*Conn, error) {
-	c := newConn(socket, self)
+// Accept exchanges capabilities on a socket that the peer opened, if admit gives it a successful result. The caller
+// closes the socket if it fails.
+func (own Capabilities) Accept(socket net.Conn, self Identity, admit func(peer Identity) Result) (*Conn, error) {
+	c := newConn(socket, self, own)
 	_ = socket.SetDeadline(time.Now().Add(handshakeTimeout))
 	request, err := c.readCapabilities()
 	if err != nil {
 		return nil, err
 	}
 	result := noCommonApplication
-	if c.Offers(Cx) || c.Offers(Sh) {
+	if c.hasCommonApplication() {
 		result = admit(c.Peer)
 	}
-	_, err = socket.Write(self.answer(request, result, own.avps(socket)...).encode())
+	_, err = socket.Write(self.answer(request, Application{}, result, own.avps(socket)...).encode())
 	if !result.IsSuccess() {
 		return nil, fmt.Errorf("the peer %.80q was refused with %s", c.Peer.Host, result)
 	}
 	return c, err
 }
 
+// AdmitAny admits every peer.
+func AdmitAny(Identity) Result { return Success }
+
 func (own Capabilities) avps(socket net.Conn) AVPs {
 	address := net.IPv4zero
 	if local, err := netip.ParseAddrPort(socket.LocalAddr().String()); err == nil {
 		address = local.Addr().AsSlice()
 	}
-	avps := AVPs{hostIPAddress.of(datatype.Address(address)), vendorID.Of(0), productName.Of(own.Product), supportedVendorID.Of(vendor3GPP)}
+	avps := AVPs{hostIPAddress.of(datatype.Address(address)), VendorID.Of(0), productName.Of(own.Product)}
+	listed := []Vendor{IETF}
 	for _, application := range own.Applications {
-		avps = append(avps, application.avp())
+		if !slices.Contains(listed, application.Vendor) {
+			listed = append(listed, application.Vendor)
+			avps = append(avps, supportedVendorID.Of(uint32(application.Vendor)))
+		}
+	}
+	for _, application := range own.Applications {
+		avps = append(avps, application.advertisement())
 	}
 	return avps
+}
+
+func (own Capabilities) names() string {
+	var names []string
+	for _, application := range own.Applications {
+		names = append(names, application.Name)
+	}
+	return strings.Join(names, " or ")
 }
 
 func (c *Conn) readCapabilities() (*Message, error) {
@@ -113,19 +123,15 @@ func (c *Conn) readCapabilities() (*Message, error) {
 	return m, nil
 }
 
+func (c *Conn) hasCommonApplication() bool {
+	_, relays := c.own.find(Relay)
+	return relays || slices.ContainsFunc(c.own.Applications, c.Offers)
+}
+
 // Offers reports whether the peer takes an application's requests.
 func (c *Conn) Offers(application Application) bool {
-	return slices.Contains(c.applications, uint32(application)) || c.IsRelay()
+	return slices.Contains(c.applications, uint32(application.ID)) || c.IsRelay()
 }
 
 // IsRelay reports whether the peer is an agent that passes on every application.
-func (c *Conn) IsRelay() bool { return slices.Contains(c.applications, uint32(relay)) }
-
-// IsPyHSS reports whether the peer names itself so.
-func (c *Conn) IsPyHSS() bool { return strings.EqualFold(c.Product, "PyHSS") }
-
-// IsOpen5GS reports whether the peer looks like Open5GS's HSS, which gives only the name of its Diameter stack. An
-// agent on that stack offers Sh too.
-func (c *Conn) IsOpen5GS() bool {
-	return strings.EqualFold(c.Product, "freeDiameter") && c.Offers(Cx) && !c.Offers(Sh)
-}
+func (c *Conn) IsRelay() bool { return slices.Contains(c.applications, uint32(Relay)) }

@@ -3,6 +3,7 @@ package diameter
 import (
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync/atomic"
@@ -12,13 +13,14 @@ import (
 )
 
 const (
-	maxMessage        = 1 << 20
-	noStateMaintained = 1
+	// maxMessage is the most that we read, and maxLength the most that a header can state.
+	maxMessage = 1 << 20
+	maxLength  = 1<<24 - 1
 )
 
 // Message is a request or an answer.
 type Message struct {
-	Application Application
+	Application ApplicationID
 	Command     Command
 	AVPs        AVPs
 
@@ -26,58 +28,75 @@ type Message struct {
 	hopByHop, endToEnd uint32
 }
 
-// Node is a Diameter identity.
-type Node struct{ Host, Realm string }
+// Identity names a Diameter node.
+type Identity struct {
+	Host  string `json:"host,omitempty"`
+	Realm string `json:"realm"`
+}
 
 // sequence numbers this process's requests. It starts where no recent process's did (RFC 6733 §3, §8.8).
 var sequence = func() *atomic.Uint64 {
 	var start atomic.Uint64
-	now := uint64(time.Now().Unix())
+	now := uint64(time.Now().Unix() & math.MaxUint32)
 	start.Store(now<<32 | now&0xfff<<20 | rand.Uint64N(1<<20)) //nolint:gosec // it need only be unlikely to repeat
 	return &start
 }()
 
-// Request returns a request of Cx or Sh, in a session of its own.
-func (n Node) Request(application Application, command Command, realm string, avps ...*diam.AVP) *Message {
-	id := sequence.Add(1)
-	head := AVPs{
-		sessionID.Of(fmt.Sprintf("%s;%d;%d", n.Host, id>>32, uint32(id))), application.avp(), authSessionState.Of(noStateMaintained),
-		originHost.Of(n.Host), originRealm.Of(n.Realm), destinationRealm.Of(realm),
+// nextIdentifier returns a Hop-by-Hop or End-to-End Identifier, which wraps round.
+func nextIdentifier() uint32 { return uint32(sequence.Add(1) & math.MaxUint32) }
+
+// Request returns a request in a session of its own.
+func (origin Identity) Request(application Application, command Command, realm string, avps ...*diam.AVP) *Message {
+	number := sequence.Add(1)
+	session := Session{ID: origin.sessionID(number), Destination: Identity{Realm: realm}}
+	return origin.request(session, application, command, uint32(number&math.MaxUint32), avps)
+}
+
+func (origin Identity) request(session Session, application Application, command Command, endToEnd uint32, avps AVPs) *Message {
+	head := slices.Concat(AVPs{sessionID.Of(session.ID)}, application.avps(), origin.avps())
+	head = append(head, destinationRealm.Of(session.Destination.Realm))
+	if session.Destination.Host != "" {
+		head = append(head, DestinationHost.Of(session.Destination.Host))
+	}
+	for _, value := range session.Class {
+		head = append(head, class.Of(string(value)))
 	}
 	return &Message{
-		Application: application, Command: command, AVPs: append(head, avps...),
-		flags: diam.RequestFlag | diam.ProxiableFlag, endToEnd: uint32(id),
+		Application: application.ID, Command: command, AVPs: append(head, avps...),
+		flags: diam.RequestFlag | diam.ProxiableFlag, endToEnd: endToEnd,
 	}
 }
 
-func (n Node) baseRequest(command Command, avps ...*diam.AVP) *Message {
-	id := uint32(sequence.Add(1))
-	return &Message{
-		Command: command, AVPs: append(AVPs{originHost.Of(n.Host), originRealm.Of(n.Realm)}, avps...),
-		flags: diam.RequestFlag, hopByHop: id, endToEnd: id,
-	}
+func (origin Identity) baseRequest(command Command, avps ...*diam.AVP) *Message {
+	id := nextIdentifier()
+	return &Message{Command: command, AVPs: append(origin.avps(), avps...), flags: diam.RequestFlag, hopByHop: id, endToEnd: id}
 }
 
-func (n Node) answer(request *Message, result Result, avps ...*diam.AVP) *Message {
+func (origin Identity) answer(request *Message, application Application, result Result, avps ...*diam.AVP) *Message {
 	answer := *request
 	answer.flags &= diam.ProxiableFlag
 	answer.AVPs = sessionID.find(request.AVPs)
 	if result.IsProtocolError() {
 		answer.flags |= diam.ErrorFlag
-	} else if request.Application != base {
-		answer.AVPs = append(answer.AVPs, request.Application.avp(), authSessionState.Of(noStateMaintained))
+	} else {
+		answer.AVPs = append(answer.AVPs, application.avps()...)
 	}
-	answer.AVPs = append(answer.AVPs, result.avp(), originHost.Of(n.Host), originRealm.Of(n.Realm))
-	answer.AVPs = append(append(answer.AVPs, avps...), proxyInfo.find(request.AVPs)...)
+	answer.AVPs = slices.Concat(answer.AVPs, AVPs{result.avp(application.Vendor)}, origin.avps(), avps, proxyInfo.find(request.AVPs))
 	return &answer
 }
 
-func (a Application) avp() *diam.AVP {
-	return vendorApplicationID.Of(vendorID.Of(vendor3GPP), authApplicationID.Of(uint32(a)))
+func (origin Identity) avps() AVPs {
+	return AVPs{originHost.Of(origin.Host), originRealm.Of(origin.Realm)}
 }
 
+// SessionID returns the ID of the session that the message belongs to.
+func (m *Message) SessionID() string { return sessionID.In(m.AVPs) }
+
 // Origin returns who made the message.
-func (m *Message) Origin() Node { return Node{originHost.In(m.AVPs), originRealm.In(m.AVPs)} }
+func (m *Message) Origin() Identity { return Identity{originHost.In(m.AVPs), originRealm.In(m.AVPs)} }
+
+// DestinationHost returns the only node that may take a request, or "".
+func (m *Message) DestinationHost() string { return DestinationHost.In(m.AVPs) }
 
 // DestinationRealm returns where a request is going.
 func (m *Message) DestinationRealm() string { return destinationRealm.In(m.AVPs) }
@@ -87,10 +106,10 @@ func (m *Message) Addressed(host, realm string) *Message {
 	addressed := *m
 	addressed.AVPs = slices.Clone(m.AVPs)
 	for i, avp := range m.AVPs {
-		switch avp.Code {
-		case originHost.code:
+		switch {
+		case originHost.is(avp):
 			addressed.AVPs[i] = originHost.Of(host)
-		case destinationRealm.code:
+		case destinationRealm.is(avp):
 			addressed.AVPs[i] = destinationRealm.Of(realm)
 		}
 	}
@@ -106,10 +125,15 @@ func (m *Message) Again() *Message {
 
 func (m *Message) isRequest() bool { return m.flags&diam.RequestFlag != 0 }
 
+// encode returns nil for a message that is too long for its header.
 func (m *Message) encode() []byte {
 	body := (&diam.GroupedAVP{AVP: m.AVPs}).Serialize()
+	length := diam.HeaderLength + len(body)
+	if length > maxLength {
+		return nil
+	}
 	header := diam.Header{
-		Version: 1, MessageLength: uint32(diam.HeaderLength + len(body)), CommandFlags: m.flags,
+		Version: 1, MessageLength: uint32(length & maxLength), CommandFlags: m.flags,
 		CommandCode: uint32(m.Command), ApplicationID: uint32(m.Application), HopByHopID: m.hopByHop, EndToEndID: m.endToEnd,
 	}
 	return append(header.Serialize(), body...)
@@ -135,7 +159,7 @@ func readMessage(stream io.Reader) (*Message, error) {
 	}
 	avps, _ := decodeAVPs(data)
 	return &Message{
-		Application: Application(header.ApplicationID), Command: Command(header.CommandCode), AVPs: avps,
+		Application: ApplicationID(header.ApplicationID), Command: Command(header.CommandCode), AVPs: avps,
 		flags: header.CommandFlags, hopByHop: header.HopByHopID, endToEnd: header.EndToEndID,
 	}, nil
 }

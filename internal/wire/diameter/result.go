@@ -6,7 +6,7 @@ import (
 	"github.com/fiorix/go-diameter/v4/diam"
 )
 
-// Result is an answer's outcome. The same code means different things with and without Experimental.
+// Result is an answer's outcome. An experimental code is defined by the application's vendor, and means something else.
 type Result struct {
 	Code         uint32
 	Experimental bool
@@ -14,32 +14,18 @@ type Result struct {
 
 // The base protocol's results.
 var (
-	Success               = Result{Code: 2001}
-	CommandUnsupported    = Result{Code: 3001}
-	UnableToDeliver       = Result{Code: 3002}
-	RealmNotServed        = Result{Code: 3003}
-	TooBusy               = Result{Code: 3004}
-	UnknownPeer           = Result{Code: 3010}
-	AuthorizationRejected = Result{Code: 5003}
-	MissingAVP            = Result{Code: 5005}
-	noCommonApplication   = Result{Code: 5010}
-	UnableToComply        = Result{Code: 5012}
-)
-
-// The results of Cx and Sh.
-var (
-	FirstRegistration      = Result{2001, true}
-	SubsequentRegistration = Result{2002, true}
-	UnregisteredService    = Result{2003, true}
-	ServerNameNotStored    = Result{2004, true}
-	DataNotAvailable       = Result{4100, true}
-	UserUnknown            = Result{5001, true}
-	IdentitiesDontMatch    = Result{5002, true}
-	IdentityNotRegistered  = Result{5003, true}
-	RoamingNotAllowed      = Result{5004, true}
-	AlreadyRegistered      = Result{5005, true}
-	SchemeNotSupported     = Result{5006, true}
-	UserDataNotSupported   = Result{5009, true}
+	Success                = Result{Code: 2001}
+	CommandUnsupported     = Result{Code: 3001}
+	UnableToDeliver        = Result{Code: 3002}
+	RealmNotServed         = Result{Code: 3003}
+	TooBusy                = Result{Code: 3004}
+	ApplicationUnsupported = Result{Code: 3007}
+	UnknownPeer            = Result{Code: 3010}
+	UnknownSessionID       = Result{Code: 5002}
+	AuthorizationRejected  = Result{Code: 5003}
+	MissingAVP             = Result{Code: 5005}
+	noCommonApplication    = Result{Code: 5010}
+	UnableToComply         = Result{Code: 5012}
 )
 
 // IsSuccess reports whether the request was carried out.
@@ -55,14 +41,14 @@ func (r Result) String() string {
 	return fmt.Sprint("Result-Code ", r.Code)
 }
 
-func (r Result) avp() *diam.AVP {
+func (r Result) avp(vendor Vendor) *diam.AVP {
 	if r.Experimental {
-		return experimentalResult.Of(vendorID.Of(vendor3GPP), experimentalResultCode.Of(r.Code))
+		return experimentalResult.Of(VendorID.Of(uint32(vendor)), experimentalResultCode.Of(r.Code))
 	}
 	return resultCode.Of(r.Code)
 }
 
-// Result returns an answer's outcome, whose code is zero if it has none. Where an HSS sends both kinds,
+// Result returns an answer's outcome, whose code is zero if it has none. Where a server sends both kinds,
 // the experimental one says more.
 func (m *Message) Result() Result { return ResultIn(m.AVPs) }
 

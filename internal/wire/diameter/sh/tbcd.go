@@ -1,4 +1,4 @@
-package diameter
+package sh
 
 import (
 	"encoding/hex"

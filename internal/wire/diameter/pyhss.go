@@ -2,11 +2,19 @@ package diameter
 
 import (
 	"slices"
+	"strings"
 	"time"
 )
 
-// longestTurn is time enough for a peer to have read a request that it will never answer.
-const longestTurn = time.Second
+const (
+	// PyHSS reads 8,192 bytes at a time, and loses a message that a read cuts. The rest is left for watchdogs and answers.
+	pyHSSWindow = 7 << 10
+	// longestTurn is time enough for a peer to have read a request that it will never answer.
+	longestTurn = time.Second
+)
+
+// IsPyHSS reports whether the peer names itself so. The faults of its transport lie beneath every application.
+func (c *Conn) IsPyHSS() bool { return strings.EqualFold(c.Product, "PyHSS") }
 
 // turns sends one request at a time to a peer that may answer only the first message of each read, as PyHSS 1.0.2 does.
 // The connection's mutex guards it.
