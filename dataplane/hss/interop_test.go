@@ -3,23 +3,16 @@
 package hss_test
 
 import (
-	"context"
 	"errors"
-	"fmt"
-	"net"
-	"os/exec"
-	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
 	"time"
 
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/standin/labhss"
-	"github.com/tandem-ims/tandem/internal/testing/certtest"
 	"github.com/tandem-ims/tandem/internal/testing/kubetest"
-	"github.com/tandem-ims/tandem/internal/testing/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
 )
 
 func portOf(address string) string { return address[strings.LastIndexByte(address, ':')+1:] }
@@ -30,56 +23,9 @@ func listen(t *testing.T, lab *labhss.HSS) string {
 	return server.Address()
 }
 
-// tap records a client's traffic, as text2pcap reads it.
-type tap struct {
-	mutex     sync.Mutex
-	dump      strings.Builder
-	watchdogs int
-}
-
-type tapped struct {
-	net.Conn
-	*tap
-}
-
-func (p *tap) dial(ctx context.Context, network, address string) (net.Conn, error) {
-	socket, err := new(net.Dialer).DialContext(ctx, network, address)
-	return tapped{socket, p}, err
-}
-
-func (p *tap) record(direction string, data []byte) {
-	p.mutex.Lock()
-	defer p.mutex.Unlock()
-	if len(data) > 0 {
-		fmt.Fprintf(&p.dump, "%s 000000 % x\n", direction, data)
-	}
-	if len(data) > 8 && string(data[4:8]) == "\x00\x00\x01\x18" {
-		p.watchdogs++
-	}
-}
-
-func (c tapped) Write(data []byte) (int, error) {
-	c.record("O", data)
-	return c.Conn.Write(data)
-}
-
-func (c tapped) Read(data []byte) (int, error) {
-	n, err := c.Conn.Read(data)
-	c.record("I", data[:n])
-	return n, err
-}
-
-func (p *tap) awaitWatchdog(t *testing.T) {
-	kubetest.Until(t, "a watchdog is answered", func() bool {
-		p.mutex.Lock()
-		defer p.mutex.Unlock()
-		return p.watchdogs > 0
-	})
-}
-
-func (p *tap) open(t *testing.T, address, ownRealm string) *hss.Client {
+func openTapped(t *testing.T, traffic *wiretest.DiameterTap, address, ownRealm string) *hss.Client {
 	config := snapshot.HSS{Addresses: []string{address}, Realm: realm, OriginRealm: ownRealm, Timeout: 10 * time.Second, WatchdogInterval: time.Second}
-	return openWith(t, config, hss.Process{Name: "core-0", Dial: p.dial, Handler: &registrar{}})
+	return openWith(t, config, hss.Process{Name: "core-0", Dial: traffic.Dial, Handler: &registrar{}})
 }
 
 // useEveryCommand also covers each kind of vector, and a refusal.
@@ -99,17 +45,13 @@ func useEveryCommand(t *testing.T, lab *labhss.HSS, client hss.HSS) {
 }
 
 func TestTsharkDecodesEveryMessage(t *testing.T) {
-	lab, traffic := newLab(), &tap{}
-	client := traffic.open(t, listen(t, lab), realm)
+	lab, traffic := newLab(), &wiretest.DiameterTap{}
+	client := openTapped(t, traffic, listen(t, lab), realm)
 	useEveryCommand(t, lab, client)
-	traffic.awaitWatchdog(t)
+	traffic.AwaitWatchdog(t)
 	client.Close()
 
-	capture := filepath.Join(t.TempDir(), "capture.pcapng")
-	must(exec.Command("text2pcap", "-D", "-T", "3868,40000", proctest.Write(t, "dump", traffic.dump.String()), capture).Output())
-	count := func(filter string) int {
-		return strings.Count(string(must(exec.Command("tshark", "-n", "-r", capture, "-Y", strings.ReplaceAll(filter, "$", "diameter.")).Output())), "\n")
-	}
+	count := traffic.Decode(t)
 	// Wireshark 4.0 is older than the attributes for SHA-256.
 	if bad := count(`!diameter || _ws.malformed || _ws.expert.severity >= warning && !($avp.code == 663)`); bad > 0 {
 		t.Errorf("tshark finds fault with %d packets", bad)
@@ -138,18 +80,10 @@ func TestTsharkDecodesEveryMessage(t *testing.T) {
 }
 
 func TestThroughFreeDiameterAsARelay(t *testing.T) {
-	lab, traffic, port, authority := newLab(), &tap{}, proctest.FreePort(t), certtest.Authority(t)
-	certificate := authority.Issue(t, "relay.agents.example") // it will not start without one
-	proctest.Start(t, "freeDiameterd", "-c", proctest.Write(t, "relay.conf", fmt.Sprintf(`
-		Identity = "relay.agents.example"; Realm = "agents.example";
-		ListenOn = "127.0.0.1"; Port = %s; SecPort = 0; No_SCTP; No_IPv6;
-		TLS_Cred = %q, %q; TLS_CA = %q;
-		LoadExtension = "acl_wl.fdx" : %q;
-		ConnectPeer = "hss.%s" { ConnectTo = "127.0.0.1"; Port = %s; No_TLS; };
-		`, port, certificate.Certificate, certificate.Key, authority.Certificate,
-		proctest.Write(t, "peers", "ALLOW_IPSEC core-0.cscf.example\n"), realm, portOf(listen(t, lab)))))
-	client := traffic.open(t, "127.0.0.1:"+port, "cscf.example")
+	lab, traffic := newLab(), &wiretest.DiameterTap{}
+	relay := wiretest.DiameterRelay(t, "core-0.cscf.example", map[string]string{"hss." + realm: portOf(listen(t, lab))})
+	client := openTapped(t, traffic, relay, "cscf.example")
 	kubetest.Until(t, "the relay reaches the HSS", func() bool { return register(client, bob) == nil })
-	traffic.awaitWatchdog(t)
+	traffic.AwaitWatchdog(t)
 	useEveryCommand(t, lab, client)
 }

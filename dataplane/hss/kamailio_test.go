@@ -15,6 +15,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/internal/standin/labhss"
 	"github.com/tandem-ims/tandem/internal/testing/proctest"
+	"github.com/tandem-ims/tandem/internal/testing/wiretest"
 )
 
 const kamailioPeers = `<?xml version="1.0" encoding="UTF-8"?>
@@ -124,11 +125,11 @@ func (h *handset) answer(nonce string) string {
 func TestKamailioRegistersUsersOfTheLabHSS(t *testing.T) {
 	for algorithm, user := range map[string]hss.User{"MD5": alice, "3GPP-Digest": alice, "AKAv1-MD5": bob} {
 		t.Run(algorithm, func(t *testing.T) {
-			lab, traffic, port, listener := newLab(), &tap{}, proctest.FreePort(t), must(net.Listen("tcp", "127.0.0.1:0"))
+			lab, traffic, port, listener := newLab(), &wiretest.DiameterTap{}, proctest.FreePort(t), must(net.Listen("tcp", "127.0.0.1:0"))
 			defer listener.Close()
 			go func() {
 				if socket, err := listener.Accept(); err == nil {
-					lab.ServeConn(t.Context(), tapped{socket, traffic})
+					lab.ServeConn(t.Context(), traffic.Wrap(socket))
 				}
 			}()
 			peers := proctest.Write(t, "peers.xml", fmt.Sprintf(kamailioPeers, realm, portOf(listener.Addr().String())))
@@ -136,7 +137,7 @@ func TestKamailioRegistersUsersOfTheLabHSS(t *testing.T) {
 			phone := &handset{Conn: must(net.Dial("udp", "127.0.0.1:"+port)), user: user, algorithm: algorithm}
 			defer phone.Close()
 
-			traffic.awaitWatchdog(t) // a REGISTER that comes before Kamailio has connected is never answered
+			traffic.AwaitWatchdog(t) // a REGISTER that comes before Kamailio has connected is never answered
 			response := phone.authenticate()
 			if !strings.HasPrefix(response, "SIP/2.0 200") || !strings.Contains(response, "P-Associated-URI: <"+user.Public) || strings.Contains(response, "hidden") {
 				t.Errorf("Kamailio answered:\n%s", response)

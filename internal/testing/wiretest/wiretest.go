@@ -1,4 +1,4 @@
-// Package wiretest has what the tests of the SS7 layers share.
+// Package wiretest has what the tests of the SS7 layers and of Diameter share.
 package wiretest
 
 import (
