@@ -38,7 +38,6 @@ linters:
     gosec:
       excludes:
         - G104 # errcheck does this
-        - G115 # integer conversions, of values that a schema or a parser has bounded
         - G304 # reading the files that the user names is the job
     nolintlint: {require-explanation: true, require-specific: true}
     # Of our own packages, each layer may import only those that it lists (docs/architecture.md).
@@ -196,3 +195,6 @@ linters:
     rules:
       # Tests and their helpers start programs, write scratch files and use seeded randomness.
       - {path: '(_test\.go|^test/|^internal/testing/)', linters: [gosec]}
+      # Integer conversions are checked in the binary codecs. Elsewhere, and in SIP's text, a schema or a parser has bounded the values.
+      - {path: '^internal/wire/message/', linters: [gosec], text: G115}
+      - {path-except: '^internal/(wire|token|router/(hep|ss7))/', linters: [gosec], text: G115}

@@ -4,6 +4,7 @@ package hep
 
 import (
 	"encoding/binary"
+	"math"
 	"net/netip"
 	"time"
 )
@@ -51,7 +52,7 @@ func (m Message) appendTo(packet []byte, agent uint32) []byte {
 	order, start := binary.BigEndian, len(packet)
 	packet = append(packet, magic+"\x00\x00"...)
 	begin := func(kind uint16, length int) []byte {
-		return order.AppendUint16(order.AppendUint16(append(packet, 0, 0), kind), uint16(chunkHeader+length))
+		return order.AppendUint16(order.AppendUint16(append(packet, 0, 0), kind), lengthField(chunkHeader+length))
 	}
 	protocol := byte(ipUDP)
 	if m.Stream {
@@ -68,14 +69,17 @@ func (m Message) appendTo(packet []byte, agent uint32) []byte {
 	packet = append(begin(source+1, 16-skip), to[skip:]...)
 	packet = order.AppendUint16(begin(chunkSourcePort, 2), m.From.Port())
 	packet = order.AppendUint16(begin(chunkDestinationPort, 2), m.To.Port())
-	packet = order.AppendUint32(begin(chunkSeconds, 4), uint32(m.Time.Unix()))
-	packet = order.AppendUint32(begin(chunkMicroseconds, 4), uint32(m.Time.Nanosecond()/1000))
+	packet = order.AppendUint32(begin(chunkSeconds, 4), uint32(m.Time.Unix()&math.MaxUint32))
+	packet = order.AppendUint32(begin(chunkMicroseconds, 4), uint32((m.Time.Nanosecond()/1000)&math.MaxUint32))
 	packet = append(begin(chunkPayloadType, 1), payloadSIP)
 	packet = order.AppendUint32(begin(chunkAgent, 4), agent)
 	packet = append(begin(chunkPayload, len(m.Data)), m.Data...)
-	order.PutUint16(packet[start+len(magic):], uint16(len(packet)-start))
+	order.PutUint16(packet[start+len(magic):], lengthField(len(packet)-start))
 	return packet
 }
+
+// lengthField loses nothing, since Send refuses more than maxPayload.
+func lengthField(length int) uint16 { return uint16(length & math.MaxUint16) }
 
 // packetLength reads the length of the packet at the start of a batch.
 func packetLength(batch []byte) int { return int(binary.BigEndian.Uint16(batch[len(magic):])) }

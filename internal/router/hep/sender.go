@@ -17,14 +17,14 @@ import (
 const (
 	// backlog is how many bytes may wait for a slow collector.
 	backlog = 4 << 20
-	// patience bounds a connection attempt, and the writing of a batch.
-	patience = 5 * time.Second
+	// ioTimeout bounds a connection attempt, and the writing of a batch.
+	ioTimeout = 5 * time.Second
 	// redialPause keeps a collector that is down from costing a lookup for each message.
 	redialPause = time.Second
 	// datagramLife is how long a UDP socket is kept. Nothing else would show that the collector's name has moved.
 	datagramLife = time.Minute
-	// lastWords is how long Close waits for what is left to be written.
-	lastWords = time.Second
+	// closeTimeout is how long Close waits for what is left to be written.
+	closeTimeout = time.Second
 )
 
 // Counters count the messages by what became of them.
@@ -82,7 +82,7 @@ func (s *Sender) Send(m Message) {
 // Close sends what is waiting, if the collector takes it soon.
 func (s *Sender) Close() {
 	defer s.abort()
-	defer time.AfterFunc(lastWords, s.abort).Stop()
+	defer time.AfterFunc(closeTimeout, s.abort).Stop()
 	close(s.closing)
 	<-s.done
 }
@@ -126,7 +126,7 @@ func (s *Sender) write(ctx context.Context, batch []byte) {
 func (s *Sender) connect(ctx context.Context) {
 	age := time.Since(s.dialledAt)
 	if s.connection == nil && age >= redialPause || s.collector.Protocol == snapshot.UDP && age >= datagramLife {
-		attempt, cancel := context.WithTimeout(ctx, patience)
+		attempt, cancel := context.WithTimeout(ctx, ioTimeout)
 		defer cancel()
 		connection, err := s.dial(attempt, strings.ToLower(string(s.collector.Protocol)), s.collector.Address)
 		s.dialledAt = time.Now()
@@ -138,7 +138,7 @@ func (s *Sender) connect(ctx context.Context) {
 		}
 	}
 	if s.connection != nil {
-		_ = s.connection.SetWriteDeadline(time.Now().Add(patience)) // it fails only when writing will
+		_ = s.connection.SetWriteDeadline(time.Now().Add(ioTimeout)) // it fails only when writing will
 	}
 }
 

@@ -124,7 +124,7 @@ func TestAStalledCollectorHoldsUpNothing(t *testing.T) {
 		}
 		c.up = false
 		c.Close()
-		if time.Since(began) > lastWords {
+		if time.Since(began) > closeTimeout {
 			t.Errorf("closing took %v", time.Since(began))
 		}
 		c.expect(t, 0, 200, 1)

@@ -18,7 +18,7 @@ func Append(buffer []byte, digits string, filler byte) []byte {
 	return buffer
 }
 
-func valueOf(digit byte) byte { return byte(strings.IndexByte(signals, digit)) & 0x0f }
+func valueOf(digit byte) byte { return byte(strings.IndexByte(signals, digit) & 0x0f) }
 
 // Digits unpacks octets, and leaves out the filler if the number of digits is odd.
 func Digits(packed []byte, odd bool) string {

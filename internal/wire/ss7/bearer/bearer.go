@@ -2,7 +2,10 @@
 // and MAP both carry.
 package bearer
 
-import "iter"
+import (
+	"iter"
+	"math"
+)
 
 // Use is what a circuit is wanted for.
 type Use uint8
@@ -23,9 +26,15 @@ const (
 	highLayer  = 0x7d
 )
 
-// Capability returns the information element with this content.
-func Capability(content []byte) []byte {
-	return append([]byte{capability, byte(len(content))}, content...)
+// Capability returns the information element with this content, or nil if no element can hold it.
+func Capability(content []byte) []byte { return appendElement(nil, capability, content) }
+
+func appendElement(elements []byte, kind byte, content []byte) []byte {
+	length := len(content)
+	if length > math.MaxUint8 {
+		return elements
+	}
+	return append(append(elements, kind, byte(length)), content...)
 }
 
 // each yields information elements, up to the first that is cut short.
@@ -48,7 +57,7 @@ func each(elements []byte) iter.Seq2[byte, []byte] {
 func Compatibility(elements []byte) (kept []byte) {
 	for kind, content := range each(elements) {
 		if kind == lowLayer || kind == highLayer {
-			kept = append(append(kept, kind, byte(len(content))), content...)
+			kept = appendElement(kept, kind, content)
 		}
 	}
 	return kept

@@ -26,6 +26,11 @@ func TestWhatACircuitIsFor(t *testing.T) {
 	}
 }
 
+func TestContentTooLongForAnElementMakesNone(t *testing.T) {
+	wiretest.Same(t, bearer.Capability(make([]byte, 255))[:2], wiretest.Hex("04ff"))
+	wiretest.Same(t, bearer.Capability(make([]byte, 256)), nil)
+}
+
 func FuzzUseOf(f *testing.F) {
 	f.Add(wiretest.Hex("0402 8890 7102 8001 7c03 8890a6 7d02 9184"))
 	f.Fuzz(func(t *testing.T, elements []byte) {

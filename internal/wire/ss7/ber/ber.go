@@ -154,7 +154,7 @@ func (e Element) Int() (value int, valid bool) {
 	if len(e.Content) == 0 || len(e.Content) > 4 {
 		return 0, false
 	}
-	value = int(int8(e.Content[0]))
+	value = int(e.Content[0]&0x7f) - int(e.Content[0]&0x80) // two's complement
 	for _, octet := range e.Content[1:] {
 		value = value<<8 | int(octet)
 	}
@@ -163,37 +163,40 @@ func (e Element) Int() (value int, valid bool) {
 
 // Append appends an element with this content.
 func Append[C ~string | ~[]byte](buffer []byte, tag Tag, content C) []byte {
-	return Close(append(append(buffer, byte(tag), 0), content...), len(buffer))
+	buffer, start := Open(buffer, tag)
+	return Close(append(buffer, content...), start)
 }
 
 // AppendInt appends an INTEGER or an ENUMERATED.
 func AppendInt(buffer []byte, tag Tag, value int) []byte {
+	buffer, start := Open(buffer, tag)
 	octets := bits.Len(uint(max(value, ^value)))/8 + 1
-	buffer = append(buffer, byte(tag), byte(octets))
+	return Close(appendLowOctets(buffer, value, octets), start)
+}
+
+func appendLowOctets(buffer []byte, value, octets int) []byte {
 	for i := octets - 1; i >= 0; i-- {
-		buffer = append(buffer, byte(value>>(8*i)))
+		buffer = append(buffer, byte(value>>(8*i)&0xff))
 	}
 	return buffer
 }
 
 // Open begins an element whose content is appended next. Close takes the position that it returns.
 func Open(buffer []byte, tag Tag) (longer []byte, start int) {
-	return append(buffer, byte(tag), 0), len(buffer)
+	return append(buffer, byte(tag&0xff), 0), len(buffer)
 }
 
-// Close ends open elements, innermost first. Each must be shorter than 64 KiB.
+// Close ends open elements, innermost first.
 func Close(buffer []byte, starts ...int) []byte {
 	for _, start := range starts {
-		switch length := len(buffer) - start - 2; {
-		case length < 0x80:
-			buffer[start+1] = byte(length)
-		case length < 0x100:
-			buffer[start+1] = 0x81
-			buffer = slices.Insert(buffer, start+2, byte(length))
-		default:
-			buffer[start+1] = 0x82
-			buffer = slices.Insert(buffer, start+2, byte(length>>8), byte(length))
+		length := len(buffer) - start - 2
+		if length < 0x80 {
+			buffer[start+1] = byte(length & 0x7f)
+			continue
 		}
+		octets := (bits.Len(uint(length)) + 7) / 8
+		buffer[start+1] = 0x80 | byte(octets&0x7f)
+		buffer = slices.Insert(buffer, start+2, appendLowOctets(make([]byte, 0, 8), length, octets)...)
 	}
 	return buffer
 }

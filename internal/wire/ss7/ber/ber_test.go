@@ -70,6 +70,13 @@ func TestIntegersTakeTheFewestOctets(t *testing.T) {
 	}
 }
 
+func TestLengthsTakeTheFewestOctetsAndLoseNone(t *testing.T) {
+	for length, want := range map[int]string{127: "047f", 128: "048180", 255: "0481ff", 256: "04820100", 65535: "0482ffff", 65536: "0483010000"} {
+		element := ber.Append(nil, ber.OctetString, make([]byte, length))
+		wiretest.Same(t, element[:len(element)-length], wiretest.Hex(want))
+	}
+}
+
 func FuzzCut(f *testing.F) {
 	f.Add(wiretest.Hex("30 80 a103 020107 9f8101 8100 0000"))
 	f.Add(wiretest.Nested(40))

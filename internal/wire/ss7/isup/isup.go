@@ -5,6 +5,7 @@ package isup
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 )
 
@@ -43,8 +44,12 @@ const (
 	GenericNumber          Code = 0xc0
 )
 
-// maxLength is what two segments of ISUP can hold.
-const maxLength = 544
+const (
+	// maxLength is what two segments of ISUP can hold.
+	maxLength = 544
+	// maxVariable is the longest variable parameter that a pointer of one octet can pass.
+	maxVariable = 253
+)
 
 // Message keeps every parameter, known or not, in the order in which it came.
 type Message struct {
@@ -83,7 +88,7 @@ func Parse(data []byte) (Message, error) {
 		at := pointer + int(data[pointer])
 		if at < pointer+2 || at >= len(data) || at+1+int(data[at]) > len(data) {
 			return Message{}, errTruncated
-		} else if data[at] > 253 {
+		} else if data[at] > maxVariable {
 			return Message{}, errors.New("ISUP: a parameter is too long to point beyond")
 		}
 		m.Variable, pointer = data[at+1:at+1+int(data[at])], pointer+1
@@ -102,28 +107,34 @@ func Parse(data []byte) (Message, error) {
 	return m, nil
 }
 
-// Encode returns the wire form.
+// Encode returns the wire form, or nil if a parameter is too long for it.
 func (m Message) Encode() []byte {
+	isTooLong := func(p Parameter) bool { return len(p.Value) > math.MaxUint8 }
+	if len(m.Variable) > maxVariable || slices.ContainsFunc(m.Optional, isTooLong) {
+		return nil
+	}
 	b := append([]byte{byte(m.Kind)}, m.Fixed...)
-	hasVariable, toOptional := layouts[m.Kind].variable, 1
+	hasVariable, toOptional := layouts[m.Kind].variable, byte(1)
 	if hasVariable {
-		b, toOptional = append(b, 2), 2+len(m.Variable)
+		b, toOptional = append(b, 2), 2+lengthOctet(m.Variable)
 	}
 	if len(m.Optional) == 0 {
 		toOptional = 0
 	}
-	b = append(b, byte(toOptional))
+	b = append(b, toOptional)
 	if hasVariable {
-		b = append(append(b, byte(len(m.Variable))), m.Variable...)
+		b = append(append(b, lengthOctet(m.Variable)), m.Variable...)
 	}
 	for _, parameter := range m.Optional {
-		b = append(append(b, byte(parameter.Code), byte(len(parameter.Value))), parameter.Value...)
+		b = append(append(b, byte(parameter.Code), lengthOctet(parameter.Value)), parameter.Value...)
 	}
 	if len(m.Optional) > 0 {
 		b = append(b, 0)
 	}
 	return b
 }
+
+func lengthOctet(value []byte) byte { return byte(len(value) & math.MaxUint8) }
 
 // Get returns the value of an optional parameter, or nil.
 func (m Message) Get(code Code) []byte {

@@ -75,6 +75,16 @@ func TestWhatIsWrittenIsReadBack(t *testing.T) {
 	})
 }
 
+func TestAParameterTooLongForItsLengthOctetMakesNoMessage(t *testing.T) {
+	m := isup.NewIAM(isup.Number{}, bearer.Speech)
+	wiretest.Same(t, m.With(0xfe, make([]byte, 256)).Encode(), nil)
+	m.Variable = make([]byte, 253)
+	longest, _ := isup.Parse(m.Encode())
+	wiretest.Same(t, longest, m)
+	m.Variable = make([]byte, 254)
+	wiretest.Same(t, m.Encode(), nil)
+}
+
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{iam, "06 0201 01 290101 00", "0c 02 00 02 8a91", "10 00"} {
 		f.Add(wiretest.Hex(seed))

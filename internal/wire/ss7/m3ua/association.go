@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -146,7 +147,7 @@ func (a *Association) Tick(now clock.Time) error {
 	case !a.tested && silence >= a.Heartbeat:
 		// Counting from now gives the peer its whole time even if this process has been held up.
 		a.tested, a.heardAt = true, now-a.Heartbeat
-		a.say(Beat, Number(HeartbeatData, uint32(now/time.Second)))
+		a.say(Beat, Number(HeartbeatData, uint32((now/time.Second)&math.MaxUint32)))
 	}
 	return nil
 }

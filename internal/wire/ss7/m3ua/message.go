@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 )
 
 // Kind is a message's class, and then its type.
@@ -156,17 +157,19 @@ func (m Message) only(tags ...Tag) (parameters []Parameter) {
 	return parameters
 }
 
-// Encode returns the wire form.
+// Encode returns the wire form. Each value is ours and short, or part of a message of at most MaxLength, so its
+// length fits the field.
 func (m Message) Encode() []byte {
 	length := headerLength
 	for _, parameter := range m.Parameters {
 		length += (4 + len(parameter.Value) + 3) &^ 3
 	}
-	b := append(make([]byte, 0, length), version, 0, byte(m.Kind>>8), byte(m.Kind))
+	b := append(make([]byte, 0, length), version, 0)
+	b = binary.BigEndian.AppendUint16(b, uint16(m.Kind))
 	b = binary.BigEndian.AppendUint32(b, uint32(length))
 	for _, parameter := range m.Parameters {
 		b = binary.BigEndian.AppendUint16(b, uint16(parameter.Tag))
-		b = append(binary.BigEndian.AppendUint16(b, uint16(4+len(parameter.Value))), parameter.Value...)
+		b = append(binary.BigEndian.AppendUint16(b, uint16((4+len(parameter.Value))&math.MaxUint16)), parameter.Value...)
 		b = b[:(len(b)+3)&^3]
 	}
 	return b

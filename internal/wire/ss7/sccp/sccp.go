@@ -112,9 +112,12 @@ func readOptional(data []byte, pointer int) (s Segment, err error) {
 	return s, nil
 }
 
-// Encode returns the message's wire form: in segments if it is long, and nil if it is too long even so. The
-// reference must differ from that of other recent messages.
+// Encode returns the message's wire form: in segments if it is long, and nil if it is too long even so, or
+// an address is. The reference's low three octets must differ from those of other recent messages.
 func (m *Message) Encode(reference uint32) [][]byte {
+	if len(m.Called) > maxAddress || len(m.Calling) > maxAddress {
+		return nil
+	}
 	kind, class := byte(unitdata), byte(inSequence)
 	if m.Returned {
 		kind, class = unitdataService, m.Cause
@@ -123,34 +126,37 @@ func (m *Message) Encode(reference uint32) [][]byte {
 	}
 	addresses := len(m.Called) + len(m.Calling)
 	if size := 8 + addresses + len(m.Data); len(m.Data) <= 255 && (size <= maxMessage || m.Returned) {
-		b := append(make([]byte, 0, size), kind, class, 3, byte(3+len(m.Called)), byte(3+addresses))
+		b := append(make([]byte, 0, size), kind, class, 3, octet(3+len(m.Called)), octet(3+addresses))
 		return [][]byte{m.appendParameters(b, m.Data)}
 	}
 	// The pointer to the optional part has one octet, which bounds a segment before maxMessage does.
-	room := 251 - addresses
-	count := (len(m.Data) + room - 1) / room
+	capacity := 251 - addresses
+	count := (len(m.Data) + capacity - 1) / capacity
 	if count > maxSegments || m.Returned {
 		return nil
 	}
 	segments := make([][]byte, count)
 	for i := range segments {
-		part := m.Data[i*room : min((i+1)*room, len(m.Data))]
-		place := segmentInSequence | byte(count-1-i)
+		part := m.Data[i*capacity : min((i+1)*capacity, len(m.Data))]
+		place := segmentInSequence | octet(count-1-i)
 		if i == 0 {
 			place |= firstSegment
 		} else {
 			class &^= returnOnError
 		}
-		b := []byte{extendedUnitdata, class, maxHops, 4, byte(4 + len(m.Called)), byte(4 + addresses), byte(4 + addresses + len(part))}
-		segments[i] = append(m.appendParameters(b, part), segmentationParameter, 4, place, byte(reference), byte(reference>>8), byte(reference>>16), 0)
+		b := []byte{extendedUnitdata, class, maxHops, 4, octet(4 + len(m.Called)), octet(4 + addresses), octet(4 + addresses + len(part))}
+		segments[i] = append(m.appendParameters(b, part), segmentationParameter, 4, place, byte(reference&0xff), byte(reference>>8&0xff), byte(reference>>16&0xff), 0)
 	}
 	return segments
 }
 
+// octet takes a length, a pointer or a count that Encode has bounded.
+func octet(value int) byte { return byte(value & 0xff) }
+
 func (m *Message) appendParameters(b, data []byte) []byte {
-	b = append(append(b, byte(len(m.Called))), m.Called...)
-	b = append(append(b, byte(len(m.Calling))), m.Calling...)
-	return append(append(b, byte(len(data))), data...)
+	b = append(append(b, octet(len(m.Called))), m.Called...)
+	b = append(append(b, octet(len(m.Calling))), m.Calling...)
+	return append(append(b, octet(len(data))), data...)
 }
 
 // StatusReply returns the answer to a management message that tests whether a subsystem is there

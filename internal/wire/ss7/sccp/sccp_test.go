@@ -2,6 +2,7 @@ package sccp_test
 
 import (
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -77,6 +78,16 @@ func TestSegmentsThatAreMissingOrLateMakeNoMessage(t *testing.T) {
 	}
 	if tooLong := (sccp.Message{Called: long.Called, Calling: long.Calling, Data: make([]byte, 4000)}); tooLong.Encode(0) != nil {
 		t.Error("a message has more than sixteen segments")
+	}
+}
+
+func TestAnAddressThatIsTooLongMakesNoMessage(t *testing.T) {
+	// Without the bound, these would be refused by our own parser, leave a segment no data, and overflow a pointer.
+	for _, digits := range []int{72, 484, 600} {
+		address := sccp.TitleAddress(strings.Repeat("1", digits), sccp.HLR)
+		for _, m := range []sccp.Message{{Called: address, Calling: long.Calling, Data: long.Data}, {Called: long.Called, Calling: address, Data: long.Data}} {
+			wiretest.Same(t, m.Encode(0), nil)
+		}
 	}
 }
 

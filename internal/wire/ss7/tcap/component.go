@@ -87,7 +87,7 @@ func (c *Component) readAfterID(data []byte) (valid bool) {
 	switch {
 	case c.Kind == Reject:
 		number, _ := next.Int()
-		c.Problem = Problem(next.Tag)<<8 | Problem(number&0x7f)
+		c.Problem = Problem(next.Tag&0xff)<<8 | Problem(number&0x7f)
 		return next.Tag&^3 == 0x80
 	case c.Kind == Invoke && next.Tag == linkedIDTag:
 		next, rest, _ = ber.Cut(rest)
