@@ -92,7 +92,7 @@ func onAFakeClock(t *testing.T, lab *labhss.HSS, test func(*testing.T, *hss.Clie
 		kubetest.Must(t, err)
 		test(t, client, log)
 		client.Close()
-		time.Sleep(time.Minute) // for the farewells, on the test's own clock
+		time.Sleep(time.Minute) // for the Disconnect-Peer exchange, on the test's own clock
 	})
 }
 
