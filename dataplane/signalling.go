@@ -7,6 +7,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/ss7"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/router/ss7/node"
 )
 
@@ -28,7 +29,7 @@ func (r *Router) followSS7() ss7.Register {
 		c.ss7 = r.newSignalling()
 	}
 	s, config := c.ss7, routing.Network.SS7
-	if config == nil || !routing.Plays(snapshot.GMSC) && !routing.Plays(snapshot.HLR) {
+	if config == nil || !roles.NeedSS7(routing) {
 		s.close()
 		return nil
 	}

@@ -3,7 +3,6 @@ package dataplane
 import (
 	"os"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/go-logr/logr"
@@ -16,6 +15,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 )
 
 // connections keeps a router's outside systems in step with its snapshot and its Secrets.
@@ -101,10 +101,7 @@ func (c *connections) follow(network snapshot.Network, secrets snapshot.Secrets)
 // would use up an identity that the HSS admits, and could be sent requests that are an S-CSCF's.
 func networkFor(routing *snapshot.Snapshot) snapshot.Network {
 	network := routing.Network
-	checksCaller := func(policy snapshot.BreakoutPolicy) bool { return policy.AlreadyInCS.CallerInHSS }
-	needsHSS := routing.Plays(snapshot.RoleSCSCF) || routing.Plays(snapshot.NeDS) || routing.Plays(snapshot.HLR) ||
-		routing.Plays(snapshot.IBAS) && slices.ContainsFunc(routing.Breakouts, checksCaller)
-	if !needsHSS {
+	if !roles.NeedHSS(routing) {
 		network.HSS = nil
 	}
 	return network

@@ -50,25 +50,6 @@ type FilterCriterion struct {
 	IncludeRegisterResponse bool `json:"includeRegisterResponse,omitempty"`
 }
 
-// ApplicationServer is a role, a peer or a URI.
-// +kubebuilder:validation:XValidation:rule="[has(self.role), has(self.peerRef), has(self.uri)].exists_one(given, given)",message="give exactly one of role, peerRef and uri"
-type ApplicationServer struct {
-	// Role is IBAS or NeDS, played by the same router as the S-CSCF.
-	// +optional
-	// +kubebuilder:validation:Enum=IBAS;NeDS
-	Role string `json:"role,omitempty"`
-
-	// PeerRef names a SIPPeer.
-	// +optional
-	PeerRef Reference `json:"peerRef,omitempty"`
-
-	// URI is a SIP URI, such as "sip:voicemail@as.example.com:5060;transport=tcp".
-	// +optional
-	// +kubebuilder:validation:MaxLength=512
-	// +kubebuilder:validation:Pattern=`^sips?:([-A-Za-z0-9_.!~*'()&=+$,%]+@)?([A-Za-z0-9]([-.A-Za-z0-9]*[A-Za-z0-9])?|\[[0-9A-Fa-f:.]+\])(:[0-9]{1,5})?(;[-A-Za-z0-9_.!~*'()&+$/:%=]+)*$`
-	URI string `json:"uri,omitempty"`
-}
-
 // When is conditions that must all hold.
 // +kubebuilder:validation:XValidation:rule="!has(self.registrationTypes) || has(self.methods) && 'REGISTER' in self.methods",message="registrationTypes narrow REGISTER: add it to methods",fieldPath=".registrationTypes"
 type When struct {

@@ -39,7 +39,7 @@ func compileRouter(s subject, resource *v1alpha1.SIPRouter) snapshot.Router {
 // checkPods finds the faults in what shapes the pods, none of which is in the snapshot.
 func (s subject) checkPods(spec *v1alpha1.SIPRouterSpec) {
 	s.at("spec.pods.drainTimeout").duration(spec.Pods.DrainTimeout, 0)
-	stateful := slices.IndexFunc(spec.Roles, func(role v1alpha1.Role) bool { return snapshot.Role(role) != snapshot.VCSCF })
+	stateful := slices.IndexFunc(spec.Roles, func(role v1alpha1.Role) bool { return !role.IsStateless() })
 	// With no network there is no store either, but that has a fault of its own.
 	if network := s.compiler.network; valueOr(spec.Replicas, 1) > 1 && stateful >= 0 && network.Domain != "" && network.Store == nil {
 		s.reject(Fault{

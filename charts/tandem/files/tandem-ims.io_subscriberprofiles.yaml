@@ -141,8 +141,8 @@ spec:
                           pattern: ^[a-z0-9]([-.a-z0-9]*[a-z0-9])?$
                           type: string
                         role:
-                          description: Role is IBAS or NeDS, played by the same router
-                            as the S-CSCF.
+                          description: Role is one that is an application server,
+                            played by the same router as the S-CSCF.
                           enum:
                           - IBAS
                           - NeDS

@@ -65,14 +65,14 @@ func NoteRegistration(call *proxy.Call, records store.Store) {
 	seconds, err := strconv.ParseUint(cmp.Or(contact.Params.Get("expires"), request.Get("Expires"), "3600"), 10, 32)
 	number := ims.NumberIn(request, message.To, call.Routing)
 	if err != nil || number == "" {
-		call.Report(proxy.Decision{Outcome: "ignored", Reason: "unreadable_registration"})
+		call.Report(Ignored.Because(unreadableRegistration))
 		return
 	}
-	life, reason := time.Duration(seconds)*time.Second, "registered"
+	life, reason := time.Duration(seconds)*time.Second, nowRegistered
 	if seconds == 0 {
-		life, reason = absenceMemory, "deregistered"
+		life, reason = absenceMemory, deregistered
 	}
 	entry := store.Entry{Name: registrationEntry, Value: outside.Encode(registration{seconds > 0}), TTL: life}
 	records.Apply(store.Change{Key: Key(number), Put: []store.Entry{entry}}, nil)
-	call.Report(proxy.Decision{Outcome: "noted", Reason: reason})
+	call.Report(noted.Because(reason))
 }

@@ -5,34 +5,35 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
 )
 
-// releaseFor returns the cause for a register's refusal, and its name in decisions.
-func releaseFor(refusal gsmmap.Error) (isup.Cause, string) {
+// releaseFor returns the cause for a register's refusal, and the reason to report.
+func releaseFor(refusal gsmmap.Error) (isup.Cause, *decision.Reason) {
 	switch refusal {
 	case gsmmap.UnknownSubscriber:
-		return isup.UnallocatedNumber, "unknown_subscriber"
+		return isup.UnallocatedNumber, unknownSubscriber
 	case gsmmap.NumberChanged:
-		return isup.NumberChanged, "unknown_subscriber"
+		return isup.NumberChanged, unknownSubscriber
 	case gsmmap.AbsentSubscriber:
-		return isup.SubscriberAbsent, "absent"
+		return isup.SubscriberAbsent, absent
 	case gsmmap.BusySubscriber:
-		return isup.UserBusy, "busy"
+		return isup.UserBusy, busy
 	case gsmmap.NoSubscriberReply:
-		return isup.NoAnswer, "no_reply"
+		return isup.NoAnswer, noReply
 	case gsmmap.CallBarred, gsmmap.ForwardingViolation:
-		return isup.CallRejected, "barred"
+		return isup.CallRejected, barred
 	case gsmmap.CUGReject:
-		return isup.NotInUserGroup, "barred"
+		return isup.NotInUserGroup, barred
 	case gsmmap.BearerServiceNotProvisioned, gsmmap.TeleserviceNotProvisioned:
-		return isup.BearerNotAuthorized, "service_not_provisioned"
+		return isup.BearerNotAuthorized, serviceNotProvisioned
 	case gsmmap.FacilityNotSupported:
-		return isup.FacilityNotImplemented, "register_failed"
+		return isup.FacilityNotImplemented, registerFailed
 	default:
-		return isup.ProtocolError, "register_failed"
+		return isup.ProtocolError, registerFailed
 	}
 }
 

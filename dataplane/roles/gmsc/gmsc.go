@@ -11,6 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/ss7"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/isup"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/sipi"
@@ -45,10 +46,10 @@ type arrival struct {
 func (r *role) Route(call *proxy.Call) {
 	switch {
 	case !call.IsFrom(snapshot.MSC) && !call.IsFrom(snapshot.MGCF):
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "not_from_cs"})
+		call.Report(decision.Refused.Because(notFromCS))
 		call.Reject(403, "Only a Switch or a Gateway May Send Calls Here")
 	case call.Request.Method != message.Invite:
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "not_a_call"})
+		call.Report(decision.Refused.Because(notACall))
 		refusal := call.Response(405, "Method Not Allowed")
 		refusal.Append("Allow", "INVITE, ACK, CANCEL, BYE, OPTIONS")
 		call.Respond(refusal)
@@ -70,13 +71,13 @@ func (a *arrival) begin() {
 	case ims.IsEmergency(target, &a.routing.Network.DialPlan): // whatever is wrong with its body
 		a.callForHelp()
 	case errors.Is(err, sipi.ErrVariant):
-		a.report("refused", "isup_variant")
+		a.report(decision.Refused, isupVariant)
 		refusal := a.call.Response(415, "Only ITU ISUP Is Supported")
 		refusal.Append("Accept", "application/sdp, multipart/mixed, application/ISUP;version=itu-t92+")
 		a.call.Respond(refusal)
 	case err != nil:
 		a.call.Host().Log().V(1).Info("a call from CS cannot be read", "cause", err.Error(), "callID", a.request.CallID)
-		a.release(isup.InvalidMessage, "malformed")
+		a.release(isup.InvalidMessage, malformed)
 	default:
 		a.route(a.dialled())
 	}
@@ -88,12 +89,12 @@ func (a *arrival) isUntrusted() bool {
 	return slices.ContainsFunc(a.call.Senders, func(peer *snapshot.Peer) bool { return peer.Untrusted })
 }
 
-func (a *arrival) report(outcome, reason string) {
-	a.call.Report(proxy.Decision{Outcome: outcome, Reason: reason, Resource: a.routing.ProfileOf(a.called)})
+func (a *arrival) report(outcome *decision.Outcome, reason *decision.Reason) {
+	a.call.Report(outcome.By(a.routing.ProfileOf(a.called), reason))
 }
 
-func (a *arrival) release(cause isup.Cause, reason string) {
-	a.report("released", reason)
+func (a *arrival) release(cause isup.Cause, reason *decision.Reason) {
+	a.report(decision.Released, reason)
 	failure := a.call.Response(statusOf(cause))
 	failure.Append(message.Reason, reasonOf(cause))
 	if a.body.ISUP != nil {

@@ -43,10 +43,10 @@ func (a *arrival) redirections() int { return max(a.redirection().Count, a.inHis
 func (a *arrival) forward(f gsmmap.Forwarding) {
 	count, reason := a.redirections()+1, forwardingReasons[f.Reason]
 	if count > maxRedirections {
-		a.release(isup.CallRejected, "too_many_forwardings")
+		a.release(isup.CallRejected, tooManyForwardings)
 		return
 	}
-	a.report("forwarded", "register")
+	a.report(forwarded, gaveForwarding)
 	to := dialledIn(fromMAP(f.To), a.routing)
 	if cause := redirectionCauses[reason]; !a.isSIPI() || a.inHistory() > 0 {
 		a.request.URI = a.uriOf(a.called)
@@ -68,7 +68,7 @@ func (a *arrival) forward(f gsmmap.Forwarding) {
 	// What had to end in CS was the call to this subscriber. Their forwarding may lead anywhere but straight
 	// back to them. A return prefix is how domain selection itself asks to have a call back.
 	if a.stayInCS && isc.BehindIMSPrefix(to.Dialled, a.routing) == a.called {
-		a.release(isup.SubscriberAbsent, "must_end_in_cs")
+		a.release(isup.SubscriberAbsent, mustEndInCS)
 		return
 	}
 	a.forwarded, a.stayInCS = a.forwarded+1, a.stayInCS && to.E164(a.routing) == a.called

@@ -11,6 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/ss7"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
@@ -26,15 +27,15 @@ func (a *arrival) route(number ims.Number) {
 		a.request.URI = a.uriOf(strings.TrimPrefix(number.Dialled, "+"+routing.Network.DialPlan.CountryCode))
 		a.callForHelp()
 	case (subscriber != "" || prefix.Use != 0) && a.forwarded == 0 && a.isUntrusted():
-		a.release(isup.CallRejected, "untrusted_prefix")
+		a.release(isup.CallRejected, untrustedPrefix)
 	case subscriber != "":
 		a.called = subscriber
-		a.intoIMS(a.uriOf(subscriber), "ims_routing_number")
+		a.intoIMS(a.uriOf(subscriber), isc.IMSRoutingNumber)
 	case prefix.Use == 0:
 		if global := number.E164(routing); global != "" || a.forwarded == 0 {
 			a.ask(global, a.forwarded > 0)
 		} else {
-			a.intoCS(fromMAP(gsmmap.AddressOf(number.Dialled)), "not_our_subscriber")
+			a.intoCS(fromMAP(gsmmap.AddressOf(number.Dialled)), notOurSubscriber)
 		}
 	case prefix.Use == snapshot.PrefixSelectCS || prefix.Use == snapshot.PrefixInhibitReturn:
 		a.stayInCS = true
@@ -42,7 +43,7 @@ func (a *arrival) route(number ims.Number) {
 	case prefix.Use == snapshot.PrefixAllowReturn:
 		a.ask(isc.NumberAfterPrefix(rest, routing), true)
 	default: // the role that owns the prefix takes it off
-		a.intoIMS(a.uriOf(prefix.Text+rest), "return_prefix")
+		a.intoIMS(a.uriOf(prefix.Text+rest), returnPrefix)
 	}
 }
 
@@ -58,11 +59,11 @@ func (a *arrival) ask(number string, isSent bool) {
 	}
 	switch {
 	case number == "":
-		a.release(isup.InvalidNumber, "no_number")
+		a.release(isup.InvalidNumber, noNumber)
 	case !listed && isSent && !routing.IsHomeNumber(number):
-		a.intoCS(fromMAP(gsmmap.AddressOf(number)), "not_our_subscriber")
+		a.intoCS(fromMAP(gsmmap.AddressOf(number)), notOurSubscriber)
 	case !listed:
-		a.release(isup.NoRoute, "no_register")
+		a.release(isup.NoRoute, noRegister)
 	case register == nil:
 		a.answered(gsmmap.Answer{}, ss7.ErrUnreachable)
 	default:
@@ -101,26 +102,26 @@ func (a *arrival) answered(answer gsmmap.Answer, err error) {
 	subscriber := isc.BehindIMSPrefix(dialledIn(roaming, a.routing).Dialled, a.routing)
 	switch {
 	case errors.Is(err, ss7.ErrTimeout):
-		a.release(isup.TimerExpired, "register_timeout")
+		a.release(isup.TimerExpired, registerTimeout)
 	case errors.Is(err, ss7.ErrProtocol):
-		a.release(isup.ProtocolError, "register_aborted")
+		a.release(isup.ProtocolError, registerAborted)
 	case err != nil:
-		a.release(isup.TemporaryFailure, "register_unreachable")
+		a.release(isup.TemporaryFailure, registerUnreachable)
 	case answer.Error != 0:
 		a.release(releaseFor(answer.Error))
 	case isUsable(answer.URI) && !a.stayInCS:
-		a.intoIMS(answer.URI, "uri")
+		a.intoIMS(answer.URI, gaveURI)
 	// Another vendor's register may not heed the flag. Its number then leads back into IMS, ours or not.
 	case a.stayInCS && (subscriber != "" || answer.URI != ""):
-		a.release(isup.SubscriberAbsent, "must_end_in_cs")
+		a.release(isup.SubscriberAbsent, mustEndInCS)
 	case subscriber != "":
-		a.intoIMS(a.uriOf(subscriber), "ims_routing_number")
+		a.intoIMS(a.uriOf(subscriber), isc.IMSRoutingNumber)
 	case roaming.Digits != "":
-		a.intoCS(roaming, "roaming_number")
+		a.intoCS(roaming, gaveRoamingNumber)
 	case answer.Forwarding.To.Digits != "":
 		a.forward(answer.Forwarding)
 	default:
-		a.release(isup.ProtocolError, "no_routing_information")
+		a.release(isup.ProtocolError, noRoutingInformation)
 	}
 }
 
@@ -132,7 +133,7 @@ func isUsable(text string) bool {
 }
 
 // intoCS changes nothing but the called number.
-func (a *arrival) intoCS(number isup.Number, reason string) {
+func (a *arrival) intoCS(number isup.Number, reason *decision.Reason) {
 	dialled := dialledIn(number, a.routing)
 	global := dialled.E164(a.routing)
 	a.request.URI = a.uriOf(cmp.Or(global, dialled.Dialled))
@@ -140,7 +141,7 @@ func (a *arrival) intoCS(number isup.Number, reason string) {
 		a.setCalled(number)
 		a.body.Write(a.request, a.iam.Encode())
 	}
-	a.sendToPeers(a.routing.PeersForNumber(cmp.Or(global, "+"), a.service()), "to_cs", reason)
+	a.sendToPeers(a.routing.PeersForNumber(cmp.Or(global, "+"), a.service()), toCS, reason)
 }
 
 func (a *arrival) setCalled(number isup.Number) {
@@ -149,19 +150,19 @@ func (a *arrival) setCalled(number isup.Number) {
 }
 
 func (a *arrival) callForHelp() {
-	a.sendToPeers(a.routing.EmergencyPeers(), "to_emergency", "emergency")
+	a.sendToPeers(a.routing.EmergencyPeers(), toEmergency, emergency)
 }
 
-func (a *arrival) sendToPeers(peers []*snapshot.Peer, outcome, reason string) {
+func (a *arrival) sendToPeers(peers []*snapshot.Peer, outcome *decision.Outcome, reason *decision.Reason) {
 	if len(peers) == 0 {
-		a.release(isup.NoRoute, "no_route")
+		a.release(isup.NoRoute, noRoute)
 		return
 	}
 	a.report(outcome, reason)
 	a.call.Forward(a.request, proxy.Target{Peers: peers})
 }
 
-func (a *arrival) intoIMS(uri, reason string) {
+func (a *arrival) intoIMS(uri string, reason *decision.Reason) {
 	request, routing := a.request, a.routing
 	request.URI = uri
 	converters := slices.DeleteFunc(slices.Clone(routing.PeersOfType(snapshot.MGCF)), func(peer *snapshot.Peer) bool { return !peer.ConvertsISUP })
@@ -169,7 +170,7 @@ func (a *arrival) intoIMS(uri, reason string) {
 		if a.forwarded > 0 {
 			a.body.Write(request, a.iam.Encode())
 		}
-		a.sendToPeers(converters, "to_mgcf", reason)
+		a.sendToPeers(converters, toMGCF, reason)
 		return
 	}
 	target, _ := message.ParseURI(uri)
@@ -180,11 +181,11 @@ func (a *arrival) intoIMS(uri, reason string) {
 		to, found = isc.AsNewCall(a.call, request)
 	}
 	if !found {
-		a.release(isup.NoRoute, "no_scscf")
+		a.release(isup.NoRoute, isc.NoSCSCF)
 		return
 	}
 	isc.MarkBreakIn(request)
-	a.report("to_ims", reason)
+	a.report(toIMS, reason)
 	if a.isSIPI() {
 		a.convert()
 	}

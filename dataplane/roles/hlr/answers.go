@@ -6,6 +6,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/hss"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 )
 
@@ -23,13 +24,13 @@ func (e *enquiry) follow(v verdict) {
 	}
 }
 
-func (e *enquiry) answerIMS(reason string) {
+func (e *enquiry) answerIMS(reason *decision.Reason) {
 	network := &e.routing.Network
 	answer := gsmmap.Answer{IMSI: network.SS7.PlaceholderIMSI, URI: "sip:" + e.number + "@" + network.Domain}
 	if prefix := network.SS7.IMSRoutingPrefix; prefix != "" {
 		answer.RoamingNumber = gsmmap.AddressOf(prefix + e.number[1:])
 		if len(answer.RoamingNumber.Digits) > gsmmap.MaxDigits {
-			answer.RoamingNumber, reason = gsmmap.Address{}, "routing_number_too_long"
+			answer.RoamingNumber, reason = gsmmap.Address{}, routingNumberTooLong
 		}
 	}
 	e.reply(answer, toIMS, reason)
@@ -47,11 +48,11 @@ func (e *enquiry) askRegister() {
 		case err != nil:
 			e.askSh(true)
 		case absent && e.verdict.orIMS:
-			e.answerIMS("preference")
+			e.answerIMS(preference)
 		case answer.Error == gsmmap.UnknownSubscriber && e.listed.Profile != nil:
-			e.refuse(gsmmap.AbsentSubscriber, "absent") // they are ours, with nothing in CS
+			e.refuse(gsmmap.AbsentSubscriber, subscriberAbsent) // they are ours, with nothing in CS
 		case answer.Error != 0:
-			e.reply(answer, refused, "register_refused")
+			e.reply(answer, decision.Refused, registerRefused)
 		default:
 			e.reply(answer, toCS, e.verdict.reason)
 		}
@@ -78,18 +79,18 @@ func (e *enquiry) withoutRoamingNumber(registerFailed bool) {
 	knownToHSS := e.systems.HSS != nil && !errors.Is(e.hssErr, hss.ErrUnknownUser)
 	switch {
 	case e.verdict.orIMS:
-		e.answerIMS("preference")
+		e.answerIMS(preference)
 	case registerFailed:
-		e.refuse(gsmmap.SystemFailure, "register_unavailable")
+		e.refuse(gsmmap.SystemFailure, registerUnavailable)
 	case errors.Is(e.hssErr, hss.ErrUnavailable) || errors.Is(e.hssErr, hss.ErrBadProfile):
-		e.refuse(gsmmap.SystemFailure, "hss_unavailable")
+		e.refuse(gsmmap.SystemFailure, hssUnavailable)
 	case e.storeErr != nil:
-		e.refuse(gsmmap.SystemFailure, "store_unavailable")
+		e.refuse(gsmmap.SystemFailure, storeUnavailable)
 	case e.question.ForForwarding:
-		e.refuse(gsmmap.FacilityNotSupported, "no_forwarding_data")
+		e.refuse(gsmmap.FacilityNotSupported, noForwardingData)
 	case e.listed.Profile != nil || knownToHSS || len(e.record) > 0:
-		e.refuse(gsmmap.AbsentSubscriber, "absent")
+		e.refuse(gsmmap.AbsentSubscriber, subscriberAbsent)
 	default:
-		e.refuse(gsmmap.UnknownSubscriber, "unknown_subscriber")
+		e.refuse(gsmmap.UnknownSubscriber, unknownSubscriber)
 	}
 }

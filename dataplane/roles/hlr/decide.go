@@ -3,13 +3,7 @@ package hlr
 import (
 	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
-)
-
-// The outcomes.
-const (
-	toIMS   = "to_ims"
-	toCS    = "to_cs"
-	refused = "refused"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 )
 
 // factors are all that the choice weighs.
@@ -24,7 +18,7 @@ type factors struct {
 // verdict is where a call goes.
 type verdict struct {
 	domain snapshot.Domain
-	reason string
+	reason *decision.Reason
 	// orIMS sends the call into IMS after all if the subscriber turns out not to be in CS.
 	orIMS bool
 }
@@ -32,17 +26,17 @@ type verdict struct {
 func decide(f factors) verdict {
 	switch {
 	case f.boundForCS:
-		return verdict{domain: snapshot.CS, reason: "sent_to_cs"}
+		return verdict{domain: snapshot.CS, reason: sentToCS}
 	case f.unverifiable:
-		return verdict{domain: snapshot.CS, reason: "store_unavailable"}
+		return verdict{domain: snapshot.CS, reason: storeUnavailable}
 	case f.inIMS == reach.Unregistered && f.inCS != reach.Unregistered:
 		// Often only asking for a roaming number shows whether they are registered in CS.
-		return verdict{domain: snapshot.CS, reason: "ims_unregistered", orIMS: f.preferred == snapshot.IMS}
+		return verdict{domain: snapshot.CS, reason: imsUnregistered, orIMS: f.preferred == snapshot.IMS}
 	case f.preferred != "":
-		return verdict{domain: f.preferred, reason: "preference"}
+		return verdict{domain: f.preferred, reason: preference}
 	case f.inIMS == reach.Registered:
-		return verdict{domain: snapshot.IMS, reason: "ims_registered"}
+		return verdict{domain: snapshot.IMS, reason: imsRegistered}
 	default:
-		return verdict{domain: snapshot.CS, reason: "not_in_ims"}
+		return verdict{domain: snapshot.CS, reason: notInIMS}
 	}
 }

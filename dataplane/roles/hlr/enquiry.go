@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/bearer"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 )
@@ -37,17 +38,17 @@ func (e *enquiry) begin() {
 	e.listed = e.routing.Subscriber(e.number)
 	switch q := &e.question; {
 	case e.routing.Network.SS7 == nil: // it has been removed since the question came
-		e.refuse(gsmmap.SystemFailure, "no_signalling_point")
+		e.refuse(gsmmap.SystemFailure, noSignallingPoint)
 	case e.number == "":
-		e.refuse(gsmmap.UnknownSubscriber, "unknown_subscriber")
+		e.refuse(gsmmap.UnknownSubscriber, unknownSubscriber)
 	case e.listed.Barred:
-		e.refuse(gsmmap.CallBarred, "barred")
+		e.refuse(gsmmap.CallBarred, barred)
 	case q.StayInCS:
-		e.follow(verdict{domain: snapshot.CS, reason: "suppressed"})
+		e.follow(verdict{domain: snapshot.CS, reason: suppressed})
 	case q.Use == bearer.Data || q.ForForwarding:
-		e.follow(verdict{domain: snapshot.CS, reason: "not_for_ims"})
+		e.follow(verdict{domain: snapshot.CS, reason: notForIMS})
 	case e.listed.Profile != nil && e.listed.Profile.Excluded:
-		e.follow(verdict{domain: snapshot.CS, reason: "profile_left_out"})
+		e.follow(verdict{domain: snapshot.CS, reason: profileLeftOut})
 	default:
 		e.lookUp()
 	}
@@ -111,15 +112,15 @@ func (e *enquiry) gathered() {
 	e.follow(decide(f))
 }
 
-func (e *enquiry) reply(answer gsmmap.Answer, outcome, reason string) {
-	decision := proxy.Decision{Outcome: outcome, Reason: reason}
+func (e *enquiry) reply(answer gsmmap.Answer, outcome *decision.Outcome, reason *decision.Reason) {
+	made := outcome.Because(reason)
 	if e.listed.Profile != nil {
-		decision.Resource = e.listed.Profile.Name
+		made.Resource = e.listed.Profile.Name
 	}
-	e.observer.Decided("hlr", "", decision)
+	e.observer.Decided("hlr", "", made)
 	e.done(answer, nil)
 }
 
-func (e *enquiry) refuse(code gsmmap.Error, reason string) {
-	e.reply(gsmmap.Answer{Error: code}, refused, reason)
+func (e *enquiry) refuse(code gsmmap.Error, reason *decision.Reason) {
+	e.reply(gsmmap.Answer{Error: code}, decision.Refused, reason)
 }

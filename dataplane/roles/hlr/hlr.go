@@ -13,6 +13,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/ss7"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 	"github.com/tandem-ims/tandem/internal/wire/ss7/gsmmap"
 )
@@ -57,12 +58,12 @@ func (r *role) Route(call *proxy.Call) {
 	switch {
 	case Claims(call):
 		number := subscriberOf(call)
-		isc.TakeFromGateway(call, number, proxy.Decision{Outcome: "restored", Reason: "ims_routing_number", Resource: call.Routing.ProfileOf(number)})
+		isc.TakeFromGateway(call, number, isc.TakenBack.By(call.Routing.ProfileOf(number), isc.IMSRoutingNumber))
 	case call.Request.Method == message.Register && call.IsFrom(snapshot.SCSCF):
 		reach.NoteRegistration(call, r.systems.Store)
 		isc.Admit(call)
 	default:
-		call.Report(proxy.Decision{Outcome: refused, Reason: "no_routing_number"})
+		call.Report(decision.Refused.Because(noRoutingNumber))
 		call.Reject(404, "Not an IMS Routing Number from a Gateway")
 	}
 }

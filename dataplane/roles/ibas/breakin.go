@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -46,11 +47,11 @@ func (r role) breakIn(call *proxy.Call) {
 	called := isc.NumberAfterPrefix(digits[len(prefix.Text):numberEnds], call.Routing)
 	switch {
 	case !call.IsFrom(snapshot.MGCF):
-		refuse(call, "not_from_gateway", 403, "Only a Gateway May Break In")
+		refuse(call, notFromGateway, 403, "Only a Gateway May Break In")
 	case prefix.Use == snapshot.PrefixInhibitReturn:
-		refuse(call, "return_inhibited", 482, "This Call Must End in CS")
+		refuse(call, returnInhibited, 482, "This Call Must End in CS")
 	case called == "":
-		refuse(call, "no_number", 484, "No Number Follows the Prefix")
+		refuse(call, noNumber, 484, "No Number Follows the Prefix")
 	default:
 		request := withoutCallingPrefix(call)
 		isc.MarkBreakIn(request)
@@ -59,25 +60,25 @@ func (r role) breakIn(call *proxy.Call) {
 	}
 }
 
-func refuse(call *proxy.Call, reason string, status int, phrase string) {
-	call.Report(proxy.Decision{Outcome: refused, Reason: reason})
+func refuse(call *proxy.Call, reason *decision.Reason, status int, phrase string) {
+	call.Report(decision.Refused.Because(reason))
 	call.Reject(status, phrase)
 }
 
 func (in returning) route(use snapshot.PrefixUse, suffix string) {
 	switch key := suspensionKey(in.calling, in.called, suffix); {
 	case use == snapshot.PrefixAllowReturn:
-		in.restart("allow_return_prefix")
+		in.restart(allowReturnPrefix)
 	case use == snapshot.PrefixRestart:
-		in.restart("restart_prefix")
+		in.restart(restartPrefix)
 	case in.request.Method != message.Invite:
-		in.restart("no_record")
+		in.restart(noRecord)
 	case key == "":
-		in.restart("ambiguous")
+		in.restart(ambiguous)
 	default:
 		in.systems.Store.Apply(store.Change{Key: key}, proxy.Await(in.call, func(entries []store.Entry, err error) {
 			if err != nil {
-				in.restart("store_unavailable")
+				in.restart(storeUnavailable)
 			} else {
 				in.resumeAmong(key, entries)
 			}
@@ -95,32 +96,32 @@ func (in returning) resumeAmong(key string, entries []store.Entry) {
 		})
 	}
 	if len(entries) > 1 {
-		in.restart("ambiguous")
+		in.restart(ambiguous)
 		return
 	}
 	for _, entry := range entries {
 		if suspended, known := outside.Decode[suspension](entry.Value); known {
 			in.systems.Store.Apply(store.Change{Key: key, Delete: []string{entry.Name}}, nil)
 			suspended.restore(in.request)
-			in.forward(proxy.Decision{Outcome: resumed, Reason: "record"}, isc.IntoCore())
+			in.forward(resumed.Because(foundRecord), isc.IntoCore())
 			return
 		}
 	}
-	in.restart("no_record")
+	in.restart(noRecord)
 }
 
 // restart offers the call to the core as a new terminating one.
-func (in returning) restart(reason string) {
+func (in returning) restart(reason *decision.Reason) {
 	in.request.URI = ims.PhoneURI(in.called, in.call.Routing.Network.Domain)
 	if to, found := isc.AsNewCall(in.call, in.request); found {
-		in.forward(proxy.Decision{Outcome: restarted, Reason: reason}, to)
+		in.forward(restarted.Because(reason), to)
 	} else {
-		refuse(in.call, "no_scscf", 500, "No S-CSCF to Restart the Call At")
+		refuse(in.call, isc.NoSCSCF, 500, "No S-CSCF to Restart the Call At")
 	}
 }
 
-func (in returning) forward(decision proxy.Decision, to proxy.Target) {
-	in.call.Report(decision)
+func (in returning) forward(made proxy.Decision, to proxy.Target) {
+	in.call.Report(made)
 	to.LeaveDialog = leavesDialog(nil, in.call.Routing)
 	in.call.Forward(in.request, to)
 }

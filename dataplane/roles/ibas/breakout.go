@@ -42,7 +42,7 @@ func (b *breakout) begin(v verdict) {
 		return
 	}
 	b.call.AddHooks(b)
-	if v.reason == "" && v.policy.AlreadyInCS.CallerInHSS && b.systems.HSS != nil && b.call.Routing.IsHomeNumber(b.facts.Calling) {
+	if v.reason == nil && v.policy.AlreadyInCS.CallerInHSS && b.systems.HSS != nil && b.call.Routing.IsHomeNumber(b.facts.Calling) {
 		b.askHSS()
 	} else {
 		b.record()

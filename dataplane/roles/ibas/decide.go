@@ -7,29 +7,10 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 )
 
-// The outcomes.
-const (
-	stayInIMS     = "stay_in_ims"
-	inhibitReturn = "inhibit_return"
-	allowReturn   = "allow_return"
-	routeHeader   = "route_header"
-	direct        = "direct"
-	resumed       = "resume"
-	restarted     = "restart"
-	refused       = "refused"
-)
-
-// The reasons that come from a lookup, and so can overrule a verdict.
-const (
-	callerOnCS          = "caller_on_cs"
-	inRegister          = "call_register"
-	registerUnavailable = "register_unavailable"
-	gatewayLoop         = "gateway_loop"
-)
-
-var outcomes = map[snapshot.BreakoutMethod]string{
+var outcomes = map[snapshot.BreakoutMethod]*decision.Outcome{
 	snapshot.InhibitReturn: inhibitReturn, snapshot.AllowReturn: allowReturn,
 	snapshot.RouteHeader: routeHeader, snapshot.Direct: direct,
 }
@@ -41,67 +22,67 @@ type verdict struct {
 	rule   *snapshot.BreakoutRule
 	// method is empty when the call stays in IMS.
 	method snapshot.BreakoutMethod
-	// reason is empty while the rule alone decides.
-	reason string
+	// reason is nil while the rule alone decides.
+	reason *decision.Reason
 }
 
 // decide goes by what the request and the snapshot show. Lookups may yet find that the call has been in CS.
 func decide(facts *isc.Facts, peers isc.Directory, routing *snapshot.Snapshot) verdict {
-	if reason := exemption(facts); reason != "" {
+	if reason := exemption(facts); reason != nil {
 		return verdict{reason: reason}
 	}
 	policy, rule := firstRule(facts, routing)
 	if rule == nil {
-		return verdict{reason: "no_rule"}
+		return verdict{reason: noRule}
 	}
 	v := verdict{policy: policy, rule: rule, method: rule.Method}
-	if sign := signOf(isc.ReadSigns(facts, peers, routing), &policy.AlreadyInCS); sign != "" {
+	if sign := signOf(isc.ReadSigns(facts, peers, routing), &policy.AlreadyInCS); sign != nil {
 		return v.alreadyInCS(sign)
 	}
 	if profiles := policy.AlreadyInCS.CallerProfiles; len(profiles) > 0 && slices.Contains(profiles, routing.ProfileOf(facts.Calling)) {
-		return v.alreadyInCS("caller_profile")
+		return v.alreadyInCS(callerProfile)
 	}
 	return v
 }
 
-// exemption returns why no rule may touch a call, or "".
-func exemption(facts *isc.Facts) string {
+// exemption returns why no rule may touch a call, or nil.
+func exemption(facts *isc.Facts) *decision.Reason {
 	switch {
 	case facts.Emergency:
-		return "emergency"
+		return emergency
 	case facts.Prefixed:
-		return "already_prefixed"
+		return alreadyPrefixed
 	case !facts.FitsCS():
-		return "not_for_cs"
+		return notForCS
 	case facts.Called == "":
-		return "no_number"
+		return noNumber
 	default:
-		return ""
+		return nil
 	}
 }
 
-// signOf names a sign of an earlier pass through the gateway that the policy has not switched off, or "".
-func signOf(signs isc.Signs, enabled *snapshot.AlreadyInCS) string {
+// signOf names a sign of an earlier pass through the gateway that the policy has not switched off, or nil.
+func signOf(signs isc.Signs, enabled *snapshot.AlreadyInCS) *decision.Reason {
 	switch {
 	case signs.BrokeIn:
-		return "broke_in"
+		return brokeIn
 	case signs.GatewayAddress && enabled.GatewayAddress:
-		return "gateway_address"
+		return gatewayAddress
 	case signs.MediaAddress && enabled.MediaAddress:
-		return "gateway_media"
+		return gatewayMedia
 	case signs.Header:
-		return "gateway_header"
+		return gatewayHeader
 	case signs.RouteParameter:
-		return "route_parameter"
+		return routeParameter
 	case signs.CallingPrefix:
-		return "calling_prefix"
+		return callingPrefix
 	default:
-		return ""
+		return nil
 	}
 }
 
 // alreadyInCS returns the verdict on a call that has been through the gateway. It can never return again.
-func (v verdict) alreadyInCS(sign string) verdict {
+func (v verdict) alreadyInCS(sign *decision.Reason) verdict {
 	v.method, v.reason = "", sign
 	if v.policy.AlreadyInCS.InhibitReturn {
 		v.method = snapshot.InhibitReturn
@@ -119,7 +100,7 @@ func (v verdict) afterRegister(others int, err error) verdict {
 	case !v.policy.AlreadyInCS.CallRegister:
 	case others >= maxBreakouts:
 		v.method, v.reason = "", gatewayLoop
-	case v.reason != "":
+	case v.reason != nil:
 	case others > 0:
 		return v.alreadyInCS(inRegister)
 	case err == nil || v.method == snapshot.InhibitReturn:
@@ -132,11 +113,11 @@ func (v verdict) afterRegister(others int, err error) verdict {
 }
 
 func (v verdict) decision() proxy.Decision {
-	decision := proxy.Decision{Outcome: cmp.Or(outcomes[v.method], stayInIMS), Reason: cmp.Or(v.reason, "rule")}
+	made := cmp.Or(outcomes[v.method], stayInIMS).Because(cmp.Or(v.reason, byRule))
 	if v.rule != nil {
-		decision.Resource = v.policy.Name + "/" + v.rule.Name
+		made.Resource = v.policy.Name + "/" + v.rule.Name
 	}
-	return decision
+	return made
 }
 
 // leavesDialog says whether to stay out of a call's path. With no policy to ask, they must all agree.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/internal/reach"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 )
 
 // arrival is what is known of where a call has been.
@@ -40,7 +41,7 @@ type plan struct {
 	together bool
 	// timeout bounds the first attempt. With none, the attempt's outcome is the caller's, whatever it is.
 	timeout time.Duration
-	reason  string
+	reason  *decision.Reason
 }
 
 var (
@@ -59,29 +60,29 @@ func decide(policy *snapshot.SelectionPolicy, f factors) plan {
 	if f.arrival != fresh {
 		return decideReturn(policy, f)
 	}
-	p := plan{domains: domainsOf[policy.Order], together: policy.Order == snapshot.Parallel, reason: "policy"}
+	p := plan{domains: domainsOf[policy.Order], together: policy.Order == snapshot.Parallel, reason: byPolicy}
 	if f.hssFailed {
-		p.reason = "hss_unavailable"
+		p.reason = hssUnavailable
 	}
 	// Each factor overrides those before it.
 	if !p.together {
-		p.putFirst(f.preferred, "preference")
+		p.putFirst(f.preferred, preference)
 	}
 	if f.noVoiceOverPS {
-		p.putFirst(snapshot.CS, "no_voice_over_ps")
+		p.putFirst(snapshot.CS, noVoiceOverPS)
 	}
-	p.putFirst(f.busyIn, "call_in_progress")
+	p.putFirst(f.busyIn, alreadyInCall)
 	if f.inIMS == reach.Unregistered {
-		p.skip(snapshot.IMS, "ims_unregistered")
+		p.skip(snapshot.IMS, imsUnregistered)
 	}
 	if f.inCS == reach.Unregistered {
-		p.skip(snapshot.CS, "cs_unregistered")
+		p.skip(snapshot.CS, csUnregistered)
 	}
 	switch {
 	case len(p.domains) < 2:
 		p.together = false
 	case f.noFork:
-		p = plan{domains: p.domains[:1], reason: "no_fork"}
+		p = plan{domains: p.domains[:1], reason: noFork}
 	case p.together:
 		p.timeout = policy.SecondTimeout
 	case f.timeout > 0 && policy.MaxTimeout > 0:
@@ -96,17 +97,17 @@ func decide(policy *snapshot.SelectionPolicy, f factors) plan {
 func decideReturn(policy *snapshot.SelectionPolicy, f factors) plan {
 	switch {
 	case f.arrival == exhausted || f.arrival == returned && policy.Order == snapshot.CSOnly:
-		return plan{reason: "returned_from_cs"}
+		return plan{reason: returnedFromCS}
 	case f.inIMS == reach.Unregistered:
-		return plan{reason: "ims_unregistered"}
+		return plan{reason: imsUnregistered}
 	case f.arrival == perhapsReturned:
-		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: "perhaps_returned"}
+		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: mayHaveReturned}
 	default:
-		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: "returned_from_cs"}
+		return plan{domains: imsOnly, timeout: policy.SecondTimeout, reason: returnedFromCS}
 	}
 }
 
-func (p *plan) putFirst(domain snapshot.Domain, reason string) {
+func (p *plan) putFirst(domain snapshot.Domain, reason *decision.Reason) {
 	if len(p.domains) < 2 || domain == "" {
 		return
 	}
@@ -116,7 +117,7 @@ func (p *plan) putFirst(domain snapshot.Domain, reason string) {
 	}
 }
 
-func (p *plan) skip(domain snapshot.Domain, reason string) {
+func (p *plan) skip(domain snapshot.Domain, reason *decision.Reason) {
 	if i := slices.Index(p.domains, domain); i >= 0 {
 		p.domains, p.reason = slices.Concat(p.domains[:i], p.domains[i+1:]), reason
 	}

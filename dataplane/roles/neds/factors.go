@@ -21,7 +21,7 @@ func (s *search) begin() {
 	request, routing := s.facts.Request, s.call.Routing
 	s.history = readHistory(request, s.facts.Called, routing)
 	if s.history.unreadable {
-		s.report(ignored, "unreadable_redirection")
+		s.report(reach.Ignored, unreadableRedirection)
 	}
 	f := factors{arrival: s.history.arrival(), inIMS: statedPresence(request), noFork: request.HasValue("Request-Disposition", "no-fork")}
 	s.lookUp(store.Change{Key: reach.Key(s.facts.Called)}, itemsWanted(s.policy, f), func(got answers) {

@@ -8,6 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -43,8 +44,8 @@ func (r *role) Route(call *proxy.Call) {
 		}
 	}
 	policy, reason := policyFor(&facts, call.Routing)
-	if reason != "" {
-		call.Report(decision(policy, tryIMS, reason))
+	if reason != nil {
+		call.Report(decisionBy(policy, tryIMS, reason))
 		call.Forward(facts.Request, isc.Back(call))
 		return
 	}
@@ -55,38 +56,30 @@ func (r *role) Route(call *proxy.Call) {
 }
 
 // policyFor returns the policy that takes a call, and the reason if the call stays in IMS untouched.
-func policyFor(facts *isc.Facts, routing *snapshot.Snapshot) (policy *snapshot.SelectionPolicy, untouched string) {
+func policyFor(facts *isc.Facts, routing *snapshot.Snapshot) (policy *snapshot.SelectionPolicy, untouched *decision.Reason) {
 	switch {
 	case facts.Emergency:
-		return nil, "emergency"
+		return nil, emergency
 	case facts.Leg == snapshot.Originating:
-		return nil, "originating"
+		return nil, originating
 	case facts.Prefixed:
-		return nil, "already_prefixed"
+		return nil, alreadyPrefixed
 	case facts.Called == "":
-		return nil, "no_number"
+		return nil, noNumber
 	}
 	policy = routing.SelectionFor(facts.Called, facts.Profile, facts.Service)
 	switch {
 	case policy == nil:
-		return nil, "no_policy"
+		return nil, noPolicy
 	case facts.Request.Method != message.Invite, !facts.FitsCS() && (facts.Service != snapshot.Video || !policy.CSVideo):
-		return policy, "not_for_cs"
+		return policy, notForCS
 	default:
-		return policy, ""
+		return policy, nil
 	}
 }
 
-// The outcomes that are reported.
-const (
-	tryIMS     = "try_ims"
-	tryCS      = "try_cs"
-	notReached = "not_reached"
-	ignored    = "ignored"
-)
-
-func decision(policy *snapshot.SelectionPolicy, outcome, reason string) proxy.Decision {
-	made := proxy.Decision{Outcome: outcome, Reason: reason}
+func decisionBy(policy *snapshot.SelectionPolicy, outcome *decision.Outcome, reason *decision.Reason) proxy.Decision {
+	made := outcome.Because(reason)
 	if policy != nil {
 		made.Resource = policy.Name
 	}

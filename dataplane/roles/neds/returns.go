@@ -5,6 +5,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -18,13 +19,13 @@ func Claims(call *proxy.Call) bool {
 }
 
 // returnedNumber returns the subscriber whose way into IMS a call has taken, or "", and which way that is.
-func returnedNumber(call *proxy.Call) (number, way string) {
+func returnedNumber(call *proxy.Call) (number string, way *decision.Reason) {
 	target, _ := message.ParseURI(call.Request.URI)
 	number = numberBehind(target, call.Routing, snapshot.PrefixSelectionReturn)
 	if number != "" {
-		return number, "return_prefix"
+		return number, returnPrefix
 	}
-	return isc.BehindIMSPrefix(ims.ReadNumber(target).Dialled, call.Routing), "ims_routing_number"
+	return isc.BehindIMSPrefix(ims.ReadNumber(target).Dialled, call.Routing), isc.IMSRoutingNumber
 }
 
 // numberBehind returns the number that follows a prefix with this use, or "".
@@ -41,5 +42,5 @@ func numberBehind(uri message.URI, routing *snapshot.Snapshot, use snapshot.Pref
 func takeFromGateway(call *proxy.Call) {
 	routing := call.Routing
 	number, way := returnedNumber(call)
-	isc.TakeFromGateway(call, number, decision(routing.SelectionFor(number, routing.ProfileOf(number), snapshot.Voice), "restored", way))
+	isc.TakeFromGateway(call, number, decisionBy(routing.SelectionFor(number, routing.ProfileOf(number), snapshot.Voice), isc.TakenBack, way))
 }

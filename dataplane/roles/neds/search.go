@@ -13,6 +13,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/isc"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -48,7 +49,9 @@ type attempt struct {
 	dropped, stands bool
 }
 
-func (s *search) report(outcome, reason string) { s.call.Report(decision(s.policy, outcome, reason)) }
+func (s *search) report(outcome *decision.Outcome, reason *decision.Reason) {
+	s.call.Report(decisionBy(s.policy, outcome, reason))
+}
 
 func (s *search) follow(p plan) {
 	s.plan = p
@@ -64,7 +67,7 @@ func (s *search) follow(p plan) {
 }
 
 // try starts an attempt, and the timer too unless the timeout is zero.
-func (s *search) try(domain snapshot.Domain, reason string, timeout time.Duration) {
+func (s *search) try(domain snapshot.Domain, reason *decision.Reason, timeout time.Duration) {
 	a := &attempt{domain: domain}
 	s.attempts = append(s.attempts, a)
 	send := func(request *message.Message, to proxy.Target) {
@@ -153,7 +156,7 @@ func (s *search) Responded(branch *proxy.Branch, response *message.Message) {
 	case !a.rang && slices.Contains(s.policy.UnreachableCodes, status):
 		a.failure = status
 		a.drop()
-		s.moveOn("unreachable")
+		s.moveOn(unreachable)
 	default:
 		a.stands = true
 	}
@@ -175,7 +178,7 @@ func (s *search) TimedOut() {
 	if !s.hasIMSToClaim() {
 		s.dropOpenAttempts()
 	}
-	s.moveOn("timeout")
+	s.moveOn(timedOut)
 }
 
 func (s *search) dropOpenAttempts() {
@@ -192,7 +195,7 @@ func (s *search) hasIMSToClaim() bool {
 }
 
 // moveOn tries the next domain, without waiting for an attempt that has been dropped.
-func (s *search) moveOn(reason string) {
+func (s *search) moveOn(reason *decision.Reason) {
 	switch {
 	case s.claiming:
 	case s.hasIMSToClaim():
@@ -209,7 +212,7 @@ func (s *search) moveOn(reason string) {
 }
 
 // claimed allows for what CS has said while the store was being asked.
-func (s *search) claimed(won bool, reason string) {
+func (s *search) claimed(won bool, reason *decision.Reason) {
 	s.claiming, s.cameBack = false, !won
 	switch inCS := s.attempts[0]; {
 	case inCS.stands || s.settled:
@@ -217,11 +220,11 @@ func (s *search) claimed(won bool, reason string) {
 		inCS.drop()
 		s.try(snapshot.IMS, reason, s.policy.SecondTimeout)
 	case inCS.dropped:
-		s.giveUp("returned_from_cs")
+		s.giveUp(returnedFromCS)
 	}
 }
 
-func (s *search) giveUp(reason string) {
+func (s *search) giveUp(reason *decision.Reason) {
 	s.report(notReached, reason)
 	s.call.Reject(480, "Temporarily Unavailable")
 }

@@ -41,7 +41,7 @@ func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *reg
 		request := fromHandset(call)
 		request.Append(ims.AssertedIdentity, "<"+owner.Identities[0]+">")
 		call.AddHooks(g)
-		toService(call, request, wish{service, "borrowed_identity"})
+		toService(call, request, wish{service, borrowedIdentity})
 		return
 	}
 	response := call.Response(200, "OK")
@@ -51,6 +51,6 @@ func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *reg
 			response.Append(message.Contact, "<"+contact.Text+">;expires="+ims.Seconds(lasts))
 		}
 	}
-	call.Report(proxy.Decision{Outcome: "lent_identity", Reason: "borrowed_identity", Resource: service.Name})
+	call.Report(lentIdentity.By(service.Name, borrowedIdentity))
 	g.keep(response, func() { call.Respond(response) })
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -14,8 +15,8 @@ import (
 type wish struct {
 	// service is nil where the handset names one that does not exist.
 	service *snapshot.LocalService
-	// way says how it asked. It is empty if it did not.
-	way string
+	// way says how it asked. It is nil if it did not.
+	way *decision.Reason
 }
 
 // isOpen reports whether a registered handset may use a service.
@@ -49,21 +50,21 @@ func wishOf(call *proxy.Call, who *registration, target message.URI) wish {
 	route, routed := message.ParseAddress(request.First(message.Route))
 	switch {
 	case request.Has(routing.BypassHeader()):
-		return wish{named(request.First(routing.BypassHeader()), routing), "header"}
+		return wish{named(request.First(routing.BypassHeader()), routing), byHeader}
 	case who.Lender != "":
-		return wish{routing.LocalServiceAt(who.Lender), "borrowed_identity"}
+		return wish{routing.LocalServiceAt(who.Lender), borrowedIdentity}
 	case routed && routing.LocalServiceAt(route.URI.Host) != nil:
-		return wish{routing.LocalServiceAt(route.URI.Host), "route"}
+		return wish{routing.LocalServiceAt(route.URI.Host), byRoute}
 	case routing.LocalServiceAt(target.Host) != nil:
-		return wish{routing.LocalServiceAt(target.Host), "request_uri"}
+		return wish{routing.LocalServiceAt(target.Host), byRequestURI}
 	}
 	for i := range routing.LocalServices {
 		switch service := &routing.LocalServices[i]; {
 		case !hasFeature(request, service.FeatureTags) || !isOpen(service, who, routing):
 		case slices.Contains(who.Bypasses, service.Name):
-			return wish{service, "registration"}
+			return wish{service, byRegistration}
 		case !routed:
-			return wish{service, "default"}
+			return wish{service, byDefault}
 		}
 	}
 	return wish{}
@@ -81,13 +82,13 @@ func hasFeature(request *message.Message, tags []string) bool {
 }
 
 func refuseBypass(call *proxy.Call) {
-	refuse(call, "bypass_denied", 403, "Local Service Is Not Open to You")
+	reject(call, bypassDenied, 403, "Local Service Is Not Open to You")
 }
 
 // toService sends a request straight to a local service.
 func toService(call *proxy.Call, request *message.Message, w wish) {
 	request.Set(message.Route, "<"+w.service.URI+";lr>")
-	call.Report(proxy.Decision{Outcome: "to_local_service", Reason: w.way, Resource: w.service.Name})
+	call.Report(toLocalService.By(w.service.Name, w.way))
 	call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{call.Routing.Peer(w.service.Peer)}})
 }
 

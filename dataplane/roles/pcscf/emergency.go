@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -27,7 +28,7 @@ func (r *role) emergency(call *proxy.Call) {
 	if len(call.Routing.EmergencyPeers()) == 0 {
 		call.Host().Log().Error(nil, "an emergency call failed: no SIPPeer has emergency: true")
 		// The handset then tries the circuit-switched network (3GPP TS 24.229 §5.2.10.5).
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "no_emergency_peer"})
+		call.Report(decision.Refused.Because(noEmergencyPeer))
 		call.Respond(ims.RedialAsEmergency(call.Response(380, "Alternative Service"), call.Host().URI(name)))
 		return
 	}
@@ -50,14 +51,14 @@ func (e *emergencyCall) send(registrations []registration) {
 		return
 	}
 	e.sent = true
-	request, reason := fromHandset(e.call), "unregistered"
+	request, reason := fromHandset(e.call), callerUnregistered
 	if who, known := e.callerAmong(registrations); known {
-		reason, e.flow = "registered", who.flow()
+		reason, e.flow = callerRegistered, who.flow()
 		comesFrom(e.call, e.flow.OwnedBy(owner{who.user(e.call.Routing), who.Device, true}.pack()))
 		request.Append(ims.AssertedIdentity, "<"+who.identity+">")
 		ims.AssertNumber(request, who.Identities)
 	}
-	e.call.Report(proxy.Decision{Outcome: "to_emergency", Reason: reason})
+	e.call.Report(toEmergency.Because(reason))
 	e.call.Forward(request, proxy.Target{Peers: e.call.Routing.EmergencyPeers()})
 }
 

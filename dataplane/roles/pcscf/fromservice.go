@@ -77,7 +77,7 @@ func (r *role) fromService(call *proxy.Call, services []*snapshot.LocalService) 
 					request := call.Request.Clone()
 					request.Set(ims.CalledPartyID, "<"+request.URI+">")
 					request.URI, delivered = found.Contact, true
-					deliver(call, request, registrations[i].ownedFlow(call.Routing), "local_service")
+					deliver(call, request, registrations[i].ownedFlow(call.Routing), fromLocalService)
 				}
 				left--
 				finish(err)
@@ -99,7 +99,7 @@ func throughHome(call *proxy.Call, target message.URI, services []*snapshot.Loca
 	if ours {
 		h = home{}
 	} else if h.agreement == nil || !mayCall(services, &registration{Home: h.domain()}, routing) {
-		refuse(call, "not_registered", 404, "Not Registered Here")
+		reject(call, notRegistered, 404, "Not Registered Here")
 		return
 	}
 	request := call.Request.Clone()
@@ -108,6 +108,6 @@ func throughHome(call *proxy.Call, target message.URI, services []*snapshot.Loca
 		// Whatever else comes from a P-CSCF is taken for a handset's own request.
 		request.Append(message.Route, "<"+call.Host().URI("scscf")+";lr;term>")
 	}
-	call.Report(proxy.Decision{Outcome: "to_home", Reason: "local_service", Resource: h.resource()})
+	call.Report(toHome.By(h.resource(), fromLocalService))
 	h.send(call, request)
 }

@@ -24,13 +24,13 @@ func (r *role) originate(call *proxy.Call, target message.URI) {
 			return
 		}
 		if len(registrations) == 0 {
-			refuse(call, "not_registered", 403, "Not Registered")
+			reject(call, notRegistered, 403, "Not Registered")
 			return
 		}
 		who, honest := identify(call.Request, registrations, call.Routing)
 		if !honest {
 			call.Host().Log().Info("refused a handset that used another's identity", "user", ims.Masked(who.Registered), "remote", call.Flow().Remote)
-			refuse(call, "forged_identity", 403, "Identity Is Not Registered")
+			reject(call, forgedIdentity, 403, "Identity Is Not Registered")
 			return
 		}
 		comesFrom(call, who.ownedFlow(call.Routing))
@@ -42,7 +42,7 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 	h, agreed := homeOf(who.Home, call.Routing)
 	switch {
 	case !agreed:
-		refuse(call, "no_agreement", 403, "No Roaming Agreement")
+		reject(call, noAgreement, 403, "No Roaming Agreement")
 		return
 	case call.Request.Method == message.Options && target.User == "" && call.IsOurs(target):
 		call.Reject(200, "OK") // a keep-alive
@@ -53,7 +53,7 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 		call.Respond(response)
 		return
 	case h.agreement == nil && call.Routing.HasRoutingPrefix(ims.ReadNumber(target).Dialled):
-		refuse(call, "internal_prefix", 403, "Routing Prefixes Cannot Be Dialled")
+		reject(call, internalPrefix, 403, "Routing Prefixes Cannot Be Dialled")
 		return
 	}
 	if call.Request.Method == message.Invite {
@@ -61,7 +61,7 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 	}
 	request := fromHandset(call)
 	request.Append(ims.AssertedIdentity, "<"+who.identity+">")
-	if w := wishOf(call, &who.registration, target); w.way != "" {
+	if w := wishOf(call, &who.registration, target); w.way != nil {
 		if isOpen(w.service, &who.registration, call.Routing) {
 			toService(call, request, w)
 		} else {
@@ -73,7 +73,7 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 	for _, route := range slices.Backward(who.ServiceRoute) {
 		request.Prepend(message.Route, route)
 	}
-	call.Report(proxy.Decision{Outcome: "to_home", Reason: "service_route", Resource: h.resource()})
+	call.Report(toHome.By(h.resource(), byServiceRoute))
 	h.send(call, request)
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/digest"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -42,7 +43,7 @@ func (r *role) Route(call *proxy.Call) {
 	case len(call.Senders) > 0:
 		r.terminate(call)
 	case call.Request.HasValue("Require", "sec-agree"):
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "sec_agree"})
+		call.Report(decision.Refused.Because(secAgree))
 		refusal := call.Response(420, "Bad Extension")
 		refusal.Append("Unsupported", "sec-agree")
 		call.Respond(refusal)
@@ -55,13 +56,18 @@ func (r *role) Route(call *proxy.Call) {
 	}
 }
 
-func refuse(call *proxy.Call, reason string, status int, phrase string) {
-	call.Report(proxy.Decision{Outcome: "refused", Reason: reason})
+func reject(call *proxy.Call, reason *decision.Reason, status int, phrase string) {
+	call.Report(decision.Refused.Because(reason))
 	call.Reject(status, phrase)
 }
 
+// refuse is reject for a reason that is given by its label.
+func refuse(call *proxy.Call, label string, status int, phrase string) {
+	reject(call, decision.Undeclared(label), status, phrase)
+}
+
 func storeFailed(call *proxy.Call) {
-	call.Report(proxy.Decision{Outcome: "refused", Reason: "store_down"})
+	call.Report(decision.Refused.Because(storeDown))
 	call.Respond(ims.RetryLater(call.Response(500, "Registrations Are Unavailable")))
 }
 

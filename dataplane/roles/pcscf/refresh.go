@@ -200,6 +200,6 @@ func (g *registering) absorb(refreshed []registration) {
 	}
 	listServices(response, g.call, first)
 	g.giveShortExpiry(response, refreshed, first.left)
-	g.call.Report(proxy.Decision{Outcome: "refreshed", Reason: "short_expiry"})
+	g.call.Report(answeredRefresh.Because(shortExpiry))
 	g.call.Respond(response)
 }

@@ -89,7 +89,7 @@ func (r *role) takeNotification(call *proxy.Call, u user, contacts []listed, isL
 func readRegInfo(call *proxy.Call) (info *reginfo.Document, readable bool) {
 	info = &reginfo.Document{}
 	if body := call.Request.Body; len(body) > 0 && xml.Unmarshal(body, info) != nil {
-		refuse(call, "bad_reginfo", 400, "Bad Registration Information")
+		reject(call, badRegInfo, 400, "Bad Registration Information")
 		return nil, false
 	}
 	return info, true

@@ -30,7 +30,7 @@ const maxContacts = 32
 
 func (r *role) register(call *proxy.Call, target message.URI) {
 	if len(slices.Collect(call.Request.Values(message.Contact))) > maxContacts {
-		refuse(call, "bad_contact", 400, "Too Many Contacts")
+		reject(call, badContact, 400, "Too Many Contacts")
 		return
 	}
 	if service := call.Routing.LocalServiceAt(target.Host); service != nil {
@@ -43,7 +43,7 @@ func (r *role) register(call *proxy.Call, target message.URI) {
 	}
 	h, agreed := homeOf(domain, call.Routing)
 	if !agreed || !target.IsSIP() {
-		refuse(call, "no_agreement", 403, "No Roaming Agreement")
+		reject(call, noAgreement, 403, "No Roaming Agreement")
 		return
 	}
 	g := &registering{role: r, call: call, home: h, flow: call.Flow()}
@@ -97,7 +97,7 @@ func (g *registering) forward() {
 	if !request.HasValue("Supported", "path") {
 		request.Append("Supported", "path")
 	}
-	call.Report(proxy.Decision{Outcome: "to_home", Reason: "register", Resource: g.home.resource()})
+	call.Report(toHome.By(g.home.resource(), isRegister))
 	call.AddHooks(g)
 	g.home.send(call, request)
 }

@@ -222,6 +222,6 @@ func (s sender) challenge() {
 	nonce := s.host.Seal(challengePurpose, []byte(call.Flow().Key()))
 	response := call.Response(407, "Proxy Authentication Required")
 	response.Append(proxyAuthenticate, digest.Challenge(call.Routing.Network.Domain, nonce, digest.MD5))
-	call.Report(proxy.Decision{Outcome: "challenged", Reason: "shared_address"})
+	call.Report(challenged.Because(sharedAddress))
 	call.Respond(response)
 }

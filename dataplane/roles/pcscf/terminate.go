@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/token"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -47,7 +48,7 @@ func (r *role) terminate(call *proxy.Call) {
 	}
 	p := r.readPath(call.Entry.Params.Get(pathParameter))
 	if p.flow.Protocol == "" {
-		refuse(call, "bad_path", 403, "Not a Registered Path")
+		reject(call, badPath, 403, "Not a Registered Path")
 		return
 	}
 	r.lookUp(p.flow, proxy.Await(call, func(registrations []registration, err error) {
@@ -56,11 +57,11 @@ func (r *role) terminate(call *proxy.Call) {
 		case !p.sealed && err != nil:
 			storeFailed(call)
 		case !p.isGenuine(registrations):
-			refuse(call, "bad_path", 403, "Not a Registered Path")
+			reject(call, badPath, 403, "Not a Registered Path")
 		case !agreed || !h.isSender(call):
-			refuse(call, "not_from_home", 403, "Only the Home Network May Call This Handset")
+			reject(call, notFromHome, 403, "Only the Home Network May Call This Handset")
 		case isOwnSubscription(call):
-			refuse(call, "no_reg_event", 489, "Bad Event")
+			reject(call, noRegEvent, 489, "Bad Event")
 		case isNoticeFromOwnRegistrar(call):
 			r.takeNotice(call, p.flow, registrations, err)
 		default:
@@ -79,16 +80,16 @@ func (r *role) deliverByPath(call *proxy.Call, p path, registrations []registrat
 	}
 	// The first release did not say which connection it meant, and none of this process's is one of those.
 	if isAnothers && len(registrations) == 0 || p.flow.Protocol != snapshot.UDP && !p.flow.NamesConnection() && r.host.IsHere(p.flow) {
-		refuse(call, "flow_reassigned", 430, "Flow Failed")
+		reject(call, flowReassigned, 430, "Flow Failed")
 		return
 	}
 	// The store may be down, or have come back empty.
 	if len(registrations) == 0 {
-		deliver(call, request, p.flow, "path")
+		deliver(call, request, p.flow, byPath)
 		return
 	}
 	callee := calleeAmong(call, registrations)
-	branch := deliver(call, request, callee.ownedFlow(call.Routing), "path")
+	branch := deliver(call, request, callee.ownedFlow(call.Routing), byPath)
 	if callee.Refresh != nil || request.Method == message.Invite {
 		r.pursue(call, branch, request, callee)
 	}
@@ -108,8 +109,8 @@ func calleeAmong(call *proxy.Call, registrations []registration) registration {
 	return slices.MaxFunc(registrations, func(a, b registration) int { return fit(a) - fit(b) })
 }
 
-func deliver(call *proxy.Call, request *message.Message, flow proxy.Flow, reason string) *proxy.Branch {
+func deliver(call *proxy.Call, request *message.Message, flow proxy.Flow, reason *decision.Reason) *proxy.Branch {
 	request.Remove(message.Route)
-	call.Report(proxy.Decision{Outcome: "to_handset", Reason: reason})
+	call.Report(toHandset.Because(reason))
 	return call.Forward(request, proxy.Target{Flow: flow})
 }

@@ -17,7 +17,7 @@ func (d *inDialog) toHandset(error) { d.try(d.whereToTry(d.call.Request.URI)) }
 
 func (d *inDialog) try(flows []contact) {
 	if len(flows) == 0 {
-		refuse(d.call, "flow_reassigned", 430, "Flow Failed")
+		reject(d.call, flowReassigned, 430, "Flow Failed")
 		return
 	}
 	d.untried, d.tried = flows, map[*proxy.Branch]contact{}

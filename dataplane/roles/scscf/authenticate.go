@@ -64,9 +64,9 @@ func (t task) password(u *user) string {
 func (g *registering) authenticate() {
 	switch {
 	case g.user.listed.Barred:
-		g.refuse("barred", 403, "Forbidden")
+		g.refuse(userBarred, 403, "Forbidden")
 	case g.password(g.user) == "" && g.systems.HSS == nil:
-		g.refuse("unknown_user", 403, "Forbidden")
+		g.refuse(unknownUser, 403, "Forbidden")
 	case g.credentials.Nonce == "":
 		g.challenge()
 	default:
@@ -125,7 +125,7 @@ func (g *registering) conclude(server string, proven bool) {
 		return
 	}
 	g.host.Log().Info("refused a registration with the wrong credentials", "user", ims.Masked(g.user.public))
-	g.refuse("wrong_credentials", 403, "Forbidden")
+	g.refuse(wrongCredentials, 403, "Forbidden")
 }
 
 // private returns the private identity, which a handset that sends none has in common with its public one.
@@ -250,11 +250,11 @@ func (g *registering) issue(nonce string, remembered challenge, line string) {
 			g.fail(g.user.public, err, 403)
 			return
 		}
-		reason := "no_credentials"
+		reason := noCredentials
 		if g.stale {
-			line, reason = line+", stale=true", "used_nonce"
+			line, reason = line+", stale=true", usedNonce
 		}
-		g.report("challenged", reason, g.user.resource())
+		g.report(challenged, reason, g.user.resource())
 		response := g.call.Response(401, "Unauthorized")
 		response.Append(message.WWWAuthenticate, line)
 		g.call.Respond(response)
@@ -282,7 +282,7 @@ func (g *registering) bind(server string) {
 		case err != nil:
 			g.failByHSS(err, g.askByUAR)
 		case len(u.identities) == 0 && g.purpose() == "":
-			g.refuse("barred", 403, "Forbidden")
+			g.refuse(userBarred, 403, "Forbidden")
 		case len(u.identities) == 0:
 			u.identities = []string{u.public}
 			g.save()

@@ -9,6 +9,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -60,7 +61,7 @@ func (s *session) advance() {
 
 func (s *session) invoke(criterion *snapshot.Criterion) {
 	if criterion.Server == (snapshot.Server{}) {
-		s.refuse("unreadable_criterion", 504, "Application Server Failed")
+		s.refuse(unreadableCriterion, 504, "Application Server Failed")
 		return
 	}
 	s.After, s.ID, s.Until = criterion.Priority, s.host.NewID()[:invocationIDLength], s.host.Time().Add(chainLifetime).Unix()
@@ -71,7 +72,7 @@ func (s *session) invoke(criterion *snapshot.Criterion) {
 	if route != "" {
 		request.Prepend(message.Route, "<"+route+">")
 	}
-	s.report("to_server", sessionCaseNames[s.Case], s.user.resource())
+	s.report(toServer, sessionCaseReasons[s.Case], s.user.resource())
 	i := &invocation{session: s, criterion: criterion, id: s.ID}
 	s.invoked[i.id] = i
 	s.call.AddHooks(i)
@@ -79,9 +80,9 @@ func (s *session) invoke(criterion *snapshot.Criterion) {
 	i.SetTimer(criterion.Patience())
 }
 
-var sessionCaseNames = map[snapshot.SessionCase]string{
-	snapshot.OriginatingRegistered: "originating", snapshot.OriginatingUnregistered: "originating", snapshot.OriginatingAfterDiversion: "diverted",
-	snapshot.TerminatingRegistered: "terminating", snapshot.TerminatingUnregistered: "terminating",
+var sessionCaseReasons = map[snapshot.SessionCase]*decision.Reason{
+	snapshot.OriginatingRegistered: originating, snapshot.OriginatingUnregistered: originating, snapshot.OriginatingAfterDiversion: diverted,
+	snapshot.TerminatingRegistered: terminating, snapshot.TerminatingUnregistered: terminating,
 }
 
 func (s *session) servedUser() string {
@@ -118,13 +119,13 @@ func (i *invocation) Responded(branch *proxy.Branch, response *message.Message) 
 	switch {
 	case branch != i.attempt:
 	case isServerFailure(response):
-		i.suspect("server_failed")
+		i.suspect(serverFailed)
 	default:
 		i.trust()
 	}
 }
 
-func (i *invocation) TimedOut() { i.suspect("server_silent") }
+func (i *invocation) TimedOut() { i.suspect(serverSilent) }
 
 func (i *invocation) Ended() { delete(i.invoked, i.id) }
 
@@ -135,7 +136,7 @@ func (i *invocation) trust() {
 }
 
 // suspect applies default handling, unless the server has returned the request to another replica.
-func (i *invocation) suspect(reason string) {
+func (i *invocation) suspect(reason *decision.Reason) {
 	i.StopTimer()
 	i.systems.Store.Apply(store.Change{Key: returnedKey(i.id)}, wait(i.task, func(returned []store.Entry, _ error) {
 		if i.invoked[i.id] != i {
@@ -150,7 +151,7 @@ func (i *invocation) suspect(reason string) {
 			i.refuse(reason, 504, "Application Server Failed")
 			return
 		}
-		i.report("skipped_server", reason, i.user.resource())
+		i.report(skippedServer, reason, i.user.resource())
 		i.advance()
 	}))
 }

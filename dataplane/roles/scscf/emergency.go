@@ -11,10 +11,10 @@ import (
 // sendForHelp routes an emergency call, past every criterion and bar. Help must come from where the caller is.
 func (t task) sendForHelp(request *message.Message, atHome bool) {
 	if peers := t.routing.EmergencyPeers(); atHome && len(peers) > 0 {
-		t.sendToPeers(request, peers, "emergency")
+		t.sendToPeers(request, peers, emergencyCall)
 		return
 	}
-	t.report("redial_as_emergency", "emergency", "")
+	t.report(redialAsEmergency, emergencyCall, "")
 	t.call.Respond(ims.RedialAsEmergency(t.call.Response(380, "Alternative Service"), t.host.URI(name)))
 }
 

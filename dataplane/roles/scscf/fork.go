@@ -38,20 +38,20 @@ type attempt struct {
 func (s *session) deliver() {
 	contacts := s.user.contactsFor(s.request, s.FromOutside)
 	if len(contacts) == 0 {
-		s.refuse("not_registered", 480, "Not Registered")
+		s.refuse(notRegistered, 480, "Not Registered")
 		return
 	}
 	preferences, err := callerprefs.Read(s.request)
 	if err != nil {
-		s.refuse("too_many_preferences", 400, "Too Many Caller Preferences")
+		s.refuse(tooManyPreferences, 400, "Too Many Caller Preferences")
 		return
 	}
 	f := &forking{session: s, rounds: plan(contacts, preferences)}
 	if len(f.rounds) == 0 {
-		s.refuse("no_contact_fits", 480, "No Contact Fits the Caller's Preferences")
+		s.refuse(noContactFits, 480, "No Contact Fits the Caller's Preferences")
 		return
 	}
-	s.report("to_contacts", "registered", s.user.resource())
+	s.report(toContacts, hasContacts, s.user.resource())
 	s.request.Set(ims.CalledPartyID, "<"+s.request.URI+">")
 	s.call.AddHooks(f)
 	f.startRound()
@@ -154,14 +154,14 @@ func (f *forking) TimedOut() {
 }
 
 func (f *forking) tryNextFlow(spare device) {
-	f.report("to_contacts", "next_flow", f.user.resource())
+	f.report(toContacts, nextFlow, f.user.resource())
 	f.try(spare)
 }
 
 // goOn starts the next round once this one is over.
 func (f *forking) goOn() {
 	if len(f.attempts) == 0 && len(f.rounds) > 0 {
-		f.report("to_contacts", "next_choice", f.user.resource())
+		f.report(toContacts, nextChoice, f.user.resource())
 		f.StopTimer()
 		f.startRound()
 	}

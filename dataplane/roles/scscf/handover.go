@@ -33,7 +33,7 @@ func (t task) handOver(request *message.Message, location hss.Location, params s
 	}
 	request = request.Clone()
 	request.Set(message.Route, "<"+looseRoute(location.Server)+params+">")
-	t.report("to_scscf", "hss", "")
+	t.report(toSCSCF, namedByHSS, "")
 	h := &handing{task: t, serve: serve}
 	t.call.AddHooks(h)
 	h.attempt = t.call.Forward(request, proxy.Target{Accept: func(peer *snapshot.Peer) bool { return peer.Type == snapshot.SCSCF }})
@@ -72,7 +72,7 @@ func (h *handing) conclude(failed bool) {
 	h.Unhook()
 	if failed {
 		h.attempt.Abandon()
-		h.report("reassigned", "scscf_unavailable", "")
+		h.report(reassigned, scscfUnavailable, "")
 		h.serve()
 	}
 }

@@ -10,33 +10,34 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
 // checkLoopback returns the V-CSCF that a roamer's request goes back to, or else the check that fails.
-func checkLoopback(request *message.Message, agreement *snapshot.Agreement, routing *snapshot.Snapshot) (vcscf, failed string) {
+func checkLoopback(request *message.Message, agreement *snapshot.Agreement, routing *snapshot.Snapshot) (vcscf string, failed *decision.Reason) {
 	offer := ims.OfferedVCSCF(request, agreement)
 	if offer == "" {
-		return "", "no_offer"
+		return "", noOffer
 	}
 	terms := agreement.Outbound
 	vcscf = listedVCSCF(offer, terms)
 	if vcscf == "" {
-		return "", "vcscf_not_agreed"
+		return "", vcscfNotAgreed
 	}
 	target, _ := message.ParseURI(request.URI)
 	media := ims.OfferIn(request)
 	switch {
 	case !qualifies(target, agreement, routing):
-		return "", "destination_not_agreed"
+		return "", destinationNotAgreed
 	case terms.ForbidMediaBypass || len(terms.OMRRealms) > 0 && !media.HasRealm(terms.OMRRealms):
-		return "", "media_must_come_home"
+		return "", mediaMustComeHome
 	case !isVisitedNumber(target, routing) && ims.NumberOf(target, routing) == "" && !strings.EqualFold(target.Host, agreement.Domain):
-		return "", "not_routable_there"
+		return "", notRoutableThere
 	case !ims.ServiceOf(request, media).In(terms.Services):
-		return "", "service_not_agreed"
+		return "", serviceNotAgreed
 	}
-	return vcscf, ""
+	return vcscf, nil
 }
 
 // listedVCSCF returns the agreed URI that an offer names, with any proof that came with it, or "".
@@ -92,7 +93,7 @@ func (s *session) routeRoamer(agreement *snapshot.Agreement) {
 	ims.ChargeAs(s.request, s.routing.Network.Domain, s.host.NewID)
 	l := &looping{session: s, agreement: agreement, record: cscf.Record(s.call, s.systems, s.request, name, agreement.Name)}
 	vcscf, failed := checkLoopback(s.request, agreement, s.routing)
-	if failed != "" {
+	if failed != nil {
 		l.routeFromHome(failed)
 		return
 	}
@@ -107,7 +108,7 @@ func (s *session) routeRoamer(agreement *snapshot.Agreement) {
 		request.Prepend(message.Route, "<"+vcscf+";lr;iotl=homea-visiteda>")
 		request.Prepend(ims.FeatureCaps, "*;"+ims.LoopbackIndicator+`="<`+s.routing.Network.Domain+`>"`)
 	}
-	s.report("looped_back", "agreement", agreement.Name)
+	s.report(loopedBack, byAgreement, agreement.Name)
 	l.record.LoopedBack = true
 	l.send(request, vcscf)
 }
@@ -143,32 +144,32 @@ func delegate(request *message.Message, terms *snapshot.OutboundLoopback, routin
 // Responded falls back only on a 503. A V-CSCF turns its own next hop's into a 500.
 func (l *looping) Responded(branch *proxy.Branch, response *message.Message) {
 	if branch == l.branch && response.Status == 503 {
-		l.fallBack("vcscf_unavailable")
+		l.fallBack(vcscfUnavailable)
 	}
 }
 
 func (l *looping) TimedOut() {
 	if l.branch.IsSilent() {
-		l.fallBack("vcscf_silent")
+		l.fallBack(vcscfSilent)
 	}
 }
 
-func (l *looping) fallBack(reason string) {
+func (l *looping) fallBack(reason *decision.Reason) {
 	l.branch.Abandon()
 	l.Unhook()
 	l.routeFromHome(reason)
 }
 
-func (l *looping) routeFromHome(reason string) {
-	l.report("routed_from_home", reason, l.agreement.Name)
-	l.record.LoopedBack, l.record.Reason = false, reason
+func (l *looping) routeFromHome(reason *decision.Reason) {
+	l.report(routedFromHome, reason, l.agreement.Name)
+	l.record.LoopedBack, l.record.Reason = false, reason.Label()
 	// A number of the visited network must not be read as one of ours.
 	target, _ := message.ParseURI(l.request.URI)
 	if written := ims.ReadNumber(target); written.IsGeoLocal() {
 		written.Params = message.Params("phone-context=+" + l.agreement.CountryCode)
 		number := written.E164(l.routing)
 		if number == "" {
-			l.refuse("no_route", 404, "No Route")
+			l.refuse(noRoute, 404, "No Route")
 			return
 		}
 		l.request.URI = ims.PhoneURI(number, l.routing.Network.Domain)

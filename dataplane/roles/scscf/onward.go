@@ -6,6 +6,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -14,9 +15,9 @@ func (s *session) routeOnward() {
 	request := s.request
 	target, _ := message.ParseURI(request.URI)
 	switch {
-	case s.sendToCS(request, target, "originating"):
+	case s.sendToCS(request, target, originatingCSPrefix):
 	case ims.IsEmergency(target, &s.routing.Network.DialPlan):
-		s.sendToPeers(request, s.routing.EmergencyPeers(), "emergency")
+		s.sendToPeers(request, s.routing.EmergencyPeers(), emergencyCall)
 	case s.Visited != "" && s.routing.AgreementForDomain(s.Visited) != nil:
 		s.routeRoamer(s.routing.AgreementForDomain(s.Visited))
 	default:
@@ -45,16 +46,16 @@ func (t task) route(request *message.Message) {
 	target, _ := message.ParseURI(request.URI)
 	service := ims.ServiceOf(request, ims.OfferIn(request))
 	number := cscf.RoutingNumber(target, t.routing)
-	byDomain := t.routing.PeersForDomain(target.Host, service)
+	ofDomain := t.routing.PeersForDomain(target.Host, service)
 	switch {
-	case byDomain != nil && !target.IsPhone():
-		t.sendToPeers(request, byDomain, "domain")
+	case ofDomain != nil && !target.IsPhone():
+		t.sendToPeers(request, ofDomain, byDomain)
 	case t.isOwn(target):
 		t.terminate(request, target, false)
 	case number == "":
-		t.refuse("no_route", 404, "No Route")
+		t.refuse(noRoute, 404, "No Route")
 	default:
-		t.sendToPeers(request, t.routing.PeersForNumber(number, service), "prefix")
+		t.sendToPeers(request, t.routing.PeersForNumber(number, service), byPrefix)
 	}
 }
 
@@ -66,7 +67,7 @@ func (t task) isOwn(target message.URI) bool {
 
 // sendToCS reports whether the number is one that a policy has aimed at the circuit-switched network, and
 // if so sends it there.
-func (t task) sendToCS(request *message.Message, target message.URI, leg string) bool {
+func (t task) sendToCS(request *message.Message, target message.URI, reason *decision.Reason) bool {
 	gateway, routesToCS := t.routing.GatewayForPrefix(ims.ReadNumber(target).Dialled)
 	if !routesToCS {
 		return false
@@ -75,6 +76,6 @@ func (t task) sendToCS(request *message.Message, target message.URI, leg string)
 	if gateway != nil {
 		gateways = []*snapshot.Peer{gateway}
 	}
-	t.sendToPeers(request, gateways, leg+"_cs_prefix")
+	t.sendToPeers(request, gateways, reason)
 	return true
 }

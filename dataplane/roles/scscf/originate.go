@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -30,7 +31,7 @@ func (t task) originate() {
 		t.sendStrangerForHelp(request)
 		return
 	case !named:
-		t.refuse("no_identity", 403, "No Asserted Identity")
+		t.refuse(noIdentity, 403, "No Asserted Identity")
 		return
 	}
 	then := func(u *user, err error) {
@@ -44,7 +45,7 @@ func (t task) originate() {
 			t.originateFor(request, u, t.routing.Network.Domain)
 		case path < 0 || !t.assertsOnly(request, u):
 			t.host.Log().Info("refused a request in the name of a user who is not registered there", "user", ims.Masked(u.public), "peer", t.call.Senders[0].Name)
-			t.refuse("not_on_path", 403, "Not Registered Through This Path")
+			t.refuse(notOnPath, 403, "Not Registered Through This Path")
 		default:
 			ims.AssertNumber(request, u.identities)
 			ims.RemoveGatewayHeaders(request, t.routing) // another network's P-CSCF does not know them
@@ -76,10 +77,10 @@ func (t task) originateFor(request *message.Message, u *user, visited string) {
 		t.sendForHelp(request, visited == t.routing.Network.Domain)
 		return
 	case u.barred || len(u.identities) == 0:
-		t.refuse("barred", 403, "Barred")
+		t.refuse(userBarred, 403, "Barred")
 		return
 	case t.routing.HasRoutingPrefix(written.Dialled) && !t.call.IsFrom(snapshot.AS):
-		t.refuse("internal_prefix", 403, "Routing Prefixes Cannot Be Dialled")
+		t.refuse(internalPrefix, 403, "Routing Prefixes Cannot Be Dialled")
 		return
 	}
 	from := place{Case: snapshot.OriginatingUnregistered}
@@ -108,15 +109,15 @@ func (t task) normalise(request *message.Message, target message.URI) {
 	}
 }
 
-func (t task) sendToPeers(request *message.Message, peers []*snapshot.Peer, reason string) {
+func (t task) sendToPeers(request *message.Message, peers []*snapshot.Peer, reason *decision.Reason) {
 	if len(peers) == 0 {
-		t.refuse("no_route", 404, "No Route")
+		t.refuse(noRoute, 404, "No Route")
 		return
 	}
 	request.Remove(ims.ServedUser)
 	request.Remove(ims.DelegatedService)
 	ims.RemoveLoopbackMarks(request, t.routing)
 	ims.ChargeAs(request, t.routing.Network.Domain, t.host.NewID)
-	t.report("to_peer", reason, peers[0].Name)
+	t.report(toPeer, reason, peers[0].Name)
 	t.call.Forward(request, proxy.Target{Peers: peers})
 }

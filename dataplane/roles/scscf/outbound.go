@@ -20,9 +20,9 @@ func (g *registering) negotiateOutbound() bool {
 	case !slices.ContainsFunc(added, isFlow):
 		return true
 	case len(added) > 1 || added[0].regID() == 0:
-		g.refuse("bad_contact", 400, "A Flow Needs One Contact With a Valid reg-id")
+		g.refuse(badContact, 400, "A Flow Needs One Contact With a Valid reg-id")
 	case !g.outbound:
-		g.refuse("no_outbound", 439, "First Hop Lacks Outbound Support")
+		g.refuse(noOutbound, 439, "First Hop Lacks Outbound Support")
 	default:
 		return true
 	}

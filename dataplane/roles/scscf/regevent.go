@@ -61,9 +61,9 @@ func (t task) subscribe() {
 		case err != nil:
 			t.fail(u.public, err, 404)
 		case !allowed || !fits:
-			t.refuse("subscription_denied", 403, "Forbidden")
+			t.refuse(subscriptionDenied, 403, "Forbidden")
 		case !u.isRegistered():
-			t.refuse("not_registered", 480, "Not Registered")
+			t.refuse(notRegistered, 480, "Not Registered")
 		default:
 			if accepted := t.renew(u, w); accepted && displaced != nil {
 				displaced.Until = 0
@@ -124,14 +124,14 @@ func (t task) renew(u *user, w watcher) (accepted bool) {
 	if contact, valid := message.ParseAddress(request.First(message.Contact)); valid && !contact.URI.HasHeaders {
 		w.Target = contact.Text
 	} else if w.Target == "" {
-		t.refuse("bad_contact", 400, "Bad Contact")
+		t.refuse(badContact, 400, "Bad Contact")
 		return false
 	}
 	lasts := min(ims.Expiry(request, ""), maxSubscription)
 	response := t.call.Response(200, "OK")
 	w.Local, w.Until = response.Get(message.To), t.host.Time().Add(lasts).Unix()
 	if isTooLarge(append([]string{w.CallID, w.Local, w.Remote, w.Target}, w.Routes...)) {
-		t.refuse("bad_contact", 400, "Dialog Is Too Long")
+		t.refuse(badContact, 400, "Dialog Is Too Long")
 		return false
 	}
 	for route := range request.Lines(message.RecordRoute) {

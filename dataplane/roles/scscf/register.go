@@ -12,6 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/reginfo"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -24,6 +25,10 @@ const (
 	maxIdentity = 512
 	maxStored   = 4096
 )
+
+var registrationReasons = map[snapshot.RegistrationType]*decision.Reason{
+	snapshot.InitialRegistration: initialRegistration, snapshot.Reregistration: reregistration, snapshot.Deregistration: deregistration,
+}
 
 // registering is one REGISTER on its way through the registrar (RFC 3261 §10.3).
 type registering struct {
@@ -46,11 +51,11 @@ func (t task) register() {
 	to, _ := message.ParseAddress(request.Get(message.To))
 	switch {
 	case t.registrant() == nil:
-		t.refuse("not_from_pcscf", 403, "Register Through a P-CSCF")
+		t.refuse(notFromPCSCF, 403, "Register Through a P-CSCF")
 	case !strings.EqualFold(target.Host, t.routing.Network.Domain) && !t.call.IsOurs(target):
-		t.refuse("other_domain", 403, "Not Our Domain")
+		t.refuse(otherDomain, 403, "Not Our Domain")
 	case len(to.Text) > maxIdentity || len(g.credentials.Username) > maxIdentity:
-		t.refuse("bad_identity", 400, "Identity Is Too Long")
+		t.refuse(badIdentity, 400, "Identity Is Too Long")
 	case g.readContacts() && g.negotiateOutbound():
 		t.read(to.URI, func(u *user, err error) {
 			g.user = u
@@ -75,11 +80,11 @@ func (g *registering) readContacts() bool {
 		contact, valid := message.ParseAddress(value)
 		lasts := min(ims.Expiry(request, contact.Params), maxExpiry)
 		if !valid || !contact.URI.IsSIP() || contact.URI.HasHeaders || len(values) > maxContacts {
-			g.refuse("bad_contact", 400, "Bad Contact")
+			g.refuse(badContact, 400, "Bad Contact")
 			return false
 		}
 		if lasts > 0 && lasts < minExpiry {
-			g.report("refused", "expiry_too_brief", "")
+			g.report(decision.Refused, expiryTooBrief, "")
 			refusal := g.call.Response(423, "Interval Too Brief")
 			refusal.Append("Min-Expires", ims.Seconds(minExpiry))
 			g.call.Respond(refusal)
@@ -93,7 +98,7 @@ func (g *registering) readContacts() bool {
 			wanted.Params = wanted.Params.Without(regIDParameter) // it tells only one device's flows apart
 		}
 		if isTooLarge(append([]string{value, wanted.Visited}, wanted.Path...)) {
-			g.refuse("bad_contact", 400, "Contact and Path Are Too Long")
+			g.refuse(badContact, 400, "Contact and Path Are Too Long")
 			return false
 		}
 		g.wanted = append(g.wanted, wanted)
@@ -157,7 +162,7 @@ func (g *registering) save() {
 		if !u.isRegistered() {
 			g.unassign(u, hss.AdministrativeDeregistration)
 		}
-		g.refuse("barred", 403, "Forbidden")
+		g.refuse(userBarred, 403, "Forbidden")
 		return
 	}
 	event := g.merge()
@@ -185,7 +190,7 @@ func (g *registering) save() {
 		if !u.isRegistered() {
 			event.kind = snapshot.Deregistration
 		}
-		g.report("registered", strings.ToLower(string(event.kind)), u.resource())
+		g.report(acceptedRegister, registrationReasons[event.kind], u.resource())
 		event.response = g.success(now)
 		g.call.Respond(event.response.Clone())
 		if len(event.added)+len(event.ended) > 0 {

@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -27,12 +28,12 @@ func wait[T any](t task, then func(T, error)) func(T, error) {
 	return proxy.Await(t.call, then)
 }
 
-func (t task) report(outcome, reason, resource string) {
-	t.call.Report(proxy.Decision{Outcome: outcome, Reason: reason, Resource: resource})
+func (t task) report(outcome *decision.Outcome, reason *decision.Reason, resource string) {
+	t.call.Report(outcome.By(resource, reason))
 }
 
-func (t task) refuse(reason string, status int, phrase string) {
-	t.report("refused", reason, "")
+func (t task) refuse(reason *decision.Reason, status int, phrase string) {
+	t.report(decision.Refused, reason, "")
 	t.call.Reject(status, phrase)
 }
 
@@ -41,24 +42,24 @@ var errProfileLeftOut = errors.New("the subscriber's SubscriberProfile is invali
 // fail answers for a lookup that went wrong. Only a verdict on the user gives the status for the unknown:
 // anything else is ours to mend, and gets a 5xx.
 func (t task) fail(user string, err error, unknown int) {
-	retry := func(reason, phrase string) {
-		t.report("refused", reason, "")
+	retry := func(reason *decision.Reason, phrase string) {
+		t.report(decision.Refused, reason, "")
 		t.call.Respond(ims.RetryLater(t.call.Response(500, phrase)))
 	}
 	switch {
 	case errors.Is(err, hss.ErrUnknownUser), errors.Is(err, hss.ErrIdentityMismatch):
-		t.refuse("unknown_user", unknown, "Unknown User")
+		t.refuse(unknownUser, unknown, "Unknown User")
 	case errors.Is(err, hss.ErrNotRegistered) && unknown == 404:
-		t.refuse("not_registered", 480, "Not Registered")
+		t.refuse(notRegistered, 480, "Not Registered")
 	case errors.Is(err, hss.ErrRoamingNotAllowed), errors.Is(err, hss.ErrRefused), errors.Is(err, hss.ErrNotRegistered):
-		t.refuse("hss_refused", 403, "Forbidden")
+		t.refuse(hssRefused, 403, "Forbidden")
 	case errors.Is(err, hss.ErrBadProfile), errors.Is(err, errProfileLeftOut):
 		t.host.Log().Error(err, "a subscriber cannot be served", "user", ims.Masked(user))
-		retry("bad_profile", "Subscriber Profile Cannot Be Used")
+		retry(badProfile, "Subscriber Profile Cannot Be Used")
 	case errors.Is(err, hss.ErrUnavailable):
-		retry("hss_down", "HSS Is Unavailable")
+		retry(hssDown, "HSS Is Unavailable")
 	default:
-		retry("store_down", "Registrations Are Unavailable")
+		retry(storeDown, "Registrations Are Unavailable")
 	}
 }
 

@@ -17,7 +17,7 @@ func (t task) takeIn() {
 	if t.routing.IsHomeNumber(ims.NumberOf(target, t.routing)) || t.isOwn(target) || t.systems.HSS != nil {
 		t.terminate(request, target, true)
 	} else {
-		t.refuse("no_transit", 404, "Not Our Subscriber")
+		t.refuse(noTransit, 404, "Not Our Subscriber")
 	}
 }
 
@@ -35,7 +35,7 @@ func (t task) terminate(request *message.Message, target message.URI, fromOutsid
 		case err != nil:
 			t.fail(u.public, err, 404)
 		case u.barred || len(u.identities) == 0:
-			t.refuse("barred", 404, "Not Found")
+			t.refuse(userBarred, 404, "Not Found")
 		default:
 			t.start(request, u, from)
 		}

@@ -93,7 +93,7 @@ func placeIn(content []byte) (place, bool) {
 func (t task) resume() {
 	p, sealed := unseal(t.host, t.call.Entry.Params.Get(chainParameter))
 	if !sealed || t.host.Time().Unix() > p.Until {
-		t.refuse("bad_chain_token", 403, "Service Chain Token Is Forged or Expired")
+		t.refuse(badChainToken, 403, "Service Chain Token Is Forged or Expired")
 		return
 	}
 	request := t.call.Request.Clone()
@@ -108,8 +108,8 @@ func (t task) resume() {
 			t.fail(u.public, err, 404)
 		case !s.isForServedUser():
 			t.host.Log().Info("refused a service chain token that was issued for another user", "user", ims.Masked(u.public))
-			t.refuse("bad_chain_token", 403, "Service Chain Token Is Another User's")
-		case s.isTerminating() && t.sendToCS(request, target, "terminating"):
+			t.refuse(badChainToken, 403, "Service Chain Token Is Another User's")
+		case s.isTerminating() && t.sendToCS(request, target, terminatingCSPrefix):
 		case s.isTerminating() && !t.owns(u, target):
 			t.start(request, u, place{Case: snapshot.OriginatingAfterDiversion})
 		default:

@@ -24,7 +24,7 @@ func Claims(call *proxy.Call) bool {
 func admit(call *proxy.Call) (agreement *snapshot.Agreement, called string, refused *refusal) {
 	agreement = agreementOf(call)
 	if agreement == nil {
-		return nil, "", forbid("not_partners_subscriber", "Caller Is Not a Roaming Partner's")
+		return nil, "", forbid(notPartnersSubscriber, "Caller Is Not a Roaming Partner's")
 	}
 	if agreement.Dialect == snapshot.RequestURISwap {
 		called = swappedTarget(call, agreement.SwapHeader)
@@ -33,15 +33,15 @@ func admit(call *proxy.Call) (agreement *snapshot.Agreement, called string, refu
 	}
 	switch {
 	case !slices.Contains(call.Senders, call.Routing.Peer(agreement.Peer)):
-		refused = forbid("wrong_peer", "Not From the Partner's Peer")
+		refused = forbid(wrongPeer, "Not From the Partner's Peer")
 	case !agreement.InboundLoopback:
-		refused = forbid("loopback_not_agreed", "Loopback Is Not Agreed")
+		refused = forbid(loopbackNotAgreed, "Loopback Is Not Agreed")
 	case called == "":
-		refused = forbid("not_looped_back", "Not Marked as Looped Back")
+		refused = forbid(notLoopedBack, "Not Marked as Looped Back")
 	case agreement.RequireOffer && !cscf.WasOffered(call, agreement.Domain):
-		refused = forbid("not_offered", "We Did Not Offer This Call")
+		refused = forbid(notOffered, "We Did Not Offer This Call")
 	case ims.LoopbackIndicators(call.Request) > 1 || hasBeenHere(call):
-		refused = forbid("looped_twice", "Looped Back Twice")
+		refused = forbid(loopedTwice, "Looped Back Twice")
 	}
 	return agreement, called, refused
 }

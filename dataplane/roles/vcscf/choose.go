@@ -6,16 +6,15 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
-
-const homeSubscriber = "home_subscriber"
 
 // destination is where a looped-back call goes. It has no peers if that is our own core, or nowhere.
 type destination struct {
 	uri       string
 	peers     []*snapshot.Peer
-	reason    string
+	reason    *decision.Reason
 	emergency bool
 }
 
@@ -26,37 +25,37 @@ func choose(request *message.Message, agreement *snapshot.Agreement, routing *sn
 	route := destination{uri: request.URI}
 	switch written := ims.ReadNumber(target); {
 	case ims.IsEmergency(target, &routing.Network.DialPlan):
-		route.peers, route.reason, route.emergency = routing.EmergencyPeers(), "emergency", true
+		route.peers, route.reason, route.emergency = routing.EmergencyPeers(), emergency, true
 	case written.Dialled != "":
 		if refused := route.byNumber(written, service, agreement, routing); refused != nil {
 			return route, refused
 		}
-		if peers := routing.PeersForDomain(target.Host, service); peers != nil && !target.IsPhone() && route.reason == "prefix" {
-			route.peers, route.reason = peers, "domain"
+		if peers := routing.PeersForDomain(target.Host, service); peers != nil && !target.IsPhone() && route.reason == byPrefix {
+			route.peers, route.reason = peers, byDomain
 		}
 	case snapshot.HasAnyPrefix(cmp.Or(ims.NumberOf(target, routing), message.Unescape(target.User)), agreement.BarredPrefixes):
 		return route, barred
 	case target.IsPhone():
 		// The next hop might read a number in what we cannot, and so dial past the bars.
-		return route, &refusal{"bad_number", 484, "Address Incomplete"}
+		return route, &refusal{badNumber, 484, "Address Incomplete"}
 	case strings.EqualFold(target.Host, routing.Network.Domain) || ims.NumberOf(target, routing) != "":
 		route.reason = homeSubscriber
 	default:
-		route.peers, route.reason = routing.PeersForDomain(target.Host, service), "domain"
+		route.peers, route.reason = routing.PeersForDomain(target.Host, service), byDomain
 	}
 	return route, nil
 }
 
-var barred = forbid("barred", "Destination Is Barred")
+var barred = forbid(barredDestination, "Destination Is Barred")
 
 func (d *destination) byNumber(written ims.Number, service snapshot.Service, agreement *snapshot.Agreement, routing *snapshot.Snapshot) *refusal {
 	shortCode := routing.Network.DialPlan.ShortCodes[written.Dialled]
 	number, ported := cmp.Or(shortCode, written.E164(routing)), written.Ported()
 	switch {
 	case routing.HasRoutingPrefix(written.Dialled) || routing.HasRoutingPrefix(number):
-		return forbid("internal_prefix", "Routing Prefixes Cannot Be Dialled")
+		return forbid(internalPrefix, "Routing Prefixes Cannot Be Dialled")
 	case number == "" || shortCode == "" && !written.IsGlobal() && isInHomePlan(written, agreement):
-		return &refusal{"bad_number", 484, "Address Incomplete"}
+		return &refusal{badNumber, 484, "Address Incomplete"}
 	case snapshot.HasAnyPrefix(number, agreement.BarredPrefixes) || snapshot.HasAnyPrefix(ported, agreement.BarredPrefixes):
 		return barred
 	}
@@ -67,7 +66,7 @@ func (d *destination) byNumber(written ims.Number, service snapshot.Service, agr
 	if routed := cmp.Or(ported, number); routing.IsHomeNumber(routed) {
 		d.reason = homeSubscriber
 	} else {
-		d.peers, d.reason = routing.PeersForNumber(routed, service), "prefix"
+		d.peers, d.reason = routing.PeersForNumber(routed, service), byPrefix
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/store"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -91,14 +92,23 @@ func (s *serving) start() {
 		token := call.Host().Seal(resumeParameter, outside.Encode(back))
 		request.Append(message.Route, "<sip:"+s.service.User+"@"+host+";lr>, <"+call.Host().URI(name)+";lr;"+resumeParameter+"="+token+">")
 	}
-	s.report("to_media_server", s.service.User)
+	s.report(toMediaServer, reasonFor(s.service))
 	call.AddHooks(s)
 	s.branch = call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{s.server}})
 	if s.id == "" {
-		s.branch.Intercept(s.answered, func() { s.goOn("") })
+		s.branch.Intercept(s.answered, func() { s.goOn(nil) })
 	}
 	s.SetTimer(min(s.server.FailoverTimeout, s.service.Timeout))
 	s.deadline = call.Now() + s.service.Timeout
+}
+
+func reasonFor(service *snapshot.MediaService) *decision.Reason {
+	for _, reason := range mediaServices {
+		if reason.Label() == service.User {
+			return reason
+		}
+	}
+	return decision.Undeclared(service.User)
 }
 
 func (s *serving) Responded(branch *proxy.Branch, response *message.Message) {
@@ -113,12 +123,12 @@ func (s *serving) Responded(branch *proxy.Branch, response *message.Message) {
 	}
 }
 
-// failureIn returns "" for the 487 with which a server ends early media that it has played.
-func failureIn(final *message.Message) string {
+// failureIn returns nil for the 487 with which a server ends early media that it has played.
+func failureIn(final *message.Message) *decision.Reason {
 	if final.Status == 487 {
-		return ""
+		return nil
 	}
-	return "media_server_failed"
+	return mediaServerFailed
 }
 
 // answered turns the answer of a server that follows RFC 4240 to the letter into early media.
@@ -134,7 +144,7 @@ func (s *serving) TimedOut() {
 	case left > 0 && !s.branch.IsSilent():
 		s.SetTimer(left)
 	case s.id == "":
-		s.goOn("media_server_failed")
+		s.goOn(mediaServerFailed)
 	default:
 		s.suspect()
 	}
@@ -145,14 +155,14 @@ func (s *serving) suspect() {
 	s.Unhook()
 	s.systems.Store.Apply(store.Change{Key: resumedKey(s.id)}, proxy.Await(s.call, func(resumed []store.Entry, _ error) {
 		if len(resumed) == 0 {
-			s.goOn("media_server_failed")
+			s.goOn(mediaServerFailed)
 		}
 	}))
 }
 
-func (s *serving) goOn(failure string) {
-	if failure != "" {
-		s.report("skipped_service", failure)
+func (s *serving) goOn(failure *decision.Reason) {
+	if failure != nil {
+		s.report(skippedService, failure)
 	}
 	s.branch.Abandon()
 	s.Unhook()
@@ -165,7 +175,7 @@ func (r *role) resume(call *proxy.Call) {
 	back, sealed := outside.Decode[resumption](content)
 	l := &looped{role: r, call: call, agreement: call.Routing.AgreementForDomain(back.Partner), services: back.Left}
 	if !sealed || call.Host().Time().Unix() > back.Until || l.agreement == nil || !slices.Contains(call.Senders, call.Routing.Peer(back.Server)) {
-		l.refuse(forbid("bad_resume_token", "Token Is Forged or Expired"))
+		l.refuse(forbid(badResumeToken, "Token Is Forged or Expired"))
 		return
 	}
 	mark := store.Change{Key: resumedKey(back.ID), Put: []store.Entry{{Name: "resumed", TTL: 4 * resumeLifetime}}}

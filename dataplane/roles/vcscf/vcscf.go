@@ -3,6 +3,7 @@
 package vcscf
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/roles/internal/cscf"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -32,12 +34,12 @@ type role struct {
 
 // refusal is a decision not to route a call.
 type refusal struct {
-	reason string
+	reason *decision.Reason
 	status int
 	phrase string
 }
 
-func forbid(reason, phrase string) *refusal { return &refusal{reason, 403, phrase} }
+func forbid(reason *decision.Reason, phrase string) *refusal { return &refusal{reason, 403, phrase} }
 
 // looped is a call that home has handed back.
 type looped struct {
@@ -74,7 +76,7 @@ func (r *role) Route(call *proxy.Call) {
 			l.forward()
 		case !r.withinCap(agreement, call.Now()):
 			// With Retry-After, the partner would stop sending to us altogether (RFC 3261 §21.5.4).
-			l.refuse(&refusal{"over_call_rate", 503, "Agreed Call Rate Exceeded"})
+			l.refuse(&refusal{overCallRate, 503, "Agreed Call Rate Exceeded"})
 		default:
 			l.runServices()
 		}
@@ -120,14 +122,14 @@ func (l *looped) locate(then func()) {
 	}
 	finish := func() {
 		if len(l.route.peers) == 0 && (l.route.reason != homeSubscriber || !cscf.Exists(l.call.Routing)) {
-			l.refuse(&refusal{"no_route", 404, "No Route"})
+			l.refuse(&refusal{noRoute, 404, "No Route"})
 		} else {
 			then()
 		}
 	}
 	switch {
 	case !check():
-	case l.systems.ENUM == nil || l.route.emergency || l.route.reason == "domain":
+	case l.systems.ENUM == nil || l.route.emergency || l.route.reason == byDomain:
 		finish()
 	default:
 		cscf.Translate(l.call, l.systems.ENUM, l.request, func() {
@@ -138,35 +140,39 @@ func (l *looped) locate(then func()) {
 	}
 }
 
-var outcomes = map[snapshot.PeerType]string{
-	snapshot.ICSCF: "to_icscf", snapshot.SCSCF: "to_scscf", snapshot.IBCF: "to_ibcf", snapshot.MGCF: "to_mgcf", snapshot.AS: "to_as", snapshot.PCSCF: "to_pcscf",
+var outcomes = map[snapshot.PeerType]*decision.Outcome{
+	snapshot.ICSCF: toICSCF, snapshot.SCSCF: toSCSCF, snapshot.IBCF: toIBCF, snapshot.MGCF: toMGCF, snapshot.AS: toAS, snapshot.PCSCF: toPCSCF,
+}
+
+func towards(peerType snapshot.PeerType) *decision.Outcome {
+	return cmp.Or(outcomes[peerType], toOtherPeer)
 }
 
 func (l *looped) forward() {
 	routing := l.call.Routing
 	switch {
 	case l.route.reason != homeSubscriber:
-		l.report(outcomes[l.route.peers[0].Type], l.route.reason)
+		l.report(towards(l.route.peers[0].Type), l.route.reason)
 		l.call.Forward(l.request, proxy.Target{Peers: l.route.peers})
 		return
 	case routing.Plays(snapshot.RoleSCSCF):
-		l.report(outcomes[snapshot.SCSCF], homeSubscriber)
+		l.report(toSCSCF, homeSubscriber)
 	default:
-		l.report(outcomes[cscf.Peers(routing)[0].Type], homeSubscriber)
+		l.report(towards(cscf.Peers(routing)[0].Type), homeSubscriber)
 	}
 	cscf.Enter(l.call, l.request)
 }
 
-func (l *looped) report(outcome, reason string) {
-	decision := proxy.Decision{Outcome: outcome, Reason: reason}
+func (l *looped) report(outcome *decision.Outcome, reason *decision.Reason) {
+	made := outcome.Because(reason)
 	if l.agreement != nil {
-		decision.Resource = l.agreement.Name
+		made.Resource = l.agreement.Name
 	}
-	l.call.Report(decision)
+	l.call.Report(made)
 }
 
 func (l *looped) refuse(refused *refusal) {
-	l.report("refused", refused.reason)
+	l.report(decision.Refused, refused.reason)
 	l.call.Reject(refused.status, refused.phrase)
 }
 

@@ -1,10 +1,18 @@
 package lab
 
 import (
+	"os"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/go-logr/logr"
+
+	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/files/manifest"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/proof/ladder"
+	"github.com/tandem-ims/tandem/internal/proof/prove"
 )
 
 func TestTheDemoDrawsEachCallAndPasses(t *testing.T) {
@@ -13,7 +21,7 @@ func TestTheDemoDrawsEachCallAndPasses(t *testing.T) {
 		t.Fatalf("%v:\n%s", err, &out)
 	}
 	for _, want := range []string{
-		"vcscf: to_mgcf", "INVITE 992447700900211", "CANCEL", "INVITE 996447700900102", "183",
+		"V-CSCF sends it to the gateway", "INVITE 992447700900211", "CANCEL", "INVITE 996447700900102", "183",
 		"INVITE +447700900901 (IAM)", "SendRoutingInfo, video", "200 (ANM)", "answered by Frank's CS phone", "answered by Frank's IMS tablet",
 	} {
 		if !strings.Contains(out.String(), want) {
@@ -45,6 +53,37 @@ func TestCallsCanBePlacedTwiceThroughALabThatRunsElsewhere(t *testing.T) {
 		phones.Close()
 		if err != nil {
 			t.Fatalf("%v:\n%s", err, &out)
+		}
+	}
+}
+
+func TestTheDemoWordsDecisionsAsExplainDoes(t *testing.T) {
+	network, err := os.ReadFile("../../../examples/home.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	report := manifest.Check([]manifest.File{{Name: "home.yaml", Data: network}}, "")
+	set, err := prove.SetOf(&report)
+	if err != nil {
+		t.Fatal(err)
+	}
+	trace, err := set.Place(explain.Call{From: alice.number, To: bob.number, UnreachableIn: []snapshot.Domain{snapshot.IMS}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	explained := slices.DeleteFunc(trace.Diagram().Steps, func(step ladder.Step) bool { return step.To != "" })
+	if len(explained) == 0 {
+		t.Fatal("explain shows no decision")
+	}
+
+	sameCall := scenarios[slices.IndexFunc(scenarios, func(s scenario) bool { return s.from == alice && s.uri == "tel:"+bob.number })]
+	var out strings.Builder
+	if err := demo(t.Context(), &out, []scenario{sameCall}); err != nil {
+		t.Fatalf("%v:\n%s", err, &out)
+	}
+	for _, step := range explained {
+		if !strings.Contains(out.String(), "● "+step.Label) {
+			t.Errorf("%q is not in:\n%s", step.Label, &out)
 		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/proof/explain"
 	"github.com/tandem-ims/tandem/internal/proof/ladder"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -79,16 +80,13 @@ func labelOf(m *message.Message) string {
 	}
 }
 
-func (n *node) Decided(role, _ string, decision proxy.Decision) {
+func (n *node) Decided(role, _ string, made proxy.Decision) {
+	d := explain.NewDecision(role, made)
 	r := n.recorder
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	why := decision.Reason
-	if decision.Resource != "" {
-		why += ", " + decision.Resource
-	}
-	r.steps = append(r.steps, ladder.Step{From: n.name, Label: role + ": " + decision.Outcome + " (" + why + ")"})
-	r.outcomes = append(r.outcomes, role+" "+decision.Outcome)
+	r.steps = append(r.steps, ladder.Step{From: n.name, Label: d.String(), Source: d.Resource()})
+	r.outcomes = append(r.outcomes, role+" "+d.Outcome)
 }
 
 func (n *node) Refused(proxy.Refusal)                {}

@@ -185,3 +185,14 @@ func TestTextFromAMessageStaysText(t *testing.T) {
 		t.Errorf("got %q", line)
 	}
 }
+
+func TestADecisionHasItsLabelsAndItsSentence(t *testing.T) {
+	for want, event := range map[string]monitor.Event{
+		"try_cs (timeout, default)  NeDS tries CS: time is up":          {Kind: monitor.Decided, Role: "neds", Outcome: "try_cs", Reason: "timeout", Resource: "default"},
+		"is refused: stranger  Proxy refuses it: the sender is no peer": {Kind: monitor.Refused, Reason: "stranger"},
+	} {
+		if line := Line(event); !strings.HasSuffix(line, want) {
+			t.Errorf("got %q, want %q", line, want)
+		}
+	}
+}

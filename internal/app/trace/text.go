@@ -7,7 +7,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/tandem-ims/tandem/dataplane/proxy"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/router/monitor"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/text/terminal"
 )
 
@@ -29,13 +32,15 @@ func describe(e monitor.Event) string {
 		}
 		return fmt.Sprintf("%s %s from %s, by %s, Call-ID %s", e.Method, e.Called, e.Calling, neighbour(e), e.CallID)
 	case monitor.Decided:
-		return fmt.Sprintf("  %s (%s)", e.Outcome, strings.TrimSuffix(e.Reason+", "+e.Resource, ", "))
+		sentence := roles.Sentence(e.Role, proxy.Decision{Outcome: e.Outcome, Reason: e.Reason})
+		return fmt.Sprintf("  %s (%s)  %s", e.Outcome, strings.TrimSuffix(e.Reason+", "+e.Resource, ", "), sentence)
 	case monitor.Forwarded:
 		return fmt.Sprintf("  -> %s %s to %s after %v", e.Method, e.Called, neighbour(e), after)
 	case monitor.Responded:
 		return fmt.Sprintf("  <- %d %s after %v", e.Status, e.Reason, after)
 	case monitor.Refused:
-		return fmt.Sprintf("%s %s from %s, by %s, is refused: %s", e.Method, e.Called, e.Calling, neighbour(e), e.Reason)
+		sentence := roles.Sentence(roles.Proxy.Label(), decision.OfRefusal(proxy.Refusal(e.Reason)))
+		return fmt.Sprintf("%s %s from %s, by %s, is refused: %s  %s", e.Method, e.Called, e.Calling, neighbour(e), e.Reason, sentence)
 	case monitor.Lost:
 		return fmt.Sprintf("%d events were lost, because they came faster than they were read", e.Count)
 	}

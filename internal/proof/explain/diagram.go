@@ -8,6 +8,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/proof/ladder"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -47,13 +48,13 @@ func (t *Trace) Diagram() ladder.Diagram {
 func captionOf(n *Node, first bool) string {
 	switch {
 	case n.Kind == Router:
-		var roles []string
-		for _, role := range sipRoles {
-			if slices.Contains(n.Roles, string(role)) {
-				roles = append(roles, roleWords[strings.ToLower(string(role))])
+		var titles []string
+		for _, role := range roles.All {
+			if slices.Contains(n.Roles, string(role.Name)) {
+				titles = append(titles, role.Title)
 			}
 		}
-		return strings.Join(roles, " ")
+		return strings.Join(titles, " ")
 	case n.Kind == Peer:
 		return cmp.Or(peerWords[n.Type], string(n.Type))
 	case first:

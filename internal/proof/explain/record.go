@@ -9,6 +9,8 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/router/decision"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -150,7 +152,7 @@ func (w *world) finish() {
 			last = step
 			sentAway[step.From.Network] = sentAway[step.From.Network] || step.From.Kind == Router && step.From.Network != step.To.Network
 		case step.Decision == nil || last.From == nil:
-		case step.Decision.isLoop(), step.Decision.isBounce() && sentAway[step.From.Network] && last.From.Kind == Router:
+		case step.Decision.Has(decision.Looped), step.Decision.Has(decision.NotOurs) && sentAway[step.From.Network] && last.From.Kind == Router:
 			ending.Loop, ending.Between = BetweenNetworks, []*Node{last.To, last.From}
 			if last.From.Type == snapshot.MGCF {
 				ending.Loop = ThroughCS
@@ -160,29 +162,15 @@ func (w *world) finish() {
 	}
 }
 
-func (d *Decision) isLoop() bool {
-	return d.Outcome == "refused" && slices.Contains([]string{string(proxy.Loop), string(proxy.TooManyHops), "looped_twice", "return_inhibited"}, d.Reason)
-}
-
-// isBounce reports whether a router refuses a call for not being its own to route.
-func (d *Decision) isBounce() bool {
-	return d.Outcome == "refused" && slices.Contains([]string{"no_transit", "unknown_user", string(proxy.NoRole)}, d.Reason)
-}
-
 type observer struct{ *node }
 
 func (o observer) Decided(role, _ string, made proxy.Decision) {
-	decision := &Decision{Role: role, Outcome: made.Outcome, Reason: made.Reason}
-	if made.Resource != "" {
-		decision.Kind = kindBehind(role, made.Outcome)
-		decision.Name, decision.Rule, _ = strings.Cut(made.Resource, "/")
-	}
-	o.world.add(Step{From: &o.Node, Decision: decision})
+	o.world.add(Step{From: &o.Node, Decision: NewDecision(role, made)})
 }
 
 func (o observer) Refused(refusal proxy.Refusal) {
 	if refusal != proxy.Stray {
-		o.Decided("proxy", "", proxy.Decision{Outcome: "refused", Reason: string(refusal)})
+		o.Decided(roles.Proxy.Label(), "", decision.OfRefusal(refusal))
 	}
 }
 
@@ -191,6 +179,6 @@ func (o observer) EndpointFailed(peer string, failure proxy.Failure) {
 	steps := o.world.trace.Steps
 	sent := slices.ContainsFunc(steps, func(step Step) bool { return step.Peer != nil && step.Peer.Name == peer })
 	if known := o.network.routing.Peer(peer); sent && (known.ProbeInterval == 0 || steps[len(steps)-1].Decision == nil) {
-		o.Decided("proxy", "", proxy.Decision{Outcome: "peer_failed", Reason: string(failure), Resource: peer})
+		o.Decided(roles.Proxy.Label(), "", decision.OfFailure(peer, failure))
 	}
 }

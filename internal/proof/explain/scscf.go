@@ -22,14 +22,6 @@ type contact struct {
 	pcscf *node
 }
 
-// invocation is one pass through an application server.
-type invocation struct {
-	role snapshot.Role
-	leg  snapshot.Leg
-}
-
-var chain = []invocation{{snapshot.IBAS, snapshot.Originating}, {snapshot.IBAS, snapshot.Terminating}, {snapshot.NeDS, snapshot.Terminating}}
-
 // stepParameter holds the position in the chain, in the Route entry that a server hands the call back by.
 const stepParameter = "step"
 
@@ -67,7 +59,7 @@ func (s *standIn) serveAsCore(request *message.Message, from *node) *node {
 	case from.Kind == Handset:
 		request.Set(ims.AssertedIdentity, "<"+from.standIn.access.account.Identity+">")
 	case from.router == nil || !from.router.routing.Plays(snapshot.RolePCSCF) || w.caller.served:
-		step = 1
+		step = len(originatingChain)
 	}
 	w.caller.served = true
 	request.Remove(message.Route)
@@ -99,7 +91,7 @@ func (s *standIn) invoke(request *message.Message, step int, called string, from
 	if server == nil || s.Type != snapshot.SCSCF || !routing.IsHomeNumber(served) {
 		return nil
 	}
-	s.world.assume(s.Name + " is a stand-in. For every subscriber it invokes IBAS on both legs and NeDS on the terminating one, where a router plays them.")
+	s.world.assume(s.Name + " is a stand-in. For every subscriber it invokes " + chainInWords + ", where a router plays them.")
 	state := "reg"
 	if at.leg == snapshot.Terminating && slices.Contains(s.world.call.Unregistered, Callee) {
 		state = "unreg"

@@ -16,6 +16,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -51,8 +52,6 @@ type router struct {
 	routing *snapshot.Snapshot
 	address netip.AddrPort
 }
-
-var sipRoles = []snapshot.Role{snapshot.RolePCSCF, snapshot.RoleSCSCF, snapshot.VCSCF, snapshot.IBAS, snapshot.NeDS}
 
 // NewSet indexes the routers of each namespace.
 func NewSet(configs map[string][]snapshot.Config) (*Set, error) {
@@ -91,7 +90,7 @@ func newNetwork(name string, configs []snapshot.Config) (*network, error) {
 		own.Router = config.Router
 		own.Router.Roles = nil
 		for _, role := range config.Router.Roles {
-			if slices.Contains(sipRoles, role) {
+			if !roles.Labelled(string(role)).NeedsSS7 {
 				own.Router.Roles = append(own.Router.Roles, role)
 			} else {
 				n.unfollowed = append(n.unfollowed, fmt.Sprintf("The %s role of SIPRouter %s is left out, since SS7 is not simulated.", role, config.Router.Name))

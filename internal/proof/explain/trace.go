@@ -74,17 +74,6 @@ func (s Step) MarshalJSON() ([]byte, error) {
 	}{s.At.Milliseconds(), plain(s)})
 }
 
-// Decision is a choice that a role made. Its outcome and reason are those of the router's log and metrics.
-type Decision struct {
-	Role    string `json:"role"`
-	Outcome string `json:"outcome"`
-	Reason  string `json:"reason"`
-	// Kind and Name are the resource behind it, if there is one.
-	Kind string `json:"kind,omitempty"`
-	Name string `json:"name,omitempty"`
-	Rule string `json:"rule,omitempty"`
-}
-
 // Loop is a way of going round.
 type Loop string
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tandem-ims/tandem/internal/proof/explain"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 )
 
 // Loop is a way in which calls go round, with the first call that was found to.
@@ -44,11 +45,11 @@ func blame(trace *explain.Trace) (loop Loop) {
 	for _, step := range slices.Backward(trace.Steps) {
 		d := step.Decision
 		switch {
-		case d != nil && d.Kind == "BreakoutPolicy" && d.Outcome != "stay_in_ims" && trace.Ending.Loop == explain.ThroughCS:
+		case d != nil && d.Kind == "BreakoutPolicy" && d.Has(decision.ToCS) && trace.Ending.Loop == explain.ThroughCS:
 			return Loop{nil, step.From.Network, d.Kind, d.Name, "spec.alreadyInCS", "turn callRegister on, or add a sign that the gateway leaves on every call"}
-		case d != nil && d.Outcome == "try_cs" && trace.Ending.Loop == explain.ThroughCS:
+		case d != nil && d.Kind == "DomainSelectionPolicy" && d.Has(decision.ToCS) && trace.Ending.Loop == explain.ThroughCS:
 			return Loop{nil, step.From.Network, d.Kind, d.Name, "spec.csRouting", "see that CS ends these calls, or forwards them to the returnPrefix"}
-		case d != nil && d.Outcome == "to_server" && loop.Name != "" && trace.Ending.Loop == explain.BetweenNetworks:
+		case d != nil && d.Has(decision.ToServer) && loop.Name != "" && trace.Ending.Loop == explain.BetweenNetworks:
 			return Loop{nil, step.From.Network, d.Kind, d.Name, "spec.filterCriteria", "name a server that hands the call back, and not another network's S-CSCF"}
 		case d != nil && loop.Name != "" && trace.Ending.Loop == explain.BetweenNetworks:
 			return loop

@@ -1,13 +1,14 @@
 package monitor
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -24,13 +25,13 @@ type Metrics struct {
 	byRefusal map[proxy.Refusal][]prometheus.Counter
 }
 
+// decisionKind is a decision without its resource.
+type decisionKind struct{ role, outcome, reason string }
+
 type peerFailure struct {
 	peer    string
 	failure proxy.Failure
 }
-
-// coreRole labels the loops that the core stops before any role sees them.
-const coreRole = "proxy"
 
 // NewMetrics returns metrics for the caller to register.
 func NewMetrics() *Metrics {
@@ -56,10 +57,8 @@ func NewMetrics() *Metrics {
 		byFailure: map[peerFailure]prometheus.Counter{}, byRefusal: map[proxy.Refusal][]prometheus.Counter{},
 	}
 	// A series that is born at one would hide its first event from rate().
-	for _, refusal := range []proxy.Refusal{
-		proxy.Malformed, proxy.Stranger, proxy.Stray, proxy.BadToken, proxy.NextHopDenied, proxy.Loop, proxy.TooManyHops,
-		proxy.Unsupported, proxy.NoRole, proxy.Overload, proxy.RateLimited, proxy.InternalError,
-	} {
+	for _, reason := range decision.Refusals {
+		refusal := proxy.Refusal(reason.Label())
 		m.byRefusal[refusal] = m.countersOfRefusal(refusal)
 	}
 	return m
@@ -84,8 +83,8 @@ func (m *Metrics) Serving(routing *snapshot.Snapshot) {
 }
 
 // Decided implements proxy.Observer.
-func (m *Metrics) Decided(role, _ string, decision proxy.Decision) {
-	kind := decisionKind{role, decision.Outcome, decision.Reason}
+func (m *Metrics) Decided(role, _ string, made proxy.Decision) {
+	kind := decisionKind{role, made.Outcome, made.Reason}
 	counters := m.byDecision[kind]
 	if counters == nil {
 		counters = m.countersOfDecision(kind)
@@ -96,11 +95,11 @@ func (m *Metrics) Decided(role, _ string, decision proxy.Decision) {
 
 func (m *Metrics) countersOfDecision(kind decisionKind) []prometheus.Counter {
 	counters := []prometheus.Counter{m.decisions.WithLabelValues(kind.role, kind.outcome, kind.reason)}
-	covers := func(listed decisionKind) bool { return listed.covers(kind) }
-	if slices.ContainsFunc(fallbacks, covers) {
+	meaning := roles.Labelled(kind.role).Decisions.Meaning(proxy.Decision{Outcome: kind.outcome, Reason: kind.reason})
+	if meaning.Fallback {
 		counters = append(counters, m.fallbacks.WithLabelValues(kind.role, kind.outcome, kind.reason))
 	}
-	if slices.ContainsFunc(loopsStopped, covers) {
+	if meaning.Has(decision.StopsLoop) {
 		counters = append(counters, m.loops.WithLabelValues(kind.role, kind.reason))
 	}
 	return counters
@@ -117,8 +116,8 @@ func (m *Metrics) Refused(refusal proxy.Refusal) {
 
 func (m *Metrics) countersOfRefusal(refusal proxy.Refusal) []prometheus.Counter {
 	counters := []prometheus.Counter{m.refusals.WithLabelValues(string(refusal))}
-	if refusal == proxy.Loop || refusal == proxy.TooManyHops {
-		counters = append(counters, m.loops.WithLabelValues(coreRole, string(refusal)))
+	if decision.Proxy.Meaning(decision.OfRefusal(refusal)).Has(decision.StopsLoop) {
+		counters = append(counters, m.loops.WithLabelValues(roles.Proxy.Label(), string(refusal)))
 	}
 	return counters
 }
@@ -151,9 +150,9 @@ func (m *Metrics) role(name string) *roleMetrics {
 		role.ordinary.byOutcome[o] = []prometheus.Counter{all}
 		role.emergency.byOutcome[o] = []prometheus.Counter{all, m.emergencies.WithLabelValues(name, o.String())}
 	}
-	for _, kind := range loopsStopped {
-		if kind.role == name {
-			m.loops.WithLabelValues(name, kind.reason)
+	for _, reason := range roles.Labelled(name).Decisions.Reasons() {
+		if reason.Has(decision.StopsLoop) {
+			m.loops.WithLabelValues(name, reason.Label())
 		}
 	}
 	m.byRole[name] = role

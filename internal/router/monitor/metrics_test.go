@@ -1,8 +1,6 @@
 package monitor_test
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -85,22 +83,6 @@ func TestAPeersFailuresShowAndGoWithIt(t *testing.T) {
 	f.Wait(time.Second)
 	if f.PeerHealth()[1].Down[0] != "absent.example" {
 		t.Error("a name with no address is not down")
-	}
-}
-
-// A role that renames a reason would otherwise drop out of the fallbacks or the loops unnoticed.
-func TestListedDecisionsAreOnesThatRolesMake(t *testing.T) {
-	for _, listed := range monitor.ListedWords() {
-		own, _ := filepath.Glob("../../../dataplane/roles/" + listed[0] + "/*.go")
-		shared, _ := filepath.Glob("../../../dataplane/roles/internal/*/*.go")
-		found := listed[1] == ""
-		for _, name := range append(own, shared...) {
-			source, _ := os.ReadFile(name)
-			found = found || !strings.HasSuffix(name, "_test.go") && strings.Contains(string(source), `"`+listed[1]+`"`)
-		}
-		if !found {
-			t.Errorf("%s never says %q", listed[0], listed[1])
-		}
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -28,22 +29,22 @@ func Translate(call *proxy.Call, resolver enum.Resolver, request *message.Messag
 	}
 	resolver.Lookup(number, proxy.Await(call, func(result enum.Result, err error) {
 		found, _ := message.ParseURI(result.URI)
-		decision := proxy.Decision{Outcome: "enum"}
+		var reason *decision.Reason
 		switch {
 		case err != nil:
-			decision.Reason = "unavailable"
+			reason = enumUnavailable
 		case result.URI == "":
-			decision.Reason = "no_record"
+			reason = noRecord
 		case result.PSTN && written.Params.Has("npdi"):
-			decision.Reason = "already_dipped" // RFC 4694 §5.1
+			reason = alreadyDipped // RFC 4694 §5.1
 		case result.PSTN || found.IsPhone():
-			decision.Reason, request.URI = "portability", result.URI
+			reason, request.URI = portability, result.URI
 		case found.Host == routing.Network.Domain || routing.PeersForDomain(found.Host, ims.ServiceOf(request, ims.OfferIn(request))) != nil:
-			decision.Reason, request.URI = "sip_uri", result.URI
+			reason, request.URI = sipURI, result.URI
 		default:
-			decision.Reason = "no_route_to_domain"
+			reason = noRouteToDomain
 		}
-		call.Report(decision)
+		call.Report(askedENUM.Because(reason))
 		then()
 	}))
 }

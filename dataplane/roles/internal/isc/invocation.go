@@ -8,6 +8,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -32,7 +33,7 @@ type Facts struct {
 func Admit(call *proxy.Call) bool {
 	switch {
 	case !call.IsFrom(snapshot.SCSCF):
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "not_from_scscf"})
+		call.Report(decision.Refused.Because(notFromSCSCF))
 		call.Reject(403, "Only an S-CSCF May Invoke This Server")
 	case call.Request.Method == "REGISTER":
 		accepted := call.Response(200, "OK")

@@ -6,6 +6,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/ims"
 	"github.com/tandem-ims/tandem/dataplane/proxy"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
+	"github.com/tandem-ims/tandem/internal/router/decision"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -35,14 +36,14 @@ func Restored(call *proxy.Call, number string) *message.Message {
 }
 
 // TakeFromGateway hands a call for a number that stands for a subscriber to the S-CSCF, as a new terminating call.
-func TakeFromGateway(call *proxy.Call, number string, decision proxy.Decision) {
+func TakeFromGateway(call *proxy.Call, number string, made proxy.Decision) {
 	request := Restored(call, number)
 	to, found := AsNewCall(call, request)
 	if !found {
-		call.Report(proxy.Decision{Outcome: "refused", Reason: "no_scscf"})
+		call.Report(decision.Refused.Because(NoSCSCF))
 		call.Reject(500, "No S-CSCF to Take the Call")
 		return
 	}
-	call.Report(decision)
+	call.Report(made)
 	call.Forward(request, to)
 }
