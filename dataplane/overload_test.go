@@ -13,7 +13,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
-type crowd struct {
+type loadedRouter struct {
 	*siptest.World
 	phone                *siptest.Phone
 	ipx, gateway, server *siptest.Party
@@ -23,14 +23,14 @@ type crowd struct {
 
 const elsewhere, subscriber = "tel:+442079460000", "+447700900101"
 
-func (c *crowd) Undelivered(uint64, error) {}
+func (c *loadedRouter) Undelivered(uint64, error) {}
 
-func (c *crowd) Receive(source transport.Source, data []byte) {
+func (c *loadedRouter) Receive(source transport.Source, data []byte) {
 	source.Overloaded = c.overloaded
 	c.Core.Receive(source, data)
 }
 
-func newCrowd(t *testing.T, memory int64) *crowd {
+func newLoadedRouter(t *testing.T, memory int64) *loadedRouter {
 	t.Helper()
 	w := siptest.Empty(t)
 	w.Memory = memory
@@ -38,7 +38,7 @@ func newCrowd(t *testing.T, memory int64) *crowd {
 		siptest.Peer("mgcf", "MGCF", "10.0.0.20", `routes: [{prefix: "+"}]`, "emergency: true")+
 		siptest.Profile("all", []string{subscriber}, "filterCriteria: [{priority: 1, when: {methods: [MESSAGE]}, server: {peerRef: server}}]"),
 		"udp://"+siptest.RouterAddress)
-	c := &crowd{
+	c := &loadedRouter{
 		World: w, phone: w.Phone(subscriber, "198.51.100.1:5060"),
 		ipx: w.Party("10.0.0.21:5060"), gateway: w.Party("10.0.0.20:5060"), server: w.Party("10.0.0.31:5060"),
 	}
@@ -47,7 +47,7 @@ func newCrowd(t *testing.T, memory int64) *crowd {
 	return c
 }
 
-func (c *crowd) expectShed(party *siptest.Party, request *siptest.Message) {
+func (c *loadedRouter) expectShed(party *siptest.Party, request *siptest.Message) {
 	c.T.Helper()
 	refusal := party.ExpectFailure(request, "503")
 	if seconds, _ := strconv.Atoi(refusal.Get("Retry-After")); seconds < 1 || seconds > 4 {
@@ -56,7 +56,7 @@ func (c *crowd) expectShed(party *siptest.Party, request *siptest.Message) {
 }
 
 func TestUnderOverloadNewCallsAreShedAndTheRestGoOn(t *testing.T) {
-	c := newCrowd(t, 0)
+	c := newLoadedRouter(t, 0)
 	dialog, _, _ := c.phone.Connect(elsewhere, c.gateway)
 	ringing := c.phone.Invite(elsewhere)
 	rung := c.gateway.Expect(message.Invite)
@@ -94,7 +94,7 @@ func TestUnderOverloadNewCallsAreShedAndTheRestGoOn(t *testing.T) {
 }
 
 func TestOneAckOfAShedCallIsDroppedUnparsed(t *testing.T) {
-	c := newCrowd(t, 0)
+	c := newLoadedRouter(t, 0)
 	c.overloaded = true
 	invite := c.ipx.Invite("tel:" + subscriber)
 	refusal := c.ipx.Expect("503")
@@ -114,7 +114,7 @@ func TestOneAckOfAShedCallIsDroppedUnparsed(t *testing.T) {
 }
 
 func TestAFloodOfOneKindDoesNotGetTheOthersShed(t *testing.T) {
-	c := newCrowd(t, 0)
+	c := newLoadedRouter(t, 0)
 	c.overloaded = true
 	flooder := c.Phone(subscriber, "198.51.100.9:5060")
 	for range 900 {
@@ -137,7 +137,7 @@ func TestWhatStrangersWasteDoesNotGetCallsShed(t *testing.T) {
 		"huge, in no dialog": {10, []string{huge, "To: <tel:1>;tag=forged"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			c := newCrowd(t, 0)
+			c := newLoadedRouter(t, 0)
 			c.overloaded = true
 			flooder := c.Party("198.51.100.9:5060")
 			for range flood.count {
@@ -149,7 +149,7 @@ func TestWhatStrangersWasteDoesNotGetCallsShed(t *testing.T) {
 }
 
 func TestHugeCallsAreShedWhenTheyAreTheLoad(t *testing.T) {
-	c := newCrowd(t, 0)
+	c := newLoadedRouter(t, 0)
 	c.overloaded = true
 	for range 100 {
 		c.expectShed(c.ipx, c.ipx.Invite("tel:"+subscriber, "Subject: "+strings.Repeat("x", 60000)))
@@ -157,7 +157,7 @@ func TestHugeCallsAreShedWhenTheyAreTheLoad(t *testing.T) {
 }
 
 // fill sends requests until one is shed.
-func (c *crowd) fill(party *siptest.Party, send func()) {
+func (c *loadedRouter) fill(party *siptest.Party, send func()) {
 	c.T.Helper()
 	for before := c.Refusals[proxy.Overload]; c.Refusals[proxy.Overload] == before; send() {
 		if c.Load().Memory > c.Memory {
@@ -169,7 +169,7 @@ func (c *crowd) fill(party *siptest.Party, send func()) {
 }
 
 func TestAsMemoryFillsEachKindOfRequestGivesWayToTheNext(t *testing.T) {
-	c := newCrowd(t, 1<<20)
+	c := newLoadedRouter(t, 1<<20)
 	dialog, _, _ := c.phone.Connect(elsewhere, c.gateway)
 	stranger := c.Phone(subscriber, "198.51.100.9:5060")
 
@@ -193,7 +193,7 @@ func TestAsMemoryFillsEachKindOfRequestGivesWayToTheNext(t *testing.T) {
 }
 
 func TestAStrangersFloodLeavesNothingBehindAndIsHeldToItsRate(t *testing.T) {
-	c := newCrowd(t, 0)
+	c := newLoadedRouter(t, 0)
 	before := c.Load()
 	flooder := c.Party("198.51.100.9:5060")
 	for range 1010 {
@@ -211,7 +211,7 @@ func TestAStrangersFloodLeavesNothingBehindAndIsHeldToItsRate(t *testing.T) {
 }
 
 func TestManyPortsShareTheRateOfTheirAddress(t *testing.T) {
-	c := newCrowd(t, 0)
+	c := newLoadedRouter(t, 0)
 	request := []byte(strings.Replace(c.phone.Build("MESSAGE", elsewhere).String(), ";branch", ";rport;branch", 1))
 	for port := range uint16(10020) {
 		c.Core.Receive(transport.Source{Flow: transport.Flow{Remote: netip.AddrPortFrom(netip.MustParseAddr("198.51.100.9"), 1024+port)}}, request)

@@ -37,16 +37,16 @@ func (index matchIndex) covering(m *match) *match {
 	return nil
 }
 
-// add files a match under whichever of its conditions is the least crowded.
+// add files a match under whichever of its conditions has the fewest matches so far.
 func (index matchIndex) add(m *match) {
 	best, fewest := []matchKey{{}}, math.MaxInt
 	for _, keys := range filingKeys(m) {
-		crowd := 0
+		filed := 0
 		for _, key := range keys {
-			crowd += len(index[key])
+			filed += len(index[key])
 		}
-		if len(keys) > 0 && crowd < fewest {
-			best, fewest = keys, crowd
+		if len(keys) > 0 && filed < fewest {
+			best, fewest = keys, filed
 		}
 	}
 	for _, key := range best {

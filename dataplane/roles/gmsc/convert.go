@@ -51,7 +51,7 @@ func (a *arrival) describeService() {
 }
 
 // describeCaller fills in what the sender's headers leave out, and reports whether From has had to be hidden.
-// Either side's wish for privacy counts.
+// Either side's request for privacy counts.
 func (a *arrival) describeCaller() (hidden bool) {
 	request := a.request
 	calling, shown := isup.ParseNumber(a.iam.Get(isup.CallingNumber)), a.iam.AdditionalCaller()
@@ -83,14 +83,14 @@ func hideCaller(request *message.Message) {
 	request.Set(privacy, addPrivacy(request.Get(privacy), "id"))
 }
 
-func addPrivacy(wishes, wish string) string {
-	switch has := message.Params(strings.ToLower(wishes)); {
-	case wishes == "" || has.Has("none"):
-		return wish
-	case has.Has(wish):
-		return wishes
+func addPrivacy(privValues, privValue string) string {
+	switch has := message.Params(strings.ToLower(privValues)); {
+	case privValues == "" || has.Has("none"):
+		return privValue
+	case has.Has(privValue):
+		return privValues
 	default:
-		return wishes + ";" + wish
+		return privValues + ";" + privValue
 	}
 }
 

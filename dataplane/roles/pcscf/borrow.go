@@ -41,7 +41,7 @@ func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *reg
 		request := fromHandset(call)
 		request.Append(ims.AssertedIdentity, "<"+owner.Identities[0]+">")
 		call.AddHooks(g)
-		toService(call, request, wish{service, borrowedIdentity})
+		toService(call, request, bypass{service, borrowedIdentity})
 		return
 	}
 	response := call.Response(200, "OK")

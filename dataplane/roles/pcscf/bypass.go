@@ -11,8 +11,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
-// wish is a handset's request for a local service.
-type wish struct {
+// bypass is a handset's request for a local service.
+type bypass struct {
 	// service is nil where the handset names one that does not exist.
 	service *snapshot.LocalService
 	// way says how it asked. It is nil if it did not.
@@ -43,31 +43,31 @@ func named(value string, routing *snapshot.Snapshot) *snapshot.LocalService {
 	return nil
 }
 
-// wishOf finds out whether a request asks for a local service. One that only matches a default is a wish
-// only if it can be granted.
-func wishOf(call *proxy.Call, who *registration, target message.URI) wish {
+// bypassOf finds out whether a request asks for a local service. One that only matches a default does so
+// only if the service is open to it.
+func bypassOf(call *proxy.Call, who *registration, target message.URI) bypass {
 	request, routing := call.Request, call.Routing
 	route, routed := message.ParseAddress(request.First(message.Route))
 	switch {
 	case request.Has(routing.BypassHeader()):
-		return wish{named(request.First(routing.BypassHeader()), routing), byHeader}
+		return bypass{named(request.First(routing.BypassHeader()), routing), byHeader}
 	case who.Lender != "":
-		return wish{routing.LocalServiceAt(who.Lender), borrowedIdentity}
+		return bypass{routing.LocalServiceAt(who.Lender), borrowedIdentity}
 	case routed && routing.LocalServiceAt(route.URI.Host) != nil:
-		return wish{routing.LocalServiceAt(route.URI.Host), byRoute}
+		return bypass{routing.LocalServiceAt(route.URI.Host), byRoute}
 	case routing.LocalServiceAt(target.Host) != nil:
-		return wish{routing.LocalServiceAt(target.Host), byRequestURI}
+		return bypass{routing.LocalServiceAt(target.Host), byRequestURI}
 	}
 	for i := range routing.LocalServices {
 		switch service := &routing.LocalServices[i]; {
 		case !hasFeature(request, service.FeatureTags) || !isOpen(service, who, routing):
 		case slices.Contains(who.Bypasses, service.Name):
-			return wish{service, byRegistration}
+			return bypass{service, byRegistration}
 		case !routed:
-			return wish{service, byDefault}
+			return bypass{service, byDefault}
 		}
 	}
-	return wish{}
+	return bypass{}
 }
 
 func hasFeature(request *message.Message, tags []string) bool {
@@ -86,10 +86,10 @@ func refuseBypass(call *proxy.Call) {
 }
 
 // toService sends a request straight to a local service.
-func toService(call *proxy.Call, request *message.Message, w wish) {
-	request.Set(message.Route, "<"+w.service.URI+";lr>")
-	call.Report(toLocalService.By(w.service.Name, w.way))
-	call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{call.Routing.Peer(w.service.Peer)}})
+func toService(call *proxy.Call, request *message.Message, asked bypass) {
+	request.Set(message.Route, "<"+asked.service.URI+";lr>")
+	call.Report(toLocalService.By(asked.service.Name, asked.way))
+	call.Forward(request, proxy.Target{Peers: []*snapshot.Peer{call.Routing.Peer(asked.service.Peer)}})
 }
 
 // localServices lists the services open to a handset, in the 200 to its REGISTER or to its OPTIONS.

@@ -21,23 +21,23 @@ func sendingServices(call *proxy.Call) (services []*snapshot.LocalService) {
 	return services
 }
 
-// whereabouts says on which flow an identity is registered. Only handsets that may use a local service have one.
-type whereabouts struct {
+// location says on which flow an identity is registered. Only handsets that may use a local service have one.
+type location struct {
 	Flow    []byte `json:"flow"`
 	Contact string `json:"contact"`
 	// Registered names the registration in the flow's record.
 	Registered string `json:"registered"`
 }
 
-func (w whereabouts) is(g *registration) bool {
-	return g.Registered == w.Registered && (g.URI == "" || g.URI == w.Contact)
+func (l location) is(g *registration) bool {
+	return g.Registered == l.Registered && (g.URI == "" || g.URI == l.Contact)
 }
 
 // publish lets local services find a handset by each of its identities. The flow's record has the last word, so nothing is
 // removed here when a registration ends.
 func (r *role) publish(flow proxy.Flow, registrations []registration) {
 	for _, g := range registrations {
-		entry := store.Entry{Name: g.name, TTL: g.left, Value: outside.Encode(whereabouts{g.Flow, g.URI, g.Registered})}
+		entry := store.Entry{Name: g.name, TTL: g.left, Value: outside.Encode(location{g.Flow, g.URI, g.Registered})}
 		for _, identity := range g.Identities {
 			// The first release named the entry after the flow.
 			if uri, _ := message.ParseURI(identity); !g.isForEmergencies() {
@@ -68,7 +68,7 @@ func (r *role) fromService(call *proxy.Call, services []*snapshot.LocalService) 
 		}
 		finish(err)
 		for _, entry := range entries {
-			found, _ := outside.Decode[whereabouts](entry.Value)
+			found, _ := outside.Decode[location](entry.Value)
 			flow, _, _ := proxy.CutFlow(found.Flow)
 			r.lookUp(flow, proxy.Await(call, func(registrations []registration, err error) {
 				if i := slices.IndexFunc(registrations, func(who registration) bool {

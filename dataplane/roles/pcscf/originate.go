@@ -61,9 +61,9 @@ func (r *role) routeFor(call *proxy.Call, who caller, target message.URI) {
 	}
 	request := fromHandset(call)
 	request.Append(ims.AssertedIdentity, "<"+who.identity+">")
-	if w := wishOf(call, &who.registration, target); w.way != nil {
-		if isOpen(w.service, &who.registration, call.Routing) {
-			toService(call, request, w)
+	if asked := bypassOf(call, &who.registration, target); asked.way != nil {
+		if isOpen(asked.service, &who.registration, call.Routing) {
+			toService(call, request, asked)
 		} else {
 			refuseBypass(call)
 		}

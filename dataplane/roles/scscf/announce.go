@@ -10,8 +10,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
-// news is a change in a user's registration.
-type news struct {
+// regEvent is a change in a user's registration.
+type regEvent struct {
 	kind         snapshot.RegistrationType
 	added, ended []binding
 	// moved are bindings whose very contact has registered again from another network.
@@ -24,21 +24,22 @@ type news struct {
 	request, response *message.Message
 }
 
-// announce tells all who follow a user's registration of a change. If none is left, the HSS gets farewell.
-func (t task) announce(u *user, event news, farewell hss.AssignmentType) {
+// announce tells all who follow a user's registration of a change. If none is left, the HSS gets a Server-Assignment-Request
+// of the given type.
+func (t task) announce(u *user, event regEvent, deregistrationType hss.AssignmentType) {
 	t.watchExpiry(u)
 	t.notifyAll(u, event)
 	if event.request != nil || !u.isRegistered() {
 		t.registerWithServers(u, event)
 	}
 	if !u.isRegistered() {
-		t.unassign(u, farewell)
+		t.unassign(u, deregistrationType)
 	}
 }
 
 // end removes bindings on the network's own initiative, and with them any that have lapsed. Of replicas that
 // race to, only one announces it.
-func (t task) end(u *user, event news, farewell hss.AssignmentType, done func(error)) {
+func (t task) end(u *user, event regEvent, deregistrationType hss.AssignmentType, done func(error)) {
 	ended := slices.Concat(endedBy(event.ending, event.ended...), endedBy(reginfo.Expired, u.lapsed...))
 	change := store.Change{Key: userKey(u.id), Delete: entryNames(ended)}
 	t.systems.Store.Apply(change, wait(t, func(before []store.Entry, err error) {
@@ -57,7 +58,7 @@ func (t task) end(u *user, event news, farewell hss.AssignmentType, done func(er
 		event.kind, event.ended = snapshot.Deregistration, slices.DeleteFunc(ended, func(b binding) bool { return !b.isIn(taken) })
 		t.unindex(u, event.ended)
 		if len(event.ended) > 0 {
-			t.background().announce(u, event, farewell)
+			t.background().announce(u, event, deregistrationType)
 		} else {
 			t.watchExpiry(u)
 		}
@@ -70,11 +71,11 @@ func (t task) end(u *user, event news, farewell hss.AssignmentType, done func(er
 func (t task) reviseIdentities(u *user, former []string, done func(error)) {
 	if len(u.identities) == 0 || t.isBarred(u) {
 		u.identities = former
-		t.end(u, news{ended: u.bindings, ending: reginfo.Rejected}, hss.AdministrativeDeregistration, done)
+		t.end(u, regEvent{ended: u.bindings, ending: reginfo.Rejected}, hss.AdministrativeDeregistration, done)
 		return
 	}
 	kept := func(identity string) bool { return slices.Contains(u.identities, identity) }
-	t.notifyAll(u, news{withdrawn: slices.DeleteFunc(slices.Clone(former), kept)})
+	t.notifyAll(u, regEvent{withdrawn: slices.DeleteFunc(slices.Clone(former), kept)})
 	done(nil)
 }
 

@@ -43,7 +43,7 @@ func (g *registering) failByHSS(err error, ask question) {
 			return
 		}
 		g.host.Log().Info("ending the registration of a user whom the HSS no longer knows", "user", ims.Masked(u.public))
-		g.end(u, news{ended: u.bindings, ending: reginfo.Rejected}, hss.NoAssignment, refuse)
+		g.end(u, regEvent{ended: u.bindings, ending: reginfo.Rejected}, hss.NoAssignment, refuse)
 	})
 }
 

@@ -20,7 +20,7 @@ import (
 const maxRegInfo = 48 << 10
 
 // notifyAll tells the router's own P-CSCF last, since the phone's NOTIFY needs the flow that this may end.
-func (t task) notifyAll(u *user, event news) {
+func (t task) notifyAll(u *user, event regEvent) {
 	for _, w := range u.watchers {
 		seen, as := event.seenBy(u, w.concerns)
 		t.notify(seen, w, as)
@@ -40,26 +40,26 @@ func (t task) notifyAll(u *user, event news) {
 }
 
 // seenBy returns a user and an event as one proxy must be told them. To the proxy that it has left, a contact that has moved has ended.
-func (n news) seenBy(u *user, concerns func(binding) bool) (*user, news) {
-	for _, old := range n.moved {
+func (e regEvent) seenBy(u *user, concerns func(binding) bool) (*user, regEvent) {
+	for _, old := range e.moved {
 		i := slices.IndexFunc(u.bindings, func(b binding) bool { return b.replaces(old) })
 		if i < 0 || !concerns(old) || concerns(u.bindings[i]) {
 			continue
 		}
 		seen := *u
 		seen.bindings = slices.Delete(slices.Clone(u.bindings), i, i+1)
-		u, n.ended = &seen, append(slices.Clone(n.ended), old)
+		u, e.ended = &seen, append(slices.Clone(e.ended), old)
 	}
-	return u, n
+	return u, e
 }
 
 // isKnownOnPathOf reports whether a binding ended at its own handset's request, which its P-CSCF has seen.
-func (n news) isKnownOnPathOf(b binding) bool {
-	return n.request != nil && b.ending == reginfo.Unregistered && n.request.First(message.Path) == b.Path[0] && !slices.ContainsFunc(n.added, b.replaces)
+func (e regEvent) isKnownOnPathOf(b binding) bool {
+	return e.request != nil && b.ending == reginfo.Unregistered && e.request.First(message.Path) == b.Path[0] && !slices.ContainsFunc(e.added, b.replaces)
 }
 
 // notifyOwnPCSCF stands in for the subscription that a P-CSCF in another router would have.
-func (t task) notifyOwnPCSCF(u *user, b binding, event news) {
+func (t task) notifyOwnPCSCF(u *user, b binding, event regEvent) {
 	path, _ := message.ParseAddress(b.Path[0])
 	request := message.NewRequest(message.Notify, path.Text, "<"+u.public+">;tag="+t.host.NewID(), "<"+path.Text+">", t.host.NewID(), 1)
 	state := "active"
@@ -71,7 +71,7 @@ func (t task) notifyOwnPCSCF(u *user, b binding, event news) {
 }
 
 // notify sends the user's whole state, and stores or ends the subscription.
-func (t task) notify(u *user, w watcher, event news) {
+func (t task) notify(u *user, w watcher, event regEvent) {
 	now := t.host.Time()
 	body := registrationInfo(u, w.Sent, event, now)
 	w.Sent++
@@ -109,7 +109,7 @@ func (t task) completeNotify(request *message.Message, state string, body []byte
 	request.Body = body
 }
 
-func registrationInfo(u *user, version uint32, event news, now time.Time) []byte {
+func registrationInfo(u *user, version uint32, event regEvent, now time.Time) []byte {
 	identities := slices.Concat(u.identities, event.withdrawn)
 	if len(identities) == 0 {
 		identities = []string{u.public}

@@ -27,7 +27,7 @@ func (r *role) Deregister(request hss.Deregistration, done func(error)) {
 				next(nil) // the new server is a replica, with the same record
 				return
 			}
-			event := news{ended: u.bindings, ending: ending}
+			event := regEvent{ended: u.bindings, ending: ending}
 			u.bindings = nil
 			t.systems.Store.Apply(store.Change{Key: userKey(u.id), Delete: []string{subscriptionEntry}}, nil)
 			t.end(u, event, hss.NoAssignment, next)

@@ -56,7 +56,7 @@ func (t task) subscribe() {
 		w.Proxy = t.subscribingProxy(u)
 		asserted, _ := message.ParseAddress(request.First(ims.AssertedIdentity))
 		allowed := w.Proxy != "" || t.call.IsFrom(snapshot.AS) || slices.ContainsFunc(u.bindings, t.isOnPath) && t.owns(u, asserted.URI)
-		displaced, fits := w.makeRoom(u.watchers)
+		displaced, fits := w.fitAmong(u.watchers)
 		switch {
 		case err != nil:
 			t.fail(u.public, err, 404)
@@ -67,7 +67,7 @@ func (t task) subscribe() {
 		default:
 			if accepted := t.renew(u, w); accepted && displaced != nil {
 				displaced.Until = 0
-				t.background().notify(u, *displaced, news{})
+				t.background().notify(u, *displaced, regEvent{})
 			}
 		}
 	})
@@ -88,9 +88,9 @@ func (t task) subscribingProxy(u *user) string {
 	return ""
 }
 
-// makeRoom says whether a new watcher fits among the others. A proxy's may have to displace that proxy's oldest,
+// fitAmong says whether a new watcher fits among the others. A proxy's may have to displace that proxy's oldest,
 // which is likely to be for a flow that has gone.
-func (w watcher) makeRoom(others []watcher) (displaced *watcher, fits bool) {
+func (w watcher) fitAmong(others []watcher) (displaced *watcher, fits bool) {
 	alike := slices.DeleteFunc(slices.Clone(others), func(other watcher) bool { return (other.Proxy == "") != (w.Proxy == "") })
 	own := slices.DeleteFunc(slices.Clone(alike), func(other watcher) bool { return other.Proxy != w.Proxy })
 	if w.Proxy == "" || len(own) < maxPerProxy {
@@ -140,6 +140,6 @@ func (t task) renew(u *user, w watcher) (accepted bool) {
 	response.Append(message.Contact, "<"+t.host.URI(name)+">")
 	response.Append(message.Expires, ims.Seconds(lasts))
 	t.call.Respond(response)
-	t.background().notify(u, w, news{})
+	t.background().notify(u, w, regEvent{})
 	return true
 }

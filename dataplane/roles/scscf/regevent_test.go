@@ -113,7 +113,7 @@ func TestAPCSCFWatchesTheUsersWhoseWayInItIs(t *testing.T) {
 	pcscf.ExpectNothing()
 }
 
-func TestAPCSCFsSubscriptionsAndThePhonesDoNotCrowdEachOtherOut(t *testing.T) {
+func TestAPCSCFsSubscriptionsAndThePhonesDoNotDisplaceEachOther(t *testing.T) {
 	f, asPhone := registered(t), []string{originating, "P-Asserted-Identity: <" + sip(carol) + ">"}
 	pcscf := f.behind(pcscfAddress)
 	oldest := watch(pcscf.Party, carol, asPCSCF)

@@ -120,9 +120,9 @@ func (g *registering) onlyRemoves() bool {
 }
 
 // merge works out the user's new bindings.
-func (g *registering) merge() (event news) {
+func (g *registering) merge() (event regEvent) {
 	u, now := g.user, g.host.Time()
-	event = news{kind: snapshot.InitialRegistration, request: g.call.Request}
+	event = regEvent{kind: snapshot.InitialRegistration, request: g.call.Request}
 	if u.isRegistered() {
 		event.kind = snapshot.Reregistration
 	}
@@ -152,8 +152,8 @@ func (g *registering) merge() (event news) {
 }
 
 // refreshes reports whether a REGISTER has put the same contact in a binding's place, which then has not ended.
-func (n news) refreshes(old binding) bool {
-	return slices.ContainsFunc(n.added, func(b binding) bool { return b.replaces(old) && isSameURI(b.URI, old.URI) })
+func (e regEvent) refreshes(old binding) bool {
+	return slices.ContainsFunc(e.added, func(b binding) bool { return b.replaces(old) && isSameURI(b.URI, old.URI) })
 }
 
 func (g *registering) save() {

@@ -80,7 +80,7 @@ func (t task) review(r review, done func(error)) {
 		case t.isBarred(u):
 			t.reviseIdentities(u, u.identities, done)
 		case len(u.lapsed) > 0:
-			t.end(u, news{}, hss.TimeoutDeregistration, done)
+			t.end(u, regEvent{}, hss.TimeoutDeregistration, done)
 		default:
 			// Another replica took the refresh. We go on watching, in case that one dies.
 			t.watchExpiry(u)

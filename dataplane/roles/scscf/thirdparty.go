@@ -15,7 +15,7 @@ import (
 )
 
 // registerWithServers sends a third-party REGISTER to each server whose criterion matches (3GPP TS 24.229 §5.4.1.7).
-func (t task) registerWithServers(u *user, event news) {
+func (t task) registerWithServers(u *user, event regEvent) {
 	facts := ifc.Facts{Request: event.request, Case: snapshot.OriginatingRegistered, Registered: true, Registration: event.kind}
 	if event.request == nil {
 		facts.Request = t.thirdPartyRegister(u, "sip:"+t.routing.Network.Domain, event)
@@ -34,7 +34,7 @@ func (t task) registerWithServers(u *user, event news) {
 				t.host.Log().Info("ended a registration that its application server did not take", "user", ims.Masked(u.public))
 				ended := u.bindings
 				u.bindings = nil
-				t.end(u, news{ended: ended, ending: "deactivated"}, hss.AdministrativeDeregistration, func(error) {})
+				t.end(u, regEvent{ended: ended, ending: "deactivated"}, hss.AdministrativeDeregistration, func(error) {})
 			}
 		})
 	}
@@ -47,7 +47,7 @@ func serverURI(route string, target proxy.Target) string {
 	return "sip:" + target.Peers[0].Endpoints[0].HostPort()
 }
 
-func (t task) thirdPartyRegister(u *user, server string, event news) *message.Message {
+func (t task) thirdPartyRegister(u *user, server string, event regEvent) *message.Message {
 	self, user := "<"+t.host.URI(name)+">", u.public
 	if len(u.identities) > 0 {
 		user = u.identities[0]
@@ -69,7 +69,7 @@ type bodyPart struct {
 }
 
 // attach adds the bodies that a criterion asks for.
-func attach(request *message.Message, criterion *snapshot.Criterion, event news) {
+func attach(request *message.Message, criterion *snapshot.Criterion, event regEvent) {
 	var parts []bodyPart
 	if criterion.ServiceInfo != "" {
 		info := bytes.NewBufferString(`<ims-3gpp version="1"><service-info>`)

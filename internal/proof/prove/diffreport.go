@@ -123,7 +123,7 @@ func (d Difference) Text() string {
 }
 
 // A comment on GitHub holds 65,536 characters. Ladders stop at the first of these sizes, and changes at the second.
-const ladderRoom, changeRoom = 30_000, 55_000
+const ladderLimit, changeLimit = 30_000, 55_000
 
 // Markdown returns the difference for a pull request.
 func (d Difference) Markdown() string {
@@ -133,7 +133,7 @@ func (d Difference) Markdown() string {
 		fmt.Fprintf(&out, "\nEdits: %s.\n", markdownText(listOf(d.Edits, 2*listed)))
 	}
 	for i, c := range d.Changes {
-		if out.Len() > changeRoom {
+		if out.Len() > changeLimit {
 			fmt.Fprintf(&out, "\n%d more do not fit here. Run `tandem diff` to see them all.\n", len(d.Changes)-i)
 			break
 		}
@@ -164,7 +164,7 @@ func (c *Change) writeMarkdown(out *strings.Builder, number int) {
 	}
 	example := terminal.Text(c.command()) + "\n"
 	for i, r := range [...]Result{c.Before, c.After} {
-		if r.Trace != nil && out.Len() < ladderRoom {
+		if r.Trace != nil && out.Len() < ladderLimit {
 			example += "\n" + [...]string{"Before", "After"}[i] + ":\n" + r.Trace.Diagram().Ladder()
 		}
 	}
