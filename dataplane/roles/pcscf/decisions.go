@@ -42,7 +42,7 @@ var (
 	secAgree        = decisions.Reason("sec_agree", "it requires a security agreement")
 	badContact      = decisions.Reason("bad_contact", "it has too many contacts")
 	noAgreement     = decisions.Reason("no_agreement", "there is no roaming agreement")
-	notRegistered   = decisions.Reason("not_registered", "not registered here")
+	notRegistered   = decisions.Reason("not_registered", "not registered")
 	forgedIdentity  = decisions.Reason("forged_identity", "the identity is not the handset's")
 	internalPrefix  = decisions.Reason("internal_prefix", "a routing prefix was dialled")
 	noEmergencyPeer = decisions.Reason("no_emergency_peer", "no peer takes emergency calls")
