@@ -56,18 +56,18 @@ func (t task) subscribe() {
 		w.Proxy = t.subscribingProxy(u)
 		asserted, _ := message.ParseAddress(request.First(ims.AssertedIdentity))
 		allowed := w.Proxy != "" || t.call.IsFrom(snapshot.AS) || slices.ContainsFunc(u.bindings, t.isOnPath) && t.owns(u, asserted.URI)
-		displaced, fits := w.makeRoom(u.watchers)
+		displaced, fits := w.fitAmong(u.watchers)
 		switch {
 		case err != nil:
 			t.fail(u.public, err, 404)
 		case !allowed || !fits:
-			t.refuse("subscription_denied", 403, "Forbidden")
+			t.refuse(subscriptionDenied, 403, "Forbidden")
 		case !u.isRegistered():
-			t.refuse("not_registered", 480, "Not Registered")
+			t.refuse(notRegistered, 480, "Not Registered")
 		default:
 			if accepted := t.renew(u, w); accepted && displaced != nil {
 				displaced.Until = 0
-				t.background().notify(u, *displaced, news{})
+				t.background().notify(u, *displaced, regEvent{})
 			}
 		}
 	})
@@ -88,9 +88,9 @@ func (t task) subscribingProxy(u *user) string {
 	return ""
 }
 
-// makeRoom says whether a new watcher fits among the others. A proxy's may have to displace that proxy's oldest,
+// fitAmong says whether a new watcher fits among the others. A proxy's may have to displace that proxy's oldest,
 // which is likely to be for a flow that has gone.
-func (w watcher) makeRoom(others []watcher) (displaced *watcher, fits bool) {
+func (w watcher) fitAmong(others []watcher) (displaced *watcher, fits bool) {
 	alike := slices.DeleteFunc(slices.Clone(others), func(other watcher) bool { return (other.Proxy == "") != (w.Proxy == "") })
 	own := slices.DeleteFunc(slices.Clone(alike), func(other watcher) bool { return other.Proxy != w.Proxy })
 	if w.Proxy == "" || len(own) < maxPerProxy {
@@ -124,14 +124,14 @@ func (t task) renew(u *user, w watcher) (accepted bool) {
 	if contact, valid := message.ParseAddress(request.First(message.Contact)); valid && !contact.URI.HasHeaders {
 		w.Target = contact.Text
 	} else if w.Target == "" {
-		t.refuse("bad_contact", 400, "Bad Contact")
+		t.refuse(badContact, 400, "Bad Contact")
 		return false
 	}
 	lasts := min(ims.Expiry(request, ""), maxSubscription)
 	response := t.call.Response(200, "OK")
 	w.Local, w.Until = response.Get(message.To), t.host.Time().Add(lasts).Unix()
 	if isTooLarge(append([]string{w.CallID, w.Local, w.Remote, w.Target}, w.Routes...)) {
-		t.refuse("bad_contact", 400, "Dialog Is Too Long")
+		t.refuse(badContact, 400, "Dialog Is Too Long")
 		return false
 	}
 	for route := range request.Lines(message.RecordRoute) {
@@ -140,6 +140,6 @@ func (t task) renew(u *user, w watcher) (accepted bool) {
 	response.Append(message.Contact, "<"+t.host.URI(name)+">")
 	response.Append(message.Expires, ims.Seconds(lasts))
 	t.call.Respond(response)
-	t.background().notify(u, w, news{})
+	t.background().notify(u, w, regEvent{})
 	return true
 }
