@@ -10,6 +10,7 @@ import (
 type dialogHook struct {
 	// role is nil for the check of an untrusted end's target.
 	role   Role
+	label  string
 	dialog Dialog
 	from   endTarget
 }
@@ -33,7 +34,7 @@ func (entries ownRoute) appendHooks(hooks dialogHooks, call *Call) dialogHooks {
 		}
 		switch role := call.core.policy.Roles[entry.role]; role.(type) {
 		case DialogRole, DialogFollower, RefreshFollower, DialogEditor:
-			hooks = append(hooks, dialogHook{role: role, dialog: dialog})
+			hooks = append(hooks, dialogHook{role: role, label: entry.role, dialog: dialog})
 		}
 	}
 	return hooks
@@ -44,6 +45,7 @@ func (h *dialogHook) run(call *Call) {
 		call.core.refreshes.checkTarget(call, h.from)
 		return
 	}
+	call.role = h.label
 	if _, forgets := h.role.(forgetful); !forgets {
 		call.reuse = false
 	}
@@ -70,14 +72,19 @@ func (h *dialogHook) run(call *Call) {
 
 // run forwards the request, unless a hook deals with it.
 func (hooks dialogHooks) run(call *Call, to Target) {
+	last := call.role // each hook decides in its own role's name, and the request leaves in the last one's
 	for i := 0; i < len(hooks) && !call.closed; i++ {
 		hooks[i].run(call)
 		if call.hold.isOn() {
 			rest, target := slices.Clone(hooks[i+1:]), to // so that only a call that is held puts them on the heap
-			call.hold.resumeWith(call.Request, func() { rest.run(call, target) })
+			call.hold.resumeWith(call.Request, func() {
+				call.role = last
+				rest.run(call, target)
+			})
 			return
 		}
 	}
+	call.role = last
 	if call.closed {
 		return
 	}

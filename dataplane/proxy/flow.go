@@ -25,34 +25,6 @@ type Flow struct {
 	owner      string
 }
 
-// Flow returns the flow that the request came on.
-func (call *Call) Flow() Flow { return call.core.self.flowOf(call.link) }
-
-// RespondOn sends the rest of the responses on another flow, which the role knows to be the same user agent's.
-func (call *Call) RespondOn(f Flow) {
-	if l, reachable := call.core.self.linkTo(f); reachable && call.server != nil {
-		call.server.link = l
-	}
-}
-
-// FallBackTo names another flow of the same user agent, for the responses to take if the request's connection closes.
-func (call *Call) FallBackTo(f Flow) {
-	if l, reachable := call.core.self.linkTo(f); reachable && call.server != nil {
-		call.server.fallback = &l
-	}
-}
-
-// IsAsymmetric reports whether the request came from another port than its flow's, which only its Via vouches for.
-func (call *Call) IsAsymmetric() bool { return call.link.sourcePort != 0 }
-
-// UseSourcePort makes an asymmetric request's flow the one that it came on, as rport would have.
-func (call *Call) UseSourcePort() {
-	call.link.Remote, call.link.sourcePort = netip.AddrPortFrom(call.link.Remote.Addr(), call.link.sourcePort), 0
-	if call.server != nil {
-		call.server.link = call.link
-	}
-}
-
 func (i *identity) flowOf(l link) Flow {
 	return Flow{Protocol: i.protocol(l), Remote: l.Remote, listener: l.Listener, replica: i.replica, connection: l.connection}
 }

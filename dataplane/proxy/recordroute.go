@@ -48,8 +48,6 @@ func entryText(role, host, signature, ends string) string {
 	return "<sip:" + role + "@" + host + ";lr;" + tokenParameter + "=" + signature + ";" + endsParameter + "=" + ends + ">"
 }
 
-// ComesFrom names the flow by which the user agent that sent the request is reached in the dialog that it makes.
-func (call *Call) ComesFrom(flow Flow) { call.callerFlow = &flow }
 
 // record keeps the router in the dialog that a request begins. Where the two sides reach it differently, each
 // gets an entry of its own (RFC 5658).
@@ -91,7 +89,7 @@ func callerEnd(call *Call) (e end) {
 	case call.callerFlow != nil:
 		e.flow = *call.callerFlow
 	case call.link.userAgent:
-		e.flow = call.Flow()
+		e.flow = call.Source().Flow()
 	case !call.link.internal && len(call.Senders) > 0:
 		e.peer = digestOfPeer(call.Senders[0])
 	}

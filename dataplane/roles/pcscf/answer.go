@@ -7,9 +7,9 @@ import (
 
 // comesFrom names the flow of a caller's registration. A large request's own connection may close before it is answered.
 func comesFrom(call *proxy.Call, flow proxy.Flow) {
-	call.ComesFrom(flow)
-	if flow.Protocol != call.Flow().Protocol {
-		call.FallBackTo(flow)
+	call.Source().ComesFrom(flow)
+	if flow.Protocol != call.Source().Flow().Protocol {
+		call.Source().FallBackTo(flow)
 	}
 }
 
@@ -23,7 +23,7 @@ func (r *role) followCaller(call *proxy.Call, who *registration) {
 		}
 		r.lookUpContacts(key, proxy.Hold(call, func(contacts []listed, _ error) {
 			if moved, has := newFlowOf(caller, contacts); has {
-				call.RespondOn(moved.flow())
+				call.Source().RespondOn(moved.flow())
 			}
 		}))
 	})

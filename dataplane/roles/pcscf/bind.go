@@ -98,7 +98,7 @@ func (g *registering) remove(common *registration, isRemoved func(listed) bool, 
 func (g *registering) read(response *message.Message) registration {
 	request, routing := g.call.Request, g.call.Routing
 	to, _ := message.ParseAddress(request.Get(message.To))
-	record := registration{Registered: ims.PlainURI(to.URI), Home: g.home.domain(), Path: g.path, Asymmetric: g.call.IsAsymmetric()}
+	record := registration{Registered: ims.PlainURI(to.URI), Home: g.home.domain(), Path: g.path, Asymmetric: g.call.Source().IsAsymmetric()}
 	record.Flow, record.SentBy, record.At = g.flow.Append(nil), sentBy(request), g.host.Time().UnixMilli()
 	if g.lender != nil {
 		record.Identities = []string{record.Registered}

@@ -53,5 +53,5 @@ var (
 	noRegEvent      = decisions.Reason("no_reg_event", "the reg event is not served for this handset")
 	badRegInfo      = decisions.Reason("bad_reginfo", "its registration information cannot be read")
 	storeDown       = decisions.Reason("store_down", "the store is down")
-	_               = decisions.Reason("not_in_dialog", "the sender is no party to the dialog")
+	notInDialog     = decisions.Reason("not_in_dialog", "the sender is no party to the dialog")
 )

@@ -61,11 +61,6 @@ func reject(call *proxy.Call, reason *decision.Reason, status int, phrase string
 	call.Reject(status, phrase)
 }
 
-// refuse is reject for a reason that is given by its label.
-func refuse(call *proxy.Call, label string, status int, phrase string) {
-	reject(call, decision.Undeclared(label), status, phrase)
-}
-
 func storeFailed(call *proxy.Call) {
 	call.Report(decision.Refused.Because(storeDown))
 	call.Respond(ims.RetryLater(call.Response(500, "Registrations Are Unavailable")))

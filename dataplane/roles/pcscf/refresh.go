@@ -28,7 +28,7 @@ type refresh struct {
 var answerHeaders = [...]string{message.ServiceRoute, ims.AssociatedURI, message.Path, "Require", "Supported", "Flow-Timer", "Feature-Caps"}
 
 func (r *role) needsShortExpiry(call *proxy.Call) bool {
-	flow := call.Flow()
+	flow := call.Source().Flow()
 	if flow.Protocol != snapshot.UDP || call.Routing.Router.HandsetRefresh() == 0 {
 		return false
 	}
@@ -122,15 +122,15 @@ func (r *role) HandOver(limit time.Duration) time.Duration {
 }
 
 func (g *registering) absorbOrForward() {
-	call, flow := g.call, g.call.Flow()
+	call, flow := g.call, g.call.Source().Flow()
 	g.lookUp(flow, proxy.Await(call, func(registrations []registration, err error) {
 		if err != nil {
 			// The registration outlasts a failure of the store, so the handset must not be told that it has ended.
 			registrations = g.keepers[flow.Key()].registrations()
 		}
 		if g.hasRewrittenPort(registrations) {
-			call.UseSourcePort()
-			g.flow = call.Flow()
+			call.Source().UseSourcePort()
+			g.flow = call.Source().Flow()
 			g.forward()
 			return
 		}
@@ -149,7 +149,7 @@ func (g *registering) absorbOrForward() {
 // hasRewrittenPort reports whether a handset that sends from the port in its Via, and has no rport there, now seems to send from
 // another. That is the load balancer's doing, and only the new port leads back through it.
 func (g *registering) hasRewrittenPort(registrations []registration) bool {
-	return g.call.IsAsymmetric() && slices.ContainsFunc(registrations, func(r registration) bool {
+	return g.call.Source().IsAsymmetric() && slices.ContainsFunc(registrations, func(r registration) bool {
 		return !r.Asymmetric && r.Refresh != nil && r.Refresh.Request == digestOfRefresh(g.call.Request, g.call.Routing)
 	})
 }

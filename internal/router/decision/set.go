@@ -76,6 +76,11 @@ type Meaning struct {
 // Has reports whether the outcome or the reason has a trait.
 func (m Meaning) Has(trait Traits) bool { return m.traits&trait != 0 }
 
+// Declares reports whether a decision's outcome and reason are both in the set.
+func (s *Set) Declares(made proxy.Decision) bool {
+	return s.outcome(made.Outcome) != nil && s.reason(made.Reason) != nil
+}
+
 // Meaning looks a decision up by its labels. One that is not declared, such as a later release's, is spelt out.
 func (s *Set) Meaning(made proxy.Decision) Meaning {
 	outcome, reason := s.outcome(made.Outcome), s.reason(made.Reason)

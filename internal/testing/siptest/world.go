@@ -18,6 +18,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/store"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/router/handover"
+	"github.com/tandem-ims/tandem/internal/router/roles"
 	"github.com/tandem-ims/tandem/internal/token"
 )
 
@@ -219,6 +220,9 @@ func (w *World) checkNothingLeft() {
 type observer World
 
 func (o *observer) Decided(role, _ string, decision proxy.Decision) {
+	if definition := roles.Labelled(role); slices.Contains(roles.All, definition) && !definition.Decisions.Declares(decision) {
+		o.T.Errorf("%s has not declared %+v", role, decision)
+	}
 	o.Decisions = append(o.Decisions, role+" "+decision.Outcome+" "+decision.Reason)
 }
 
