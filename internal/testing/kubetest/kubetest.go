@@ -62,8 +62,8 @@ func (c *Cluster) start() (err error) {
 	}
 	c.env = &envtest.Environment{
 		CRDDirectoryPaths: []string{Path("config/crd/bases")}, ErrorIfCRDPathMissing: true,
-		CRDInstallOptions:        envtest.CRDInstallOptions{MaxTime: patience},
-		ControlPlaneStartTimeout: patience, ControlPlaneStopTimeout: patience,
+		CRDInstallOptions:        envtest.CRDInstallOptions{MaxTime: timeout},
+		ControlPlaneStartTimeout: timeout, ControlPlaneStopTimeout: timeout,
 		UseExistingCluster: new(false),
 	}
 	if c.Config, err = c.env.Start(); err != nil {
@@ -88,6 +88,8 @@ func Path(name string) string {
 // Namespace creates a namespace for one test, with the role that the operator would give a router named "core".
 func (c *Cluster) Namespace(t testing.TB) string {
 	t.Helper()
+	// go test keys its cache on the variables that a test reads, but not TestMain. Another API server needs another run.
+	_ = os.Getenv("KUBEBUILDER_ASSETS")
 	namespace := &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{GenerateName: "test-"}}
 	Must(t, c.Client.Create(t.Context(), namespace))
 	router := &v1alpha1.SIPRouter{ObjectMeta: metav1.ObjectMeta{Namespace: namespace.Name, Name: "core"}}

@@ -13,8 +13,8 @@ import (
 	"github.com/go-logr/logr"
 )
 
-// patience only bounds a test that is going to fail, so it allows for a very busy machine.
-const patience = 2 * time.Minute
+// timeout only bounds a test that is going to fail, so it allows for a very busy machine.
+const timeout = 2 * time.Minute
 
 // Must stops a test on an error.
 func Must(t testing.TB, err error) {
@@ -27,7 +27,7 @@ func Must(t testing.TB, err error) {
 // Eventually waits until check returns nil, or stops the test with its last error.
 func Eventually(t testing.TB, check func() error) {
 	t.Helper()
-	for deadline := time.Now().Add(patience); ; time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(timeout); ; time.Sleep(20 * time.Millisecond) {
 		err := check()
 		if err == nil {
 			return
