@@ -89,7 +89,7 @@ func RemovePriority(m *message.Message) {
 // identity of a user who asked for privacy (RFC 3325 §7).
 func LeaveTrustDomain(routing *snapshot.Snapshot, m *message.Message) {
 	for value := range m.Values("Privacy") {
-		if wishes := message.Params(strings.ToLower(value)); wishes.Has("id") || wishes.Has("header") {
+		if privacy := message.Params(strings.ToLower(value)); privacy.Has("id") || privacy.Has("header") {
 			m.Remove(AssertedIdentity)
 			break
 		}

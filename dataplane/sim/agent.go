@@ -13,9 +13,9 @@ import (
 )
 
 const (
-	t1       = 500 * time.Millisecond
-	t2       = 4 * time.Second
-	patience = 64 * t1
+	t1                 = 500 * time.Millisecond
+	t2                 = 4 * time.Second
+	transactionTimeout = 64 * t1
 )
 
 // Stage runs stand-ins' work one piece at a time, so that they need no locks on real sockets either.
@@ -99,7 +99,7 @@ func (a *Agent) SendPacket(packet []byte, to netip.AddrPort) {
 
 // repeat sends a message until it is settled, and calls giveUp if that never happens.
 func (a *Agent) repeat(m *message.Message, to netip.AddrPort, settled func() bool, giveUp func()) {
-	deadline := a.Clock.Now() + patience
+	deadline := a.Clock.Now() + transactionTimeout
 	var again func(interval time.Duration)
 	again = func(interval time.Duration) {
 		switch {
@@ -176,7 +176,7 @@ func (a *Agent) receiveResponse(response *message.Message) {
 	case final && !invite:
 		delete(a.asked, key)
 	case final:
-		a.After(patience, func() { delete(a.asked, key) })
+		a.After(transactionTimeout, func() { delete(a.asked, key) })
 	}
 	if invite && response.Status >= 300 {
 		ack := q.request.Companion(message.Ack)
@@ -206,7 +206,7 @@ func (a *Agent) receiveRequest(request *message.Message, from netip.AddrPort) {
 		a.OnCall(a.newIncoming(request, reply))
 		return
 	}
-	a.After(patience, func() { delete(a.answered, key) })
+	a.After(transactionTimeout, func() { delete(a.answered, key) })
 	reply.last = Reply(request, 200, NewID(), a.Address())
 	then := func() {}
 	switch invited := a.answered[transactionOf(request, message.Invite)]; {

@@ -40,7 +40,7 @@ func (l *Leg) acknowledged() {
 // close ends the leg, and keeps it long enough to take a late ACK.
 func (l *Leg) close() {
 	l.over = true
-	l.agent.After(patience, func() { delete(l.agent.legs, l.key) })
+	l.agent.After(transactionTimeout, func() { delete(l.agent.legs, l.key) })
 }
 
 func (l *Leg) end() {
@@ -127,7 +127,7 @@ func (in *Incoming) Respond(status int) {
 	} else {
 		in.close()
 	}
-	a.After(patience, func() { delete(a.answered, transactionOf(in.Invite, message.Invite)) })
+	a.After(transactionTimeout, func() { delete(a.answered, transactionOf(in.Invite, message.Invite)) })
 	a.repeat(response, in.reply.to, func() bool { return in.confirmed }, func() {
 		if !in.over {
 			in.Request(message.Bye, nil)

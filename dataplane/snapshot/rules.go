@@ -62,20 +62,20 @@ func lengthBit(name string) uint64 { return 1 << min(len(name), 63) }
 
 func indexRules(policies []BreakoutPolicy) ruleIndex {
 	index := ruleIndex{filed: map[string][]int{}, valued: map[string]bool{}}
-	crowds := map[ruleKey]int{}
+	bucketSizes := map[ruleKey]int{}
 	for i := range policies {
 		for j := range policies[i].Rules {
 			rule := &policies[i].Rules[j]
 			index.rules = append(index.rules, placedRule{&policies[i], rule})
 			for _, condition := range conditionsOf(rule) {
 				for _, key := range condition {
-					crowds[key]++
+					bucketSizes[key]++
 				}
 			}
 		}
 	}
 	for position, placed := range index.rules {
-		for _, key := range leastCrowded(conditionsOf(placed.rule), crowds) {
+		for _, key := range mostSelective(conditionsOf(placed.rule), bucketSizes) {
 			index.filed[key.String()] = append(index.filed[key.String()], position)
 			index.nameLengths[key.trait] |= lengthBit(key.name)
 			if key.value != "" {
@@ -121,15 +121,15 @@ func conditionsOf(rule *BreakoutRule) (conditions [][]ruleKey) {
 	return conditions
 }
 
-func leastCrowded(conditions [][]ruleKey, crowds map[ruleKey]int) []ruleKey {
+func mostSelective(conditions [][]ruleKey, bucketSizes map[ruleKey]int) []ruleKey {
 	best, fewest := []ruleKey{{trait: anyCall}}, math.MaxInt
 	for _, keys := range conditions {
-		crowd := 0
+		largest := 0
 		for _, key := range keys {
-			crowd = max(crowd, crowds[key])
+			largest = max(largest, bucketSizes[key])
 		}
-		if crowd < fewest {
-			best, fewest = keys, crowd
+		if largest < fewest {
+			best, fewest = keys, largest
 		}
 	}
 	return best
@@ -152,22 +152,22 @@ func (s *Snapshot) SearchRules(takes func(*BreakoutRule) bool) RuleSearch {
 // Wants reports whether any rule is found by a trait.
 func (q *RuleSearch) Wants(trait Trait) bool { return q.index.nameLengths[trait] != 0 }
 
-// keyRoom keeps the usual keys off the heap.
-const keyRoom = 96
+// keyCapacity keeps the usual keys off the heap.
+const keyCapacity = 96
 
 // Name tells the search of a trait, and reports whether it wants that name's values too.
 func (q *RuleSearch) Name(trait Trait, name string) (wantsValues bool) {
 	if q.index.nameLengths[trait]&lengthBit(name) == 0 {
 		return false
 	}
-	key := ruleKey{trait: trait, name: name}.appendTo(make([]byte, 0, keyRoom))
+	key := ruleKey{trait: trait, name: name}.appendTo(make([]byte, 0, keyCapacity))
 	q.try(key)
 	return trait >= RouteParameter && q.index.valued[string(key)]
 }
 
 // Value tells the search of one value of a header or a parameter.
 func (q *RuleSearch) Value(trait Trait, name, value string) {
-	q.try(ruleKey{trait, name, value}.appendTo(make([]byte, 0, keyRoom)))
+	q.try(ruleKey{trait, name, value}.appendTo(make([]byte, 0, keyCapacity)))
 }
 
 // Starts tells the search of a trait that rules match by how it starts.

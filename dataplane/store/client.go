@@ -26,7 +26,7 @@ const connectTimeout = 2 * time.Second
 // silenceClient stops the library from writing a line to standard error for each failed attempt.
 var silenceClient = sync.OnceFunc(logging.Disable)
 
-func newClient(config snapshot.StateStore, secrets snapshot.Secrets, dial transport.Dial, lanes int) (redis.UniversalClient, error) {
+func newClient(config snapshot.StateStore, secrets snapshot.Secrets, dial transport.Dial, pipelines int) (redis.UniversalClient, error) {
 	if len(config.Addresses) == 0 || config.Timeout <= 0 {
 		return nil, errors.New("it needs an address and a timeout")
 	}
@@ -35,7 +35,7 @@ func newClient(config snapshot.StateStore, secrets snapshot.Secrets, dial transp
 		Addrs: config.Addresses, MasterName: config.MasterName, DB: config.Database,
 		Dialer: dial, DialTimeout: connectTimeout, DialerRetries: 1, MaxRetries: -1,
 		// A pool that has had as many failed dials as its size tries only once a second.
-		PoolSize: lanes + 16, ContextTimeoutEnabled: true,
+		PoolSize: pipelines + 16, ContextTimeoutEnabled: true,
 		Protocol: 2, DisableIdentity: true,
 		MaintNotificationsConfig: &maintnotifications.Config{Mode: maintnotifications.ModeDisabled},
 	}

@@ -237,13 +237,13 @@ func TestCluster(t *testing.T) {
 	expect(t, s, put(first, "b", "3", time.Hour), "a=1")
 }
 
-// deaf loses the connection in place of the next reply, once it is told to.
-type deaf struct {
+// replyDropper loses the connection in place of the next reply, once it is told to.
+type replyDropper struct {
 	net.Conn
 	armed *atomic.Bool
 }
 
-func (d deaf) Read(data []byte) (int, error) {
+func (d replyDropper) Read(data []byte) (int, error) {
 	n, err := d.Conn.Read(data)
 	if d.armed.CompareAndSwap(true, false) {
 		return 0, io.EOF
@@ -259,11 +259,11 @@ func TestAChangeWhoseReplyIsLostIsNotRepeated(t *testing.T) {
 	var armed atomic.Bool
 	s := must(store.Open(configFor(snapshot.Cluster, node), site.secrets(), func(ctx context.Context, network, address string) (net.Conn, error) {
 		socket, err := dialByName(ctx, network, address)
-		return deaf{socket, &armed}, err
+		return replyDropper{socket, &armed}, err
 	}, logr.Discard()))
 	defer s.Close()
 
-	const key = "probe" // it shares a lane with Open's first read, which is therefore over
+	const key = "probe" // it shares a pipeline with Open's first read, which is therefore over
 	expect(t, s, store.Change{Key: key}, "")
 	armed.Store(true)
 	if before, err := try(s, put(key, "a", "1", time.Hour)); err == nil {

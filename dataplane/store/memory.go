@@ -19,7 +19,7 @@ type Memory struct {
 	mutex    sync.Mutex
 	records  map[string]*record
 	expiries clock.Queue
-	endings  endings
+	suffixes suffixes
 	alarm    clock.Alarm
 	// ringsAt is when the alarm is set for, or zero.
 	ringsAt clock.Time
@@ -32,15 +32,15 @@ type record struct {
 }
 
 type heldEntry struct {
-	// text is the name, and then the value up to an ending that it may share.
-	text, ending string
+	// text is the name, and then the value up to a suffix that it may share.
+	text, suffix string
 	nameLength   int
 	expires      clock.Time
 }
 
 func (e heldEntry) name() string { return e.text[:e.nameLength] }
 
-func (e heldEntry) valueLength() int { return len(e.text) - e.nameLength + len(e.ending) }
+func (e heldEntry) valueLength() int { return len(e.text) - e.nameLength + len(e.suffix) }
 
 // NewMemory returns an empty store.
 func NewMemory(c clock.Clock) *Memory {
@@ -63,7 +63,7 @@ func (m *Memory) Apply(change Change, done func(before []Entry, err error)) {
 		m.records[held.key] = held
 	}
 	if held != nil && len(change.Put)+len(change.Delete) > 0 {
-		held.edit(change, now, &m.endings)
+		held.edit(change, now, &m.suffixes)
 		m.settle(held, now)
 		m.setAlarm()
 	}
@@ -119,7 +119,7 @@ func (r *record) read(now clock.Time) []Entry {
 	entries, values := make([]Entry, 0, len(r.entries)), make([]byte, 0, length)
 	for _, entry := range r.entries {
 		if entry.expires > now {
-			values = append(append(values, entry.text[entry.nameLength:]...), entry.ending...)
+			values = append(append(values, entry.text[entry.nameLength:]...), entry.suffix...)
 			entries = append(entries, Entry{entry.name(), slices.Clip(values), entry.expires - now})
 			values = values[len(values):]
 		}
@@ -131,7 +131,7 @@ func (r *record) find(name string) (int, bool) {
 	return slices.BinarySearchFunc(r.entries, name, func(e heldEntry, name string) int { return strings.Compare(e.name(), name) })
 }
 
-func (r *record) edit(change Change, now clock.Time, known *endings) {
+func (r *record) edit(change Change, now clock.Time, known *suffixes) {
 	for _, name := range change.Delete {
 		if i, found := r.find(name); found {
 			r.entries = slices.Delete(r.entries, i, i+1)

@@ -24,8 +24,8 @@ var (
 
 const (
 	clusterSlots = 16384
-	// clusterLanes each carry a run of slots, so that a dead shard holds up few keys but its own.
-	clusterLanes = 32
+	// clusterPipelines each carry a run of slots, so that a dead shard holds up few keys but its own.
+	clusterPipelines = 32
 )
 
 // Redis is a Store in Redis or Valkey. A change waits at most one timeout to be sent, and one for its reply.
@@ -35,33 +35,33 @@ type Redis struct {
 	timeout time.Duration
 	log     logr.Logger
 
-	lanes   []*lane
-	stop    context.CancelFunc
-	running sync.WaitGroup
+	pipelines []*pipeline
+	stop      context.CancelFunc
+	running   sync.WaitGroup
 
-	mutex     sync.Mutex
-	lanesDown int
+	mutex         sync.Mutex
+	pipelinesDown int
 }
 
 // Open returns a store that connects in the background. It fails only for what is wrong with its Secrets.
 func Open(config snapshot.StateStore, secrets snapshot.Secrets, dial transport.Dial, log logr.Logger) (*Redis, error) {
-	r := &Redis{prefix: keyFormat + config.Namespace + ":", timeout: config.Timeout, log: log, lanes: make([]*lane, 1)}
+	r := &Redis{prefix: keyFormat + config.Namespace + ":", timeout: config.Timeout, log: log, pipelines: make([]*pipeline, 1)}
 	if config.Mode == snapshot.Cluster {
-		r.lanes = make([]*lane, clusterLanes)
+		r.pipelines = make([]*pipeline, clusterPipelines)
 	}
 	var err error
-	if r.client, err = newClient(config, secrets, dial, len(r.lanes)); err != nil {
+	if r.client, err = newClient(config, secrets, dial, len(r.pipelines)); err != nil {
 		return nil, fmt.Errorf("cannot use the state store: %w", err)
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	r.stop = stop
-	for i := range r.lanes {
-		r.lanes[i] = &lane{store: r, wake: make(chan struct{}, 1)}
+	for i := range r.pipelines {
+		r.pipelines[i] = &pipeline{store: r, wake: make(chan struct{}, 1)}
 	}
 	// A first read opens the connection, and puts a wrong address or password in the log before any call does.
 	r.Apply(Change{Key: "probe"}, nil)
-	for _, l := range r.lanes {
-		r.running.Go(func() { l.run(ctx) })
+	for _, p := range r.pipelines {
+		r.running.Go(func() { p.run(ctx) })
 	}
 	return r, nil
 }
@@ -69,38 +69,38 @@ func Open(config snapshot.StateStore, secrets snapshot.Secrets, dial transport.D
 // Apply implements Store.
 func (r *Redis) Apply(change Change, done func(before []Entry, err error)) {
 	change.Key = r.prefix + change.Key
-	l := r.lanes[0]
-	if len(r.lanes) > 1 {
-		l = r.lanes[slotOf(change.Key)*len(r.lanes)/clusterSlots]
+	p := r.pipelines[0]
+	if len(r.pipelines) > 1 {
+		p = r.pipelines[slotOf(change.Key)*len(r.pipelines)/clusterSlots]
 	}
-	l.add(pending{change, done, time.Now()})
+	p.add(pending{change, done, time.Now()})
 }
 
 // Close sends the changes that are waiting, for at most a timeout, and disconnects.
 func (r *Redis) Close() {
 	r.stop()
 	disconnect := sync.OnceFunc(func() { _ = r.client.Close() })
-	impatience := time.AfterFunc(r.timeout, disconnect)
+	deadline := time.AfterFunc(r.timeout, disconnect)
 	r.running.Wait()
-	impatience.Stop()
+	deadline.Stop()
 	disconnect()
 }
 
-// laneFailed and laneRecovered log an outage once, however many lanes it takes down.
-func (r *Redis) laneFailed(cause error) {
+// pipelineFailed and pipelineRecovered log an outage once, however many pipelines it takes down.
+func (r *Redis) pipelineFailed(cause error) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	r.lanesDown++
-	if r.lanesDown == 1 {
+	r.pipelinesDown++
+	if r.pipelinesDown == 1 {
 		r.log.Error(cause, "requests that need the state store fail until it is back: check the server and the IMSNetwork's stateStore")
 	}
 }
 
-func (r *Redis) laneRecovered() {
+func (r *Redis) pipelineRecovered() {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
-	r.lanesDown--
-	if r.lanesDown == 0 {
+	r.pipelinesDown--
+	if r.pipelinesDown == 0 {
 		r.log.Info("the state store is back")
 	}
 }

@@ -9,16 +9,16 @@ const (
 	overloadMessages = 2000
 	// tolerated is how many messages in a row are then still taken as usual. It keeps the queue short.
 	tolerated = 128
-	// swamped is a run that shedding has failed to end.
-	swamped = 4 * tolerated
-	// wariness is how long that stays in force after it was last needed.
-	wariness = time.Second
+	// saturated is a run that shedding has failed to end.
+	saturated = 4 * tolerated
+	// overloadHoldTime is how long a socket stays overloaded after the last run that showed it.
+	overloadHoldTime = time.Second
 )
 
 // backlog judges a socket by the run of messages since it was last empty, so it needs no figure for capacity.
 type backlog struct {
 	run              int
-	began, waryUntil time.Time
+	began, holdUntil time.Time
 }
 
 func (b *backlog) emptied() { b.run = 0 }
@@ -33,9 +33,9 @@ func (b *backlog) take(weight int, clock func() time.Time) bool {
 	if b.run-weight < tolerated {
 		b.began = now
 	}
-	wary := now.Before(b.waryUntil)
-	if wary && b.run >= swamped || b.run >= overloadMessages && now.Sub(b.began) >= overloadTime {
-		b.waryUntil, wary = now.Add(wariness), true
+	overloaded := now.Before(b.holdUntil)
+	if overloaded && b.run >= saturated || b.run >= overloadMessages && now.Sub(b.began) >= overloadTime {
+		b.holdUntil, overloaded = now.Add(overloadHoldTime), true
 	}
-	return wary
+	return overloaded
 }

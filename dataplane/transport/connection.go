@@ -62,7 +62,7 @@ func (c *connection) ceaseToBeStranger() {
 		}
 		c.stranger = false
 		c.sockets.strangers--
-		c.sockets.strangersRoom += c.sockets.footprint(c.flow)
+		c.sockets.strangersBudget += c.sockets.footprint(c.flow)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
-// Screen is asked about the datagrams of a socket that is swamped.
+// Screen is asked about the datagrams of a socket that is saturated.
 type Screen interface {
 	// IsNeighbour reports whether a peer's requests or responses come from an address.
 	IsNeighbour(remote netip.AddrPort) bool
@@ -20,7 +20,7 @@ type datagramReader struct {
 	sockets  *Sockets
 	listener int
 	queue    backlog
-	ration   ration
+	limiter  rateLimiter
 	// filling says that the socket's buffer has been half full in this run. That is overload too, since a flood can
 	// fill it before the run is long enough, and the kernel drops emergency calls with the rest.
 	filling bool
@@ -35,15 +35,15 @@ func (s *Sockets) readDatagrams(listener int, socket *datagramSocket) {
 	}
 }
 
-// gauge is told how many bytes wait in the socket's buffer. Enough of them swamp it however few have been read, since
+// gauge is told how many bytes wait in the socket's buffer. Enough of them saturate it however few have been read, since
 // datagrams that are slow to handle would overflow it first.
-func (r *datagramReader) gauge(held, room uint32) {
-	if held <= room/2 {
+func (r *datagramReader) gauge(held, capacity uint32) {
+	if held <= capacity/2 {
 		return
 	}
-	if r.queue.run < swamped && message.Weight(int(held)) >= swamped {
-		r.queue.take(swamped-r.queue.run, r.sockets.now)
-		r.ration = ration{}
+	if r.queue.run < saturated && message.Weight(int(held)) >= saturated {
+		r.queue.take(saturated-r.queue.run, r.sockets.now)
+		r.limiter = rateLimiter{}
 	}
 	r.filling = true
 }
@@ -53,13 +53,13 @@ func (r *datagramReader) deliver(data []byte, remote netip.AddrPort) {
 	if len(bytes.TrimLeft(data, "\r\n\x00")) == 0 {
 		return
 	}
-	s, weight, wasSwamped := r.sockets, message.Weight(len(data)), r.queue.run >= swamped
+	s, weight, wasSaturated := r.sockets, message.Weight(len(data)), r.queue.run >= saturated
 	overloaded := r.queue.take(weight, s.now)
-	if !wasSwamped && r.queue.run >= swamped {
-		r.ration, r.filling = ration{}, false
+	if !wasSaturated && r.queue.run >= saturated {
+		r.limiter, r.filling = rateLimiter{}, false
 	}
-	overloaded = overloaded || r.filling && r.queue.run >= swamped
-	if overloaded && r.queue.run >= swamped && s.Screen != nil && !r.ration.admits(remote.Addr(), weight, s.Screen.IsNeighbour(remote)) {
+	overloaded = overloaded || r.filling && r.queue.run >= saturated
+	if overloaded && r.queue.run >= saturated && s.Screen != nil && !r.limiter.admits(remote.Addr(), weight, s.Screen.IsNeighbour(remote)) {
 		s.Screen.Unread()
 		return
 	}

@@ -119,7 +119,7 @@ func (d *datagramSocket) receive(to *datagramReader) (failure error) {
 }
 
 // bufferUse returns zeros if the kernel will not say.
-func bufferUse(fd uintptr) (held, room uint32) {
+func bufferUse(fd uintptr) (held, capacity uint32) {
 	figures, _ := unix.GetsockoptUint64(int(fd), unix.SOL_SOCKET, unix.SO_MEMINFO)
 	var first [8]byte
 	binary.NativeEndian.PutUint64(first[:], figures)

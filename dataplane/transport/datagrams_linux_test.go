@@ -53,7 +53,7 @@ func TestAFillingSocketIsOverloadedBeforeItsRunIsLong(t *testing.T) {
 	h.Screen, h.now = r, func() time.Time { return time.Unix(0, 0) }
 	h.Serve(r)
 	defer h.Close()
-	if unread := await(t, r.done); unread == 0 || r.overloaded == 0 || unread+r.overloaded > overloadMessages/2-swamped {
+	if unread := await(t, r.done); unread == 0 || r.overloaded == 0 || unread+r.overloaded > overloadMessages/2-saturated {
 		t.Errorf("%d datagrams were dropped, and %d came under overload", unread, r.overloaded)
 	}
 }

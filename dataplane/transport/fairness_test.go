@@ -28,8 +28,8 @@ func talliedReader(now *time.Time) (*datagramReader, *tally) {
 	return &datagramReader{sockets: &Sockets{receiver: counts, Screen: counts, now: func() time.Time { return *now }}}, counts
 }
 
-// swampedReader has been busy for so long that it rations, on a clock where each message takes a millisecond.
-func swampedReader() (deliver func(from netip.Addr), reader *datagramReader, counts *tally) {
+// saturatedReader has been busy for so long that it limits strangers' rate, on a clock where each message takes a millisecond.
+func saturatedReader() (deliver func(from netip.Addr), reader *datagramReader, counts *tally) {
 	now := time.Unix(0, 0)
 	reader, counts = talliedReader(&now)
 	deliver = func(from netip.Addr) {
@@ -44,8 +44,8 @@ func swampedReader() (deliver func(from netip.Addr), reader *datagramReader, cou
 
 var floodIP = netip.MustParseAddr("192.0.2.1")
 
-func TestASwampedSocketDropsOnlyTheFlood(t *testing.T) {
-	deliver, reader, counts := swampedReader()
+func TestASaturatedSocketDropsOnlyTheFlood(t *testing.T) {
+	deliver, reader, counts := saturatedReader()
 	if counts.unread != 0 {
 		t.Fatalf("%d datagrams of a mere burst were dropped", counts.unread)
 	}
@@ -63,7 +63,7 @@ func TestASwampedSocketDropsOnlyTheFlood(t *testing.T) {
 	}
 	reader.queue.emptied()
 	counts.unread = 0
-	for range swamped {
+	for range saturated {
 		deliver(floodIP)
 	}
 	if counts.unread != 0 {
@@ -71,7 +71,7 @@ func TestASwampedSocketDropsOnlyTheFlood(t *testing.T) {
 	}
 }
 
-func TestAFewHugeDatagramsSwampASocket(t *testing.T) {
+func TestAFewHugeDatagramsSaturateASocket(t *testing.T) {
 	now := time.Unix(0, 0)
 	reader, counts := talliedReader(&now)
 	const flood = 200
@@ -85,19 +85,19 @@ func TestAFewHugeDatagramsSwampASocket(t *testing.T) {
 	}
 }
 
-func TestWhatWaitsSwampsASocketBeforeMuchHasBeenRead(t *testing.T) {
+func TestWhatWaitsSaturatesASocketBeforeMuchHasBeenRead(t *testing.T) {
 	for _, c := range []struct {
-		name       string
-		held, room uint32
-		wantRead   int
+		name           string
+		held, capacity uint32
+		wantRead       int
 	}{
 		{"a burst in a small buffer", 300 << 10, 400 << 10, 100},
 		{"a burst in a large one", 3 << 20, 8 << 20, 100},
 		{"a large one that is filling", 5 << 20, 8 << 20, perGroup},
 	} {
 		reader, counts := talliedReader(new(time.Unix(0, 0)))
-		reader.ration.fromPeers = 1000 // from an earlier run
-		reader.gauge(c.held, c.room)
+		reader.limiter.fromPeers = 1000 // from an earlier run
+		reader.gauge(c.held, c.capacity)
 		for range 100 {
 			reader.deliver([]byte(request), netip.AddrPortFrom(floodIP, 5060))
 		}
@@ -107,8 +107,8 @@ func TestWhatWaitsSwampsASocketBeforeMuchHasBeenRead(t *testing.T) {
 	}
 }
 
-func TestPeersWhoSwampASocketDoNotShutHandsetsOut(t *testing.T) {
-	deliver, _, counts := swampedReader()
+func TestPeersWhoSaturateASocketDoNotShutHandsetsOut(t *testing.T) {
+	deliver, _, counts := saturatedReader()
 	for range 10000 {
 		deliver(peerIP)
 		deliver(floodIP)

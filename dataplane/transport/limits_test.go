@@ -40,7 +40,7 @@ func TestOnlyALastingBacklogIsOverload(t *testing.T) {
 		{"a lasting backlog", 3000, 100 * time.Microsecond, 3001 - overloadMessages},
 		{"a short run just after", tolerated - 1, time.Microsecond, 0},
 		{"a longer one", 1000, 900 * time.Microsecond, 1001 - tolerated},
-		{"a calm second", 1, wariness, 0},
+		{"a calm second", 1, overloadHoldTime, 0},
 		{"the same run after that", 1000, 900 * time.Microsecond, 0},
 	} {
 		if got := run(step.messages, step.each); got != step.wantOverloaded {
@@ -109,7 +109,7 @@ func TestABacklogIsSeenAcrossConnectionsThatAreEachQuiet(t *testing.T) {
 		}
 		return last
 	}
-	exchange(overtakers)
+	exchange(maxAheadOfProbe)
 	await(t, probing)
 	if !exchange(overloadMessages).Overloaded {
 		t.Error("a probe that all these messages overtook showed no overload")
@@ -145,8 +145,8 @@ func knowPeer(h *host) {
 	h.IsPeer = func(remote netip.AddrPort) bool { return remote.Addr() == peerIP }
 }
 
-// besetHost takes 127.0.0.1 for a peer, and has strangers who have used up this much.
-func besetHost(t *testing.T, strangers, bytes int) *host {
+// hostWithStrangers takes 127.0.0.1 for a peer, and has strangers who have used up this much.
+func hostWithStrangers(t *testing.T, strangers, bytes int) *host {
 	t.Helper()
 	return listen(t, "tcp://127.0.0.1:0", nil, knowPeer, func(h *host) { h.strangers, h.strangersBytes = strangers, bytes })
 }
@@ -167,7 +167,7 @@ func expectClosed(t *testing.T, conn net.Conn) {
 }
 
 func TestStrangersConnectionsLeaveRoomForPeers(t *testing.T) {
-	h := besetHost(t, maxStrangers-1, 0)
+	h := hostWithStrangers(t, maxStrangers-1, 0)
 	must(h.dialAsStranger().Write([]byte(request)))
 	h.expect(request)
 	expectClosed(t, h.dialAsStranger())
@@ -200,14 +200,14 @@ func TestAFullPoolNeitherAcceptsNorDials(t *testing.T) {
 
 func TestStrangersShareTheMemoryBeyondTheirAllowance(t *testing.T) {
 	large := "MESSAGE sip:x SIP/2.0\r\nl: 60000\r\n\r\n" + strings.Repeat("x", 60000)
-	h := besetHost(t, 0, strangersShare-100<<10)
+	h := hostWithStrangers(t, 0, strangersShare-100<<10)
 	first := h.dialAsStranger()
 	for range 3 { // each gives back what it took
 		must(first.Write([]byte(large)))
 		h.expect(large)
 	}
 
-	h = besetHost(t, 0, strangersShare)
+	h = hostWithStrangers(t, 0, strangersShare)
 	stranger := h.dialAsStranger()
 	must(stranger.Write([]byte(request)))
 	if err := h.Send(Packet{Flow: h.expect(request).Flow, Data: []byte(large)}); !errors.Is(err, errBacklog) {

@@ -51,7 +51,7 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	if s.open.Err() != nil || len(s.connections) >= maxConnections || s.accepted[source] >= maxConnectionsPerSource ||
-		stranger && (s.strangers >= maxStrangers || s.strangersRoom < s.footprint(flow)) {
+		stranger && (s.strangers >= maxStrangers || s.strangersBudget < s.footprint(flow)) {
 		return false
 	}
 	s.accepted[source]++
@@ -60,7 +60,7 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 		accepted = accepted.secured(tls.Server, s.credentials.serverConfig(func() {
 			// Handshakes bunch up behind the reading of our files, and would then all go ahead of peers.
 			if stranger {
-				s.line.pass(s.now)
+				s.reads.wait(s.now)
 			}
 		}))
 	}
@@ -68,9 +68,9 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	c.stranger = stranger
 	if stranger {
 		s.strangers++
-		s.strangersRoom -= s.footprint(flow)
+		s.strangersBudget -= s.footprint(flow)
 		accepted.socket.afterRead = func(length int) error {
-			s.line.pass(s.now)
+			s.reads.wait(s.now)
 			if secure {
 				return c.feedTLS(length)
 			}
@@ -90,8 +90,8 @@ func (s *Sockets) admit(flow Flow, conn *net.TCPConn) bool {
 	return true
 }
 
-// roomForStrangers is half of GOMEMLIMIT. Transactions have a budget of their own, and neither gives way to the other.
-func roomForStrangers() int64 { return debug.SetMemoryLimit(-1) / 2 }
+// budgetForStrangers is half of GOMEMLIMIT. Transactions have a budget of their own, and neither gives way to the other.
+func budgetForStrangers() int64 { return debug.SetMemoryLimit(-1) / 2 }
 
 func (s *Sockets) isSecure(flow Flow) bool {
 	return s.listeners[flow.Listener].Protocol == snapshot.TLS

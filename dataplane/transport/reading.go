@@ -30,7 +30,7 @@ func (c *connection) read(conn stream, source Source) error {
 			return err
 		}
 		midMessage := len(pending) > len(pong)
-		pending = c.makeRoom(pending)
+		pending = c.resizeBuffer(pending)
 		if pending == nil {
 			return errStrangersMemory
 		}
@@ -57,9 +57,9 @@ func (c *connection) read(conn stream, source Source) error {
 	}
 }
 
-// makeRoom returns what is pending with room to read more, or nil if that memory cannot be had. A buffer that one
+// resizeBuffer returns what is pending with capacity to read more, or nil if that memory cannot be had. A buffer that one
 // large message has grown is given up after it.
-func (c *connection) makeRoom(pending []byte) []byte {
+func (c *connection) resizeBuffer(pending []byte) []byte {
 	size := cap(pending)
 	if size-len(pending) < readChunk/2 {
 		size = min(max(2*size, readChunk), message.MaxSize+readChunk)
@@ -109,8 +109,8 @@ func (r *streamReader) consume(data []byte) (rest []byte, intact bool) {
 			return data, true
 		}
 		s := r.sockets
-		crowded := s.AwaitTurn != nil && s.crowd.take(s.now)
-		r.source.Overloaded = r.queue.take(1, s.now) || crowded
+		sharedOverload := s.AwaitTurn != nil && s.sharedBacklog.take(s.now)
+		r.source.Overloaded = r.queue.take(1, s.now) || sharedOverload
 		s.receiver.Receive(r.source, data[:length])
 		data = data[length:]
 		if r.source.Fault != nil {

@@ -36,12 +36,12 @@ type Sockets struct {
 	// AwaitTurn, if it is set before Serve, waits as a message would for the receiver. It lets an overload be seen
 	// that is spread over many connections.
 	AwaitTurn func()
-	// Screen, if it is set before Serve, lets strangers' datagrams be dropped unread when they swamp a socket.
-	Screen Screen
-	line   *turnstile
-	crowd  *crowd
-	now    func() time.Time
-	began  time.Time
+	// Screen, if it is set before Serve, lets strangers' datagrams be dropped unread when they saturate a socket.
+	Screen        Screen
+	reads         *fairQueue
+	sharedBacklog *sharedBacklog
+	now           func() time.Time
+	began         time.Time
 
 	open    context.Context //nolint:containedctx // it is the sockets' own lifetime
 	close   context.CancelFunc
@@ -53,8 +53,8 @@ type Sockets struct {
 	// strangers counts the accepted connections that are no peer's, and strangersBytes what they hold beyond
 	// their allowance.
 	strangers, strangersBytes int
-	// strangersRoom is the memory that is left for more such connections.
-	strangersRoom int64
+	// strangersBudget is the memory that is left for more such connections.
+	strangersBudget int64
 	// handshakes has what cancels each of strangers' TLS handshakes in progress, oldest first.
 	handshakes    list.List
 	maxHandshakes int
@@ -80,12 +80,12 @@ func Listen(listeners []Listener, credentials *Credentials, log logr.Logger) (s 
 
 func listenOnce(listeners []Listener, credentials *Credentials, log logr.Logger) (*Sockets, error) {
 	s := &Sockets{credentials: credentials, log: log, connections: map[Flow]*connection{}, accepted: map[netip.Addr]int{}, now: time.Now, began: time.Now()}
-	s.maxHandshakes, s.strangersRoom = maxStrangersHandshakes, roomForStrangers()
+	s.maxHandshakes, s.strangersBudget = maxStrangersHandshakes, budgetForStrangers()
 	var err error
-	if s.line, err = newTurnstile(); err != nil {
+	if s.reads, err = newFairQueue(); err != nil {
 		return nil, fmt.Errorf("cannot listen: %w", err)
 	}
-	s.crowd = newCrowd(s.line)
+	s.sharedBacklog = newSharedBacklog(s.reads)
 	s.open, s.close = context.WithCancel(context.Background())
 	for i, listener := range listeners {
 		// UDP and TCP that both ask for any port share the one that UDP got.
@@ -147,7 +147,7 @@ func (s *Sockets) Serve(receiver Receiver) {
 	defer s.mutex.Unlock()
 	s.receiver = receiver
 	if s.AwaitTurn != nil {
-		s.running.Go(func() { s.crowd.watch(s.open, s.AwaitTurn) })
+		s.running.Go(func() { s.sharedBacklog.watch(s.open, s.AwaitTurn) })
 	}
 	s.running.Go(s.watchIdle)
 	for i, bound := range s.sockets {
@@ -193,5 +193,5 @@ func (s *Sockets) Close() {
 		}
 	}
 	s.running.Wait()
-	s.line.close()
+	s.reads.close()
 }

@@ -35,8 +35,8 @@ type Message struct {
 	FromTag, ToTag string
 
 	fields []field
-	// room is nil unless the message has borrowed one.
-	room *room
+	// pooled is nil unless the message has borrowed one.
+	pooled *headerBuffer
 	// kept means that Release does nothing, and released that it has been done.
 	kept, released bool
 	// Body is shared between clones, so it is replaced and never changed in place.
@@ -59,15 +59,15 @@ func (m *Message) IsRequest() bool { return m.Status == 0 }
 
 // Clone returns a copy whose headers can be edited on their own.
 func (m *Message) Clone() *Message {
-	return m.CloneInto(inRoom())
+	return m.CloneInto(newPooled())
 }
 
 // CloneInto is Clone that overwrites another message, and uses its memory.
 func (m *Message) CloneInto(clone *Message) *Message {
 	m.mustBeWhole()
-	fields, own := append(clone.fields[:0], m.fields...), clone.room //nolint:gocritic // they go back into the clone
+	fields, own := append(clone.fields[:0], m.fields...), clone.pooled //nolint:gocritic // they go back into the clone
 	*clone = *m
-	clone.fields, clone.room, clone.kept = fields, own, false
+	clone.fields, clone.pooled, clone.kept = fields, own, false
 	return clone
 }
 
@@ -137,7 +137,7 @@ func (m *Message) Companion(method string) *Message {
 // deriveInto copies the message with no body and only the named headers.
 func (m *Message) deriveInto(derived *Message, names ...string) {
 	m.mustBeWhole()
-	fields, own := slices.Grow(derived.fields[:0], len(names)+2), derived.room
+	fields, own := slices.Grow(derived.fields[:0], len(names)+2), derived.pooled
 	*derived = *m
 	for i := range m.fields {
 		for _, name := range names {
@@ -146,7 +146,7 @@ func (m *Message) deriveInto(derived *Message, names ...string) {
 			}
 		}
 	}
-	derived.Body, derived.fields, derived.room = nil, fields, own
+	derived.Body, derived.fields, derived.pooled = nil, fields, own
 }
 
 func appendAll(buffer []byte, parts ...string) []byte {

@@ -34,7 +34,7 @@ func Parse(data []byte) (*Message, *Fault) {
 	}
 	head := data[:headBound(data)]
 	startLine, lines, _ := strings.Cut(string(head), crlf)
-	m := inRoom()
+	m := newPooled()
 	startFault := m.readStartLine(startLine)
 	rest, fieldFault := m.readFields(lines)
 	var body []byte
@@ -46,11 +46,11 @@ func Parse(data []byte) (*Message, *Fault) {
 	if hasTooManyMarks(lines[:len(lines)-len(rest)]) {
 		fieldFault = cmp.Or(fieldFault, &Fault{513, "Too Many Values and Parameters"})
 	}
-	vital := m.vitalHeaders()
-	if fault := cmp.Or(startFault, fieldFault, m.readIdentity(&vital), m.readBody(&vital, body)); fault != nil {
+	checked := m.checkedHeaders()
+	if fault := cmp.Or(startFault, fieldFault, m.readIdentity(&checked), m.readBody(&checked, body)); fault != nil {
 		return m, fault
 	}
-	return m, m.validate(&vital)
+	return m, m.validate(&checked)
 }
 
 const crlf = "\r\n"
@@ -169,8 +169,8 @@ func unfold(line string) string {
 }
 
 // readBody takes as many bytes as Content-Length says, or all of a datagram's (RFC 3261 §18.3).
-func (m *Message) readBody(vital *vitalHeaders, rest []byte) *Fault {
-	if declared := vital.contentLength; declared.lines > 0 {
+func (m *Message) readBody(checked *checkedHeaders, rest []byte) *Fault {
+	if declared := checked.contentLength; declared.lines > 0 {
 		length, fits := readDecimal(declared.first, uint64(len(rest)))
 		if !fits {
 			return badRequest("Wrong Content-Length")

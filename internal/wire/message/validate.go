@@ -4,8 +4,8 @@ import "math"
 
 // A proxy checks only what it must read in order to forward (RFC 3261 §16.3).
 
-// vitalHeaders are those that every message is checked for, found in one pass.
-type vitalHeaders struct{ via, from, to, callID, cseq, maxForwards, contentLength tally }
+// checkedHeaders are those that every message is checked for, found in one pass.
+type checkedHeaders struct{ via, from, to, callID, cseq, maxForwards, contentLength tally }
 
 type tally struct {
 	first string
@@ -22,7 +22,7 @@ func (t *tally) count(f *field, name string) {
 	}
 }
 
-func (m *Message) vitalHeaders() (v vitalHeaders) {
+func (m *Message) checkedHeaders() (v checkedHeaders) {
 	for i := range m.fields {
 		switch f := &m.fields[i]; len(f.name) {
 		case len(To):
@@ -44,7 +44,7 @@ func (m *Message) vitalHeaders() (v vitalHeaders) {
 }
 
 // repeated names a header that may have only one line and has more, or is "".
-func (v *vitalHeaders) repeated() string {
+func (v *checkedHeaders) repeated() string {
 	for i, header := range [...]*tally{&v.from, &v.to, &v.callID, &v.cseq, &v.maxForwards, &v.contentLength} {
 		if header.lines > 1 {
 			return [...]string{From, To, CallID, CSeq, MaxForwards, ContentLength}[i]
@@ -54,11 +54,11 @@ func (v *vitalHeaders) repeated() string {
 }
 
 // readIdentity reads the headers that place a message in its transaction and dialog.
-func (m *Message) readIdentity(vital *vitalHeaders) *Fault {
+func (m *Message) readIdentity(checked *checkedHeaders) *Fault {
 	var from, to Address
-	fromValid, toValid := from.read(vital.from.first), to.read(vital.to.first)
-	m.CallID, m.FromTag, m.ToTag = vital.callID.first, from.Params.Get("tag"), to.Params.Get("tag")
-	cseq := vital.cseq.first
+	fromValid, toValid := from.read(checked.from.first), to.read(checked.to.first)
+	m.CallID, m.FromTag, m.ToTag = checked.callID.first, from.Params.Get("tag"), to.Params.Get("tag")
+	cseq := checked.cseq.first
 	gap := max(indexSpace(cseq), 0)
 	sequence, isNumber := readDecimal(cseq[:gap], math.MaxUint32)
 	method := methodNamed(trim(cseq[gap:]))
@@ -81,15 +81,15 @@ func (m *Message) readIdentity(vital *vitalHeaders) *Fault {
 	return nil
 }
 
-func (m *Message) validate(vital *vitalHeaders) *Fault {
-	if name := vital.repeated(); name != "" {
+func (m *Message) validate(checked *checkedHeaders) *Fault {
+	if name := checked.repeated(); name != "" {
 		return badRequest("Repeated " + name)
 	}
-	if !m.readTopVia(vital.via.first) {
+	if !m.readTopVia(checked.via.first) {
 		return badRequest("Missing or Malformed Via")
 	}
 	if m.IsRequest() {
-		return m.validateRequest(vital)
+		return m.validateRequest(checked)
 	}
 	return nil
 }
@@ -101,7 +101,7 @@ func (m *Message) readTopVia(line string) bool {
 		valid = valid && tokenAlphabet.spells(name)
 	}
 	if valid {
-		m.room.viaLine, m.room.top = line, top
+		m.pooled.viaLine, m.pooled.top = line, top
 	}
 	return valid
 }
@@ -109,11 +109,11 @@ func (m *Message) readTopVia(line string) bool {
 // maxAddress bounds what each role reads many times over.
 const maxAddress = 4096
 
-func (m *Message) validateRequest(vital *vitalHeaders) *Fault {
+func (m *Message) validateRequest(checked *checkedHeaders) *Fault {
 	if len(m.URI) > maxAddress {
 		return &Fault{414, "Request-URI Too Long"}
 	}
-	if max(len(vital.from.first), len(vital.to.first)) > maxAddress {
+	if max(len(checked.from.first), len(checked.to.first)) > maxAddress {
 		return &Fault{513, "From or To Is Too Long"}
 	}
 	if uri, valid := ParseURI(m.URI); !valid || uri.HasHeaders {

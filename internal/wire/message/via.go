@@ -32,8 +32,8 @@ func ParseVia(value string) (Hop, bool) {
 
 // TopVia returns the first Via, if it can be read.
 func (m *Message) TopVia() (Hop, bool) {
-	if r := m.room; r != nil && r.viaLine != "" && r.viaLine == m.Get(Via) {
-		return r.top, true
+	if b := m.pooled; b != nil && b.viaLine != "" && b.viaLine == m.Get(Via) {
+		return b.top, true
 	}
 	return ParseVia(m.First(Via))
 }

@@ -5,12 +5,12 @@ import (
 	"net/netip"
 )
 
-// Each of these groups of addresses may have so many datagrams read while a socket is swamped.
+// Each of these groups of addresses may have so many datagrams read while a socket is saturated.
 const sourceGroups, perGroup = 64, 8
 
-// ration picks the strangers' datagrams that are still read when even refusing them is too slow. Left to the
+// rateLimiter picks the strangers' datagrams that are still read when even refusing them is too slow. Left to the
 // kernel, the loss would fall on peers too.
-type ration struct {
+type rateLimiter struct {
 	taken                    [sourceGroups]int
 	fromPeers, fromStrangers int
 }
@@ -19,7 +19,7 @@ var groupSeed = maphash.MakeSeed()
 
 // admits favours the addresses that send little. Strangers always get as many as peers, so that an overload
 // which peers cause does not shut handsets out.
-func (r *ration) admits(source netip.Addr, weight int, isPeer bool) bool {
+func (r *rateLimiter) admits(source netip.Addr, weight int, isPeer bool) bool {
 	if isPeer {
 		r.fromPeers += weight
 		return true

@@ -89,7 +89,7 @@ func TestStrangersConnectionsFitTheMemoryLimit(t *testing.T) {
 	const limit = 1 << 30
 	defer debug.SetMemoryLimit(debug.SetMemoryLimit(limit))
 	// Others have left room for one TLS connection, and a plain one besides.
-	h, config := secureHost(t, func(h *host) { h.strangersRoom -= limit/2 - secureFootprint - plainFootprint })
+	h, config := secureHost(t, func(h *host) { h.strangersBudget -= limit/2 - secureFootprint - plainFootprint })
 	first := tls.Client(h.dialAsStranger(), config)
 	must(first.Write([]byte(request)))
 	h.expect(request)
@@ -99,7 +99,7 @@ func TestStrangersConnectionsFitTheMemoryLimit(t *testing.T) {
 	must(tls.Client(h.dial(), config).Write([]byte(request)))
 	h.expect(request)
 	h.Close()
-	if h.strangersRoom != secureFootprint+plainFootprint {
-		t.Errorf("the room for strangers came back as %d bytes", h.strangersRoom)
+	if h.strangersBudget != secureFootprint+plainFootprint {
+		t.Errorf("the budget for strangers came back as %d bytes", h.strangersBudget)
 	}
 }

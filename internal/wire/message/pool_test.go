@@ -6,7 +6,7 @@ import (
 )
 
 func TestAReleasedMessageNeverGetsAnothersHeaders(t *testing.T) {
-	for _, text := range []string{sample, strings.Replace(sample, "k:", strings.Repeat("X: y\r\n", roomFields)+"k:", 1)} {
+	for _, text := range []string{sample, strings.Replace(sample, "k:", strings.Repeat("X: y\r\n", pooledFields)+"k:", 1)} {
 		m := mustParse(t, text)
 		clone, from := m.Clone(), m.Get(From)
 		m.Release()

@@ -2,24 +2,24 @@ package message
 
 import "sync"
 
-// roomFields is enough for most messages with what a proxy adds.
-const roomFields = 24
+// pooledFields is enough for most messages with what a proxy adds.
+const pooledFields = 24
 
-// room is where a message lists its headers. Using one again leaves no garbage, and finds it in the
+// headerBuffer is where a message lists its headers. Using one again leaves no garbage, and finds it in the
 // processor's cache.
-type room struct {
-	fields [roomFields]field
+type headerBuffer struct {
+	fields [pooledFields]field
 	// top is the first Via, which Parse has read in viaLine.
 	top     Hop
 	viaLine string
 }
 
-var rooms = sync.Pool{New: func() any { return new(room) }}
+var headerPool = sync.Pool{New: func() any { return new(headerBuffer) }}
 
-// inRoom returns an empty message that has borrowed a room.
-func inRoom() *Message {
-	r, _ := rooms.Get().(*room)
-	return &Message{room: r, fields: r.fields[:0]}
+// newPooled returns an empty message that has borrowed a headerBuffer.
+func newPooled() *Message {
+	buffer, _ := headerPool.Get().(*headerBuffer)
+	return &Message{pooled: buffer, fields: buffer.fields[:0]}
 }
 
 // Release gives up a message's headers, so that another can use their memory. It is optional. Reading them afterwards
@@ -28,12 +28,12 @@ func (m *Message) Release() {
 	if m.kept {
 		return
 	}
-	if m.room != nil {
-		clear(m.room.fields[:min(len(m.fields), roomFields)])
-		m.room.top, m.room.viaLine = Hop{}, ""
-		rooms.Put(m.room)
+	if m.pooled != nil {
+		clear(m.pooled.fields[:min(len(m.fields), pooledFields)])
+		m.pooled.top, m.pooled.viaLine = Hop{}, ""
+		headerPool.Put(m.pooled)
 	}
-	m.fields, m.room, m.released = nil, nil, true
+	m.fields, m.pooled, m.released = nil, nil, true
 }
 
 // Keep makes Release do nothing, for a message that is needed after its owner has finished with it.

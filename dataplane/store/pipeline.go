@@ -29,8 +29,8 @@ func (p pending) finish(before []Entry, err error) {
 	}
 }
 
-// lane sends its keys' changes in order. Those that arrive during one round trip share the next.
-type lane struct {
+// pipeline sends its keys' changes in order. Those that arrive during one round trip share the next.
+type pipeline struct {
 	store *Redis
 	wake  chan struct{}
 
@@ -40,74 +40,74 @@ type lane struct {
 	refusal error
 }
 
-func (l *lane) add(change pending) {
-	l.mutex.Lock()
-	err := l.refusal
-	if err == nil && len(l.waiting) >= maxWaiting {
+func (p *pipeline) add(change pending) {
+	p.mutex.Lock()
+	err := p.refusal
+	if err == nil && len(p.waiting) >= maxWaiting {
 		err = errOverloaded
 	}
 	if err == nil {
-		l.waiting = append(l.waiting, change)
+		p.waiting = append(p.waiting, change)
 	}
-	l.mutex.Unlock()
+	p.mutex.Unlock()
 	if err != nil {
 		change.finish(nil, err)
 		return
 	}
 	select {
-	case l.wake <- struct{}{}:
+	case p.wake <- struct{}{}:
 	default:
 	}
 }
 
 // take returns the waiting changes, and sets what later ones are refused with.
-func (l *lane) take(refusal error) []pending {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	taken := l.waiting
-	l.waiting, l.refusal = nil, refusal
+func (p *pipeline) take(refusal error) []pending {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	taken := p.waiting
+	p.waiting, p.refusal = nil, refusal
 	return taken
 }
 
-func (l *lane) run(open context.Context) {
+func (p *pipeline) run(open context.Context) {
 	for {
 		select {
 		case <-open.Done():
-			_, _ = l.flush(l.take(errClosed))
+			_, _ = p.flush(p.take(errClosed))
 			return
-		case <-l.wake:
-			if key, err := l.flush(l.take(nil)); err != nil && open.Err() == nil {
-				l.outage(open, key, err)
+		case <-p.wake:
+			if key, err := p.flush(p.take(nil)); err != nil && open.Err() == nil {
+				p.outage(open, key, err)
 			}
 		}
 	}
 }
 
 // flush finishes every change. If the server fails, it returns a key that it failed for.
-func (l *lane) flush(changes []pending) (key string, outage error) {
+func (p *pipeline) flush(changes []pending) (key string, outage error) {
 	for batch := range slices.Chunk(changes, maxBatch) {
-		for len(batch) > 0 && time.Since(batch[0].since) > l.store.timeout {
+		for len(batch) > 0 && time.Since(batch[0].since) > p.store.timeout {
 			batch[0].finish(nil, errOverloaded)
 			batch = batch[1:]
 		}
 		if outage != nil {
 			failAll(batch, outage)
 		} else if len(batch) > 0 {
-			key, outage = l.send(batch)
+			key, outage = p.send(batch)
 		}
 	}
 	return key, outage
 }
 
-func (l *lane) send(batch []pending) (key string, outage error) {
-	ctx, cancel := context.WithTimeout(context.Background(), l.store.timeout)
+func (p *pipeline) send(batch []pending) (key string, outage error) {
+	ctx, cancel := context.WithTimeout(context.Background(), p.store.timeout)
 	defer cancel()
-	pipeline, commands := l.store.client.Pipeline(), make([]command, len(batch))
+	queued, commands := p.store.client.Pipeline(), make([]command, len(batch))
 	for i := range batch {
 		commands[i] = newCommand(ctx, batch[i].change.Key, batch[i].change)
-		_ = pipeline.Process(ctx, commands[i]) // it only queues
+		_ = queued.Process(ctx, commands[i]) // it only queues
 	}
-	_, failure := pipeline.Exec(ctx)
+	_, failure := queued.Exec(ctx)
 	for i, c := range commands {
 		reply, err := c.Result()
 		if err == nil && reply == nil {
@@ -118,7 +118,7 @@ func (l *lane) send(batch []pending) (key string, outage error) {
 			continue
 		}
 		wrapped := fmt.Errorf("%w: %w", ErrUnavailable, err)
-		if !spoilsOneChange(err) {
+		if !failsOneChange(err) {
 			key, outage = batch[i].change.Key, wrapped
 		}
 		batch[i].finish(nil, wrapped)
@@ -126,36 +126,36 @@ func (l *lane) send(batch []pending) (key string, outage error) {
 	return key, outage
 }
 
-// spoilsOneChange tells a server that refuses one change, as when it is full, from one that is down.
-func spoilsOneChange(err error) bool {
+// failsOneChange tells a server that refuses one change, as when it is full, from one that is down.
+func failsOneChange(err error) bool {
 	return redis.HasErrorPrefix(err, "WRONGTYPE") || redis.IsOOMError(err) || redis.HasErrorPrefix(err, "TRYAGAIN")
 }
 
 // outage refuses changes until the key that failed can be written again.
-func (l *lane) outage(open context.Context, key string, cause error) {
-	failAll(l.take(cause), cause)
-	l.store.laneFailed(cause)
-	for !l.reaches(open, key) {
+func (p *pipeline) outage(open context.Context, key string, cause error) {
+	failAll(p.take(cause), cause)
+	p.store.pipelineFailed(cause)
+	for !p.reaches(open, key) {
 		select {
 		case <-open.Done():
 			return
 		case <-time.After(probeInterval):
 		}
 	}
-	l.take(nil)
-	l.store.laneRecovered()
+	p.take(nil)
+	p.store.pipelineRecovered()
 }
 
-func (l *lane) reaches(open context.Context, key string) bool {
+func (p *pipeline) reaches(open context.Context, key string) bool {
 	// The cluster client would otherwise go on trying a dead primary whose replica has taken over.
-	if cluster, ok := l.store.client.(*redis.ClusterClient); ok {
+	if cluster, ok := p.store.client.(*redis.ClusterClient); ok {
 		cluster.ReloadState(open)
 	}
-	ctx, cancel := context.WithTimeout(open, max(connectTimeout, l.store.timeout))
+	ctx, cancel := context.WithTimeout(open, max(connectTimeout, p.store.timeout))
 	defer cancel()
 	// The probe is a write that changes nothing, since a server that has become a replica still takes reads.
-	err := l.store.client.Process(ctx, newCommand(ctx, key, Change{Delete: []string{"\x00probe"}}))
-	return err == nil || spoilsOneChange(err)
+	err := p.store.client.Process(ctx, newCommand(ctx, key, Change{Delete: []string{"\x00probe"}}))
+	return err == nil || failsOneChange(err)
 }
 
 func failAll(changes []pending, err error) {
