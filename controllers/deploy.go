@@ -54,17 +54,17 @@ type deployer struct {
 	network *v1alpha1.IMSNetwork
 }
 
-// deliver gives the router its keys, secrets, snapshot and pods. An invalid router has no parcel, and keeps
+// deliver gives the router its keys, secrets, snapshot and pods. An invalid router has no payload, and keeps
 // what it was last given.
-func (d deployer) deliver(ctx context.Context, parcel *publication, secrets snapshot.Secrets) routerState {
+func (d deployer) deliver(ctx context.Context, payload *publication, secrets snapshot.Secrets) routerState {
 	state := routerState{err: d.ensureKeys(ctx, d.router)}
-	if parcel == nil {
+	if payload == nil {
 		state.published, state.pods = d.publishedRevision(ctx, d.router), d.observePods(ctx, d.router)
 		return state
 	}
-	state.err = errors.Join(state.err, d.copySecrets(ctx, d.router, parcel.secrets, secrets), d.publish(ctx, d.router, parcel))
-	state.wanted, state.published = parcel.Head.Revision, parcel.Head.Revision
-	if !parcel.stored {
+	state.err = errors.Join(state.err, d.copySecrets(ctx, d.router, payload.secrets, secrets), d.publish(ctx, d.router, payload))
+	state.wanted, state.published = payload.Head.Revision, payload.Head.Revision
+	if !payload.stored {
 		state.published = d.publishedRevision(ctx, d.router)
 	}
 	pods, err := d.deploy(ctx)

@@ -84,21 +84,21 @@ func newHold(cause string, wanted *snapshot.Snapshot, configs []snapshot.Config)
 
 // holdBack puts each router's published snapshot in the place of its new one. That is then delivered like any
 // other, so its pods are still repaired and scaled, and still follow their Secrets.
-func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource, known *memory) error {
+func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource, known *namespaceState) error {
 	h := known.hold
 	if h == nil {
 		return nil
 	}
 	for _, resource := range resources {
 		router, isRouter := resource.(*v1alpha1.SIPRouter)
-		if !isRouter || known.parcels[router.Name] == nil || h.kept[router.Name] != nil {
+		if !isRouter || known.payloads[router.Name] == nil || h.kept[router.Name] != nil {
 			continue
 		}
 		last, err := r.lastPublished(ctx, router, known)
 		if err != nil {
 			return err
 		}
-		held := &withheld{cause: h.cause, revision: known.parcels[router.Name].Head.Revision}
+		held := &withheld{cause: h.cause, revision: known.payloads[router.Name].Head.Revision}
 		var before []snapshot.Router
 		published := last.open()
 		if published != nil {
@@ -111,9 +111,9 @@ func (r *reconciler) holdBack(ctx context.Context, resources []v1alpha1.Resource
 	return nil
 }
 
-// lastPublished trusts its memory first, since somebody may have damaged what is stored. Then it goes past the
+// lastPublished trusts what it knows first, since somebody may have damaged what is stored. Then it goes past the
 // cache, whose older head could be published again. What it finds may be incomplete.
-func (r *reconciler) lastPublished(ctx context.Context, router *v1alpha1.SIPRouter, known *memory) (*publication, error) {
+func (r *reconciler) lastPublished(ctx context.Context, router *v1alpha1.SIPRouter, known *namespaceState) (*publication, error) {
 	if last := known.delivered[router.UID]; last != nil {
 		return last, nil
 	}
@@ -141,14 +141,14 @@ func (p *publication) open() *snapshot.Snapshot {
 	return routing
 }
 
-// parcelFor returns what a router is to have, and its new revision if that is held back.
-func (m *memory) parcelFor(router string) (*publication, *withheld) {
-	if m.hold == nil || m.hold.kept[router] == nil {
-		return m.parcels[router], nil
+// payloadFor returns what a router is to have, and its new revision if that is held back.
+func (n *namespaceState) payloadFor(router string) (*publication, *withheld) {
+	if n.hold == nil || n.hold.kept[router] == nil {
+		return n.payloads[router], nil
 	}
-	held := m.hold.kept[router]
+	held := n.hold.kept[router]
 	if held.instead != nil && held.instead.Head.Revision == held.revision {
-		return m.parcels[router], nil
+		return n.payloads[router], nil
 	}
 	return held.instead, held
 }
@@ -170,8 +170,8 @@ func (w *withheld) routerVerdict() verdict {
 }
 
 // heldVerdict is that of a resource which some router would have differently, if its revision were published.
-func (f fleet) heldVerdict(ref compile.Ref) (verdict, bool) {
-	for _, router := range f {
+func (s routerStates) heldVerdict(ref compile.Ref) (verdict, bool) {
+	for _, router := range s {
 		if router.held != nil && slices.ContainsFunc(router.held.edits, func(e prove.Edit) bool { return e.Ref == ref || e.Kind == ref.Kind && e.Name == "" }) {
 			return verdict{v1alpha1.ConditionStalled, reasonHeldBack, "This generation is held back, because " + router.held.cause}, true
 		}

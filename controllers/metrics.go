@@ -47,7 +47,7 @@ func (m *resourceMetrics) Collect(out chan<- prometheus.Metric) {
 	}
 	counts := map[[3]string]float64{}
 	for _, resource := range resources {
-		counts[[3]string{resource.GetNamespace(), v1alpha1.KindOf(resource), status.StandingOf(resource).State}]++
+		counts[[3]string{resource.GetNamespace(), v1alpha1.KindOf(resource), status.SummaryOf(resource).State}]++
 	}
 	for labels, count := range counts {
 		out <- prometheus.MustNewConstMetric(resourcesGauge, prometheus.GaugeValue, count, labels[:]...)

@@ -147,7 +147,7 @@ func watch(ctx context.Context, mgr manager.Manager, options Options) error {
 	namespaces.WatchesRawSource(source.Kind[client.Object](secretIndex, secretEntry(), wholeNamespace))
 	return namespaces.Complete(&reconciler{
 		client: mgr.GetClient(), live: mgr.GetAPIReader(), events: mgr.GetEventRecorder(operatorName),
-		secretIndex: secretIndex, image: options.RouterImage, memories: map[string]*memory{},
+		secretIndex: secretIndex, image: options.RouterImage, namespaces: map[string]*namespaceState{},
 	})
 }
 

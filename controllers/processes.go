@@ -29,7 +29,7 @@ type renewal struct {
 
 // liveProcesses returns the processes by router, and how soon one of them could expire, or zero if there
 // are none. It deletes the Leases that have expired.
-func (r *reconciler) liveProcesses(ctx context.Context, namespace string, known *memory) (map[string][]process, time.Duration, error) {
+func (r *reconciler) liveProcesses(ctx context.Context, namespace string, known *namespaceState) (map[string][]process, time.Duration, error) {
 	var leases coordinationv1.LeaseList
 	if err := r.client.List(ctx, &leases, client.InNamespace(namespace), client.UnsafeDisableDeepCopy); err != nil {
 		return nil, 0, err
@@ -55,15 +55,15 @@ func (r *reconciler) liveProcesses(ctx context.Context, namespace string, known 
 	return processes, soonest, nil
 }
 
-func (m *memory) observe(leases []coordinationv1.Lease, now time.Time) {
+func (n *namespaceState) observe(leases []coordinationv1.Lease, now time.Time) {
 	renewals := make(map[types.UID]renewal, len(leases))
 	for i := range leases {
 		lease := &leases[i]
-		last := m.renewals[lease.UID]
+		last := n.renewals[lease.UID]
 		if last.version != lease.ResourceVersion {
 			last = renewal{lease.ResourceVersion, now}
 		}
 		renewals[lease.UID] = last
 	}
-	m.renewals = renewals
+	n.renewals = renewals
 }

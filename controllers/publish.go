@@ -17,7 +17,7 @@ import (
 
 // publication is a snapshot on its way to a router.
 type publication struct {
-	delivery.Parcel
+	delivery.Payload
 	// secrets names the Secrets that go with it.
 	secrets []string
 	// stored is set once the head has been seen to point at this snapshot.
@@ -26,13 +26,13 @@ type publication struct {
 
 // publish stores the chunks and then the head, so a reader never sees a head without its chunks. It also
 // repairs whichever of them somebody has edited or deleted.
-func (r *reconciler) publish(ctx context.Context, router *v1alpha1.SIPRouter, parcel *publication) error {
-	for i, chunk := range parcel.Chunks {
-		if err := r.storeChunk(ctx, router, parcel.Head.Chunks[i], chunk); err != nil {
+func (r *reconciler) publish(ctx context.Context, router *v1alpha1.SIPRouter, payload *publication) error {
+	for i, chunk := range payload.Chunks {
+		if err := r.storeChunk(ctx, router, payload.Head.Chunks[i], chunk); err != nil {
 			return fmt.Errorf("storing the snapshot: %w", err)
 		}
 	}
-	head, err := r.storeHead(ctx, router, parcel)
+	head, err := r.storeHead(ctx, router, payload)
 	if err != nil {
 		return fmt.Errorf("publishing the snapshot: %w", err)
 	}
@@ -57,17 +57,17 @@ func (r *reconciler) storeChunk(ctx context.Context, router *v1alpha1.SIPRouter,
 	})
 }
 
-func (r *reconciler) storeHead(ctx context.Context, router *v1alpha1.SIPRouter, parcel *publication) (delivery.Head, error) {
+func (r *reconciler) storeHead(ctx context.Context, router *v1alpha1.SIPRouter, payload *publication) (delivery.Head, error) {
 	// After an edit that is undone at once, a lagging cache would show the head as already right.
 	from := r.live
-	if parcel.stored {
+	if payload.stored {
 		from = r.client
 	}
 	stored := &corev1.ConfigMap{}
 	if err := r.fetch(ctx, from, router, delivery.HeadName(router.Name), stored); err != nil {
 		return delivery.Head{}, err
 	}
-	head := parcel.Head
+	head := payload.Head
 	previous, _ := delivery.ReadHead(stored) // an unreadable head retains nothing, and is replaced
 	head.Retained = previous.Chunks
 	if slices.Equal(previous.Chunks, head.Chunks) {
@@ -79,7 +79,7 @@ func (r *reconciler) storeHead(ctx context.Context, router *v1alpha1.SIPRouter, 
 	if previous.Revision != head.Revision {
 		log.FromContext(ctx).Info("Published a snapshot", "router", router.Name, "revision", head.Revision, "chunks", len(head.Chunks))
 	}
-	parcel.stored = true
+	payload.stored = true
 	return head, nil
 }
 

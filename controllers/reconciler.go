@@ -34,17 +34,17 @@ type reconciler struct {
 	secretIndex client.Reader
 	events      events.EventRecorder
 	image       workload.Image
-	memories    map[string]*memory
+	namespaces  map[string]*namespaceState
 }
 
-// memory saves work between the reconciles of one namespace. Losing it does no harm.
-type memory struct {
+// namespaceState saves work between the reconciles of one namespace. Losing it does no harm.
+type namespaceState struct {
 	generations map[types.UID]int64
 	compiled    compile.Result
 	hold        *hold // nil while every RouteTest passes
 	secretNames []string
 	secrets     map[string]*corev1.Secret
-	parcels     map[string]*publication    // by router
+	payloads    map[string]*publication    // by router
 	applied     map[types.UID]applications // by router
 	delivered   map[types.UID]*publication // by router
 	renewals    map[types.UID]renewal
@@ -55,7 +55,7 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	if err != nil {
 		return reconcile.Result{}, err
 	}
-	known := r.recall(request.Namespace)
+	known := r.stateOf(request.Namespace)
 	if err := known.compile(resources); err != nil {
 		return reconcile.Result{}, err
 	}
@@ -83,7 +83,7 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		return reconcile.Result{}, err
 	}
 	if len(resources) == 0 && len(processes) == 0 {
-		delete(r.memories, request.Namespace)
+		delete(r.namespaces, request.Namespace)
 	}
 	if !finished {
 		return reconcile.Result{RequeueAfter: time.Millisecond}, nil
@@ -91,17 +91,17 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 	return reconcile.Result{RequeueAfter: nextExpiry}, nil
 }
 
-func (r *reconciler) recall(namespace string) *memory {
-	if r.memories[namespace] == nil {
-		r.memories[namespace] = &memory{}
+func (r *reconciler) stateOf(namespace string) *namespaceState {
+	if r.namespaces[namespace] == nil {
+		r.namespaces[namespace] = &namespaceState{}
 	}
-	return r.memories[namespace]
+	return r.namespaces[namespace]
 }
 
 // compile does nothing unless a spec has changed, which most reconciles are not about.
-func (m *memory) compile(resources []v1alpha1.Resource) error {
+func (n *namespaceState) compile(resources []v1alpha1.Resource) error {
 	generations := kube.Generations(resources)
-	if maps.Equal(generations, m.generations) {
+	if maps.Equal(generations, n.generations) {
 		return nil
 	}
 	result := compile.Compile(resources)
@@ -109,26 +109,26 @@ func (m *memory) compile(resources []v1alpha1.Resource) error {
 	if err != nil {
 		return err
 	}
-	parcels := map[string]*publication{}
+	payloads := map[string]*publication{}
 	for _, config := range result.Configs {
 		encoded, err := snapshot.Encode(config)
 		if err != nil {
 			return err
 		}
-		parcel, err := delivery.Pack(encoded)
+		payload, err := delivery.Pack(encoded)
 		if err != nil {
 			return err
 		}
-		parcels[config.Router.Name] = &publication{Parcel: parcel, secrets: config.Secrets}
+		payloads[config.Router.Name] = &publication{Payload: payload, secrets: config.Secrets}
 	}
-	m.secretNames = result.SecretNames()
-	result.Configs = nil // the parcels hold the same in far less memory
-	m.generations, m.compiled, m.parcels, m.hold = generations, result, parcels, held
+	n.secretNames = result.SecretNames()
+	result.Configs = nil // the payloads hold the same in far less memory
+	n.generations, n.compiled, n.payloads, n.hold = generations, result, payloads, held
 	return nil
 }
 
-func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *memory, secrets snapshot.Secrets, processes map[string][]process) (fleet, error) {
-	routers, applied := fleet{}, map[types.UID]applications{}
+func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource, known *namespaceState, secrets snapshot.Secrets, processes map[string][]process) (routerStates, error) {
+	routers, applied := routerStates{}, map[types.UID]applications{}
 	delivered := map[types.UID]*publication{}
 	var errs []error
 	for _, resource := range resources {
@@ -138,13 +138,13 @@ func (r *reconciler) deliver(ctx context.Context, resources []v1alpha1.Resource,
 		}
 		applied[router.UID] = applications{}
 		maps.Copy(applied[router.UID], known.applied[router.UID])
-		parcel, held := known.parcelFor(router.Name)
-		state := deployer{r, router, applied[router.UID], networkFor(router, resources, held)}.deliver(ctx, parcel, secrets)
+		payload, held := known.payloadFor(router.Name)
+		state := deployer{r, router, applied[router.UID], networkFor(router, resources, held)}.deliver(ctx, payload, secrets)
 		state.processes, state.held = processes[router.Name], held
 		routers[router.Name] = state
 		delivered[router.UID] = known.delivered[router.UID]
-		if parcel != nil && parcel.stored {
-			delivered[router.UID] = parcel
+		if payload != nil && payload.stored {
+			delivered[router.UID] = payload
 		}
 		errs = append(errs, state.err)
 	}

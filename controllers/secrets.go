@@ -40,7 +40,7 @@ func secretEntry() *metav1.PartialObjectMetadata {
 }
 
 // readSecrets returns the Secrets that the resources name. It asks the API server only for those that changed.
-func (r *reconciler) readSecrets(ctx context.Context, namespace string, known *memory) (snapshot.Secrets, error) {
+func (r *reconciler) readSecrets(ctx context.Context, namespace string, known *namespaceState) (snapshot.Secrets, error) {
 	secrets, read := snapshot.Secrets{}, map[string]*corev1.Secret{}
 	for _, name := range known.secretNames {
 		key, entry, secret := client.ObjectKey{Namespace: namespace, Name: name}, secretEntry(), known.secrets[name]

@@ -29,7 +29,7 @@ const (
 )
 
 // report writes the statuses that have changed, and says whether it got through them all.
-func (r *reconciler) report(ctx context.Context, resources []v1alpha1.Resource, faults map[compile.Ref]compile.Faults, routers fleet) (bool, error) {
+func (r *reconciler) report(ctx context.Context, resources []v1alpha1.Resource, faults map[compile.Ref]compile.Faults, routers routerStates) (bool, error) {
 	var errs []error
 	writes := 0
 	for _, resource := range resources {
@@ -60,7 +60,7 @@ func (r *reconciler) report(ctx context.Context, resources []v1alpha1.Resource, 
 	return true, errors.Join(errs...)
 }
 
-func statusOf(resource v1alpha1.Resource, faults compile.Faults, routers fleet) v1alpha1.Status {
+func statusOf(resource v1alpha1.Resource, faults compile.Faults, routers routerStates) v1alpha1.Status {
 	old := resource.CommonStatus()
 	status := v1alpha1.Status{ObservedGeneration: resource.GetGeneration()}
 	for _, fault := range faults[:min(len(faults), v1alpha1.MaxFaults)] {
@@ -85,7 +85,7 @@ func statusOf(resource v1alpha1.Resource, faults compile.Faults, routers fleet) 
 	return status
 }
 
-func verdictOn(resource v1alpha1.Resource, faults compile.Faults, routers fleet) verdict {
+func verdictOn(resource v1alpha1.Resource, faults compile.Faults, routers routerStates) verdict {
 	if faults.LeftOut() {
 		return leftOutVerdict(faults)
 	}

@@ -78,14 +78,14 @@ func rejection(p process) string {
 	return fmt.Sprintf("The process on %s %s, because %s", p.host, effect, p.Problem)
 }
 
-// fleet is the routers of a namespace by name.
-type fleet map[string]routerState
+// routerStates is the routers of a namespace by name.
+type routerStates map[string]routerState
 
 // verdict is that of a valid resource other than a router. One that was acknowledged stays so while the
 // routers take up somebody else's edit, since the old and the new snapshot both hold it.
-func (f fleet) verdict(wasAcknowledged bool) verdict {
+func (s routerStates) verdict(wasAcknowledged bool) verdict {
 	routing, behind := false, false
-	for _, router := range f {
+	for _, router := range s {
 		routing = routing || slices.ContainsFunc(router.processes, func(p process) bool { return p.Revision != "" })
 		behind = behind || router.processesOn(router.wanted) < len(router.processes)
 	}

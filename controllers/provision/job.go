@@ -95,7 +95,7 @@ func (b batch) run(ctx context.Context) error {
 		before[i] = *a
 	}
 	wasUnsure := b.account.Unsure
-	b.ledger.strike(b.numbers)
+	b.ledger.remove(b.numbers)
 	b.account.Unsure = b.account.Unsure.plus(b.numbers)
 	if err := b.save(); err != nil {
 		return err
@@ -105,7 +105,7 @@ func (b batch) run(ctx context.Context) error {
 	for i, a := range b.ledger.accounts {
 		*a = before[i]
 	}
-	b.ledger.strike(done.plus(failed))
+	b.ledger.remove(done.plus(failed))
 	b.account.Unsure = b.account.Unsure.plus(failed)
 	if !b.undo {
 		b.account.Done = b.account.Done.plus(done)

@@ -68,7 +68,7 @@ func (l *ledger) readdress(orders []order) (changed bool) {
 	return changed
 }
 
-func (l *ledger) strike(numbers set) {
+func (l *ledger) remove(numbers set) {
 	for _, a := range l.accounts {
 		a.Done, a.Unsure = a.Done.minus(numbers), a.Unsure.minus(numbers)
 	}

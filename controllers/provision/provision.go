@@ -51,12 +51,12 @@ func Add(mgr manager.Manager, secretIndex cache.Cache, entry client.Object) erro
 type reconciler struct {
 	client client.Client
 	live   client.Reader // past the cache
-	// memories has a *memory for each namespace that provisions.
-	memories sync.Map
+	// namespaces has a *namespaceState for each namespace that provisions.
+	namespaces sync.Map
 }
 
-// memory is kept between the reconciles of one namespace.
-type memory struct {
+// namespaceState is kept between the reconciles of one namespace.
+type namespaceState struct {
 	generations map[types.UID]int64
 	goal        goal
 	progress    map[jobKey]*progress
@@ -74,63 +74,63 @@ func (r *reconciler) Reconcile(ctx context.Context, request reconcile.Request) (
 		return reconcile.Result{}, errors.Join(err, r.reportFailure(ctx, policies, err))
 	}
 	if len(policies)+len(l.accounts) == 0 {
-		r.memories.Delete(request.Namespace)
+		r.namespaces.Delete(request.Namespace)
 		return reconcile.Result{}, nil
 	}
-	m := r.recall(request.Namespace, resources)
-	if err := r.work(ctx, l, m); err != nil {
+	n := r.stateOf(request.Namespace, resources)
+	if err := r.work(ctx, l, n); err != nil {
 		return reconcile.Result{}, errors.Join(err, r.reportFailure(ctx, policies, err))
 	}
 	if ctx.Err() != nil {
 		return reconcile.Result{}, nil
 	}
-	jobs := jobsFor(m.goal, l)
-	if err := r.report(ctx, policies, jobs, m); err != nil {
+	jobs := jobsFor(n.goal, l)
+	if err := r.report(ctx, policies, jobs, n); err != nil {
 		return reconcile.Result{}, err
 	}
-	return reconcile.Result{RequeueAfter: m.untilNextTurn(jobs)}, nil
+	return reconcile.Result{RequeueAfter: n.untilNextTurn(jobs)}, nil
 }
 
 // work gives each job a turn.
-func (r *reconciler) work(ctx context.Context, l *ledger, m *memory) error {
-	if l.readdress(m.goal.orders) {
+func (r *reconciler) work(ctx context.Context, l *ledger, n *namespaceState) error {
+	if l.readdress(n.goal.orders) {
 		if err := l.save(ctx, r.client); err != nil {
 			return err
 		}
 	}
-	for i := range len(jobsFor(m.goal, l)) {
+	for i := range len(jobsFor(n.goal, l)) {
 		// Each turn changes the ledger, and so what the later jobs have left.
-		if err := r.giveTurn(ctx, jobsFor(m.goal, l)[i], l, m); err != nil {
+		if err := r.giveTurn(ctx, jobsFor(n.goal, l)[i], l, n); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// recall starts afresh after an edit, which may be the cure for whatever was failing.
-func (r *reconciler) recall(namespace string, resources []v1alpha1.Resource) *memory {
-	kept, _ := r.memories.LoadOrStore(namespace, &memory{progress: map[jobKey]*progress{}, limiters: limiters{}})
-	m, _ := kept.(*memory)
-	if generations := kube.Generations(resources); !maps.Equal(generations, m.generations) {
-		m.generations, m.goal = generations, goalOf(resources)
-		clear(m.progress)
+// stateOf starts afresh after an edit, which may be the cure for whatever was failing.
+func (r *reconciler) stateOf(namespace string, resources []v1alpha1.Resource) *namespaceState {
+	kept, _ := r.namespaces.LoadOrStore(namespace, &namespaceState{progress: map[jobKey]*progress{}, limiters: limiters{}})
+	n, _ := kept.(*namespaceState)
+	if generations := kube.Generations(resources); !maps.Equal(generations, n.generations) {
+		n.generations, n.goal = generations, goalOf(resources)
+		clear(n.progress)
 	}
-	return m
+	return n
 }
 
-func (m *memory) progressOf(j job) *progress {
-	if m.progress[j.jobKey] == nil || len(j.pending) == 0 {
-		m.progress[j.jobKey] = &progress{}
+func (n *namespaceState) progressOf(j job) *progress {
+	if n.progress[j.jobKey] == nil || len(j.pending) == 0 {
+		n.progress[j.jobKey] = &progress{}
 	}
-	return m.progress[j.jobKey]
+	return n.progress[j.jobKey]
 }
 
-func (m *memory) hasWork(j job) bool { return len(j.pending) > 0 && m.goal.obstacleTo(j) == "" }
+func (n *namespaceState) hasWork(j job) bool { return len(j.pending) > 0 && n.goal.obstacleTo(j) == "" }
 
 // untilNextTurn returns zero when nothing is left to do.
-func (m *memory) untilNextTurn(jobs []job) (soonest time.Duration) {
+func (n *namespaceState) untilNextTurn(jobs []job) (soonest time.Duration) {
 	for _, j := range jobs {
-		if wait := max(time.Until(m.progressOf(j).notBefore), time.Millisecond); m.hasWork(j) && (soonest == 0 || wait < soonest) {
+		if wait := max(time.Until(n.progressOf(j).notBefore), time.Millisecond); n.hasWork(j) && (soonest == 0 || wait < soonest) {
 			soonest = wait
 		}
 	}
@@ -138,10 +138,10 @@ func (m *memory) untilNextTurn(jobs []job) (soonest time.Duration) {
 }
 
 // giveTurn returns an error only if the ledger cannot be written. The system's failures go in the progress.
-func (r *reconciler) giveTurn(ctx context.Context, j job, l *ledger, m *memory) error {
-	p := m.progressOf(j)
+func (r *reconciler) giveTurn(ctx context.Context, j job, l *ledger, n *namespaceState) error {
+	p := n.progressOf(j)
 	numbers := p.next(j, time.Now())
-	if !m.hasWork(j) || len(numbers) == 0 || ctx.Err() != nil {
+	if !n.hasWork(j) || len(numbers) == 0 || ctx.Err() != nil {
 		return nil
 	}
 	defer func(earlier error) {
@@ -149,7 +149,7 @@ func (r *reconciler) giveTurn(ctx context.Context, j job, l *ledger, m *memory) 
 			log.FromContext(ctx).Error(p.lastError, "Provisioning will be retried", "policy", j.policy)
 		}
 	}(p.lastError)
-	c, err := r.callerFor(ctx, l.stored.Namespace, j.system, m)
+	c, err := r.callerFor(ctx, l.stored.Namespace, j.system, n)
 	if err != nil {
 		p.lastError = err
 		p.backOff(time.Now())
@@ -164,12 +164,12 @@ func (r *reconciler) giveTurn(ctx context.Context, j job, l *ledger, m *memory) 
 	}}.run(ctx)
 }
 
-func (r *reconciler) callerFor(ctx context.Context, namespace string, to system, m *memory) (*caller, error) {
+func (r *reconciler) callerFor(ctx context.Context, namespace string, to system, n *namespaceState) (*caller, error) {
 	var credentials corev1.Secret
 	if to.Secret != "" {
 		if err := r.live.Get(ctx, client.ObjectKey{Namespace: namespace, Name: to.Secret}, &credentials); err != nil {
 			return nil, fmt.Errorf("reading the credentials: %w", err)
 		}
 	}
-	return newCaller(to, credentials.Data, m.limiters.of(to))
+	return newCaller(to, credentials.Data, n.limiters.of(to))
 }

@@ -24,9 +24,9 @@ func involved(resources []v1alpha1.Resource) (policies []*v1alpha1.DomainSelecti
 	return policies
 }
 
-func (r *reconciler) report(ctx context.Context, policies []*v1alpha1.DomainSelectionPolicy, jobs []job, m *memory) (err error) {
+func (r *reconciler) report(ctx context.Context, policies []*v1alpha1.DomainSelectionPolicy, jobs []job, n *namespaceState) (err error) {
 	for _, policy := range policies {
-		status := m.statusOf(policy, jobs)
+		status := n.statusOf(policy, jobs)
 		if policy.Spec.Provisioning == nil && status.Leaving == 0 {
 			status = nil
 		}
@@ -35,9 +35,9 @@ func (r *reconciler) report(ctx context.Context, policies []*v1alpha1.DomainSele
 	return err
 }
 
-func (m *memory) statusOf(policy *v1alpha1.DomainSelectionPolicy, jobs []job) *v1alpha1.ProvisioningStatus {
+func (n *namespaceState) statusOf(policy *v1alpha1.DomainSelectionPolicy, jobs []job) *v1alpha1.ProvisioningStatus {
 	status := &v1alpha1.ProvisioningStatus{ObservedGeneration: policy.Generation}
-	for _, o := range m.goal.orders {
+	for _, o := range n.goal.orders {
 		if o.policy == policy.Name {
 			status.Provisioned = o.numbers.size()
 		}
@@ -51,10 +51,10 @@ func (m *memory) statusOf(policy *v1alpha1.DomainSelectionPolicy, jobs []job) *v
 		} else {
 			status.Pending, status.Provisioned = j.pending.size(), status.Provisioned-j.pending.size()
 		}
-		if failure := m.progressOf(j).lastError; failure != nil {
+		if failure := n.progressOf(j).lastError; failure != nil {
 			status.Message = failure.Error()
 		} else if status.Message == "" {
-			status.Message = m.goal.obstacleTo(j)
+			status.Message = n.goal.obstacleTo(j)
 		}
 	}
 	return status

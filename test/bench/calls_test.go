@@ -41,13 +41,13 @@ func (r *rig) dial(c calls) calling {
 	if r.tcp {
 		routes = strings.ReplaceAll(routes, ";lr", ";transport=tcp;lr")
 	}
-	count, patience := strconv.Itoa(c.rate*c.seconds), 5
+	count, timeout := strconv.Itoa(c.rate*c.seconds), 5
 	if r.loss > 0 {
-		patience = 32 // as long as SIP retransmits
+		timeout = 32 // as long as SIP retransmits
 	}
 	return calling{r.beside("1", "", append(r.sipp("caller.xml", "127.0.0.10:"+cmp.Or(c.port, "15050")),
 		"-s", number, "-r", strconv.Itoa(c.rate), "-m", count, "-l", count, "-key", "route_set", routes, "-key", "role_header", header,
-		"-timeout", fmt.Sprint(c.seconds+2*patience, "s"), "-recv_timeout", strconv.Itoa(1000*patience),
+		"-timeout", fmt.Sprint(c.seconds+2*timeout, "s"), "-recv_timeout", strconv.Itoa(1000*timeout),
 		"-trace_stat", "-stf", "stat.csv", "-trace_err", "-error_file", "errors.log", proxyAt)...), c.rate * c.seconds}
 }
 

@@ -17,8 +17,8 @@ import (
 	"github.com/tandem-ims/tandem/internal/testing/kubetest"
 )
 
-// callPatience outlasts a transaction, so that a loss is reported with the router's own answer.
-const callPatience = 40 * time.Second
+// callTimeout outlasts a transaction, so that a loss is reported with the router's own answer.
+const callTimeout = 40 * time.Second
 
 // incomingCall is an answered call from the I-CSCF to a softphone. It has a socket of its own, so it enters by any pod.
 type incomingCall struct {
@@ -42,7 +42,7 @@ func (p *softphone) ring() (*incomingCall, error) {
 }
 
 func (c *incomingCall) setUp(p *softphone) (err error) {
-	ctx, cancel := context.WithTimeoutCause(context.Background(), callPatience, sipgo.WaitAnswerForceCancelErr)
+	ctx, cancel := context.WithTimeoutCause(context.Background(), callTimeout, sipgo.WaitAnswerForceCancelErr)
 	defer cancel()
 	contact := sip.Uri{Scheme: "sip", User: "caller", Host: calleeHost, Port: int(c.caller.local.Port())}
 	ua := sipgo.DialogUA{Client: c.caller.Client, ContactHDR: sip.ContactHeader{Address: contact}}
@@ -71,7 +71,7 @@ func (c *incomingCall) setUp(p *softphone) (err error) {
 // hangUp requires the BYE to reach the phone, and its answer to come back.
 func (c *incomingCall) hangUp() error {
 	defer c.caller.close()
-	ctx, cancel := context.WithTimeout(context.Background(), callPatience)
+	ctx, cancel := context.WithTimeout(context.Background(), callTimeout)
 	defer cancel()
 	response, err := c.session.Do(ctx, sip.NewRequest(sip.BYE, c.session.InviteResponse.Contact().Address))
 	switch {

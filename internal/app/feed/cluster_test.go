@@ -45,16 +45,16 @@ func (o *operator) store(name string, object client.Object) {
 	kubetest.Must(o, err)
 }
 
-func (o *operator) pack(format int, domain string) delivery.Parcel {
-	parcel, err := delivery.Pack(fmt.Appendf(nil, `{"format": %d, "network": {"domain": %q}}`, format, domain))
+func (o *operator) pack(format int, domain string) delivery.Payload {
+	payload, err := delivery.Pack(fmt.Appendf(nil, `{"format": %d, "network": {"domain": %q}}`, format, domain))
 	kubetest.Must(o, err)
-	return parcel
+	return payload
 }
 
-func (o *operator) storeChunk(parcel delivery.Parcel) {
+func (o *operator) storeChunk(payload delivery.Payload) {
 	stored := &corev1.ConfigMap{}
-	parcel.Chunks[0].WriteTo(stored)
-	o.store(delivery.ChunkName("core", parcel.Head.Chunks[0]), stored)
+	payload.Chunks[0].WriteTo(stored)
+	o.store(delivery.ChunkName("core", payload.Head.Chunks[0]), stored)
 }
 
 func (o *operator) storeHead(head delivery.Head) {
@@ -64,10 +64,10 @@ func (o *operator) storeHead(head delivery.Head) {
 }
 
 func (o *operator) publish(format int, domain string) delivery.Head {
-	parcel := o.pack(format, domain)
-	o.storeChunk(parcel)
-	o.storeHead(parcel.Head)
-	return parcel.Head
+	payload := o.pack(format, domain)
+	o.storeChunk(payload)
+	o.storeHead(payload.Head)
+	return payload.Head
 }
 
 func (o *operator) leases() []coordinationv1.Lease {
@@ -161,10 +161,10 @@ func TestSecretsArriveWithTheSnapshotAndAfterIt(t *testing.T) {
 		o.store(delivery.SecretsName("core"), stored)
 	}
 	storePassword("first")
-	parcel, err := delivery.Pack([]byte(`{"format": 1, "secrets": ["redis"]}`))
+	payload, err := delivery.Pack([]byte(`{"format": 1, "secrets": ["redis"]}`))
 	kubetest.Must(t, err)
-	o.storeChunk(parcel)
-	o.storeHead(parcel.Head)
+	o.storeChunk(payload)
+	o.storeHead(payload.Head)
 	if routing, err := first(t, o.feed.Follow); err != nil || passwordOf(routing) != "first" {
 		t.Fatalf("the first snapshot came with %q, %v", passwordOf(routing), err)
 	}
@@ -174,7 +174,7 @@ func TestSecretsArriveWithTheSnapshotAndAfterIt(t *testing.T) {
 	storePassword("second")
 	passwords.await("second")
 	o.store(delivery.SecretsName("core"), &corev1.Secret{StringData: map[string]string{"secrets.json": `{"format": 2}`}})
-	o.awaitAck(parcel.Head.Revision, "has format 2")
+	o.awaitAck(payload.Head.Revision, "has format 2")
 	kubetest.Must(t, passwords.has("second"))
 }
 

@@ -45,29 +45,29 @@ func (c Chunk) WriteTo(stored *corev1.ConfigMap) {
 	stored.Immutable = new(true)
 }
 
-// Parcel is a snapshot that is ready to publish.
-type Parcel struct {
+// Payload is a snapshot that is ready to publish.
+type Payload struct {
 	Head   Head
 	Chunks []Chunk
 }
 
 // Pack compresses and splits an encoded snapshot.
-func Pack(encoded []byte) (Parcel, error) {
+func Pack(encoded []byte) (Payload, error) {
 	var compressed bytes.Buffer
 	writer, err := gzip.NewWriterLevel(&compressed, gzip.BestSpeed)
 	if err != nil {
-		return Parcel{}, err
+		return Payload{}, err
 	}
 	_, err = writer.Write(encoded)
 	if err = errors.Join(err, writer.Close()); err != nil {
-		return Parcel{}, err
+		return Payload{}, err
 	}
-	parcel := Parcel{Head: Head{Format: headFormat, Revision: snapshot.Revision(encoded)}}
+	payload := Payload{Head: Head{Format: headFormat, Revision: snapshot.Revision(encoded)}}
 	for chunk := range slices.Chunk(Chunk(compressed.Bytes()), chunkSize) {
-		parcel.Chunks = append(parcel.Chunks, chunk)
-		parcel.Head.Chunks = append(parcel.Head.Chunks, chunk.Digest())
+		payload.Chunks = append(payload.Chunks, chunk)
+		payload.Head.Chunks = append(payload.Head.Chunks, chunk.Digest())
 	}
-	return parcel, nil
+	return payload, nil
 }
 
 // Unpack fetches, verifies and decodes the snapshot that a head points at.

@@ -11,13 +11,13 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 )
 
-func pack(t *testing.T, encoded string) Parcel {
+func pack(t *testing.T, encoded string) Payload {
 	t.Helper()
-	parcel, err := Pack([]byte(encoded))
+	payload, err := Pack([]byte(encoded))
 	if err != nil {
 		t.Fatal(err)
 	}
-	return parcel
+	return payload
 }
 
 func TestUnpackVerifiesEverything(t *testing.T) {

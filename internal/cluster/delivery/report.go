@@ -12,8 +12,8 @@ const (
 	reportAnnotation = "tandem-ims.io/report"
 
 	// These keep a report within an object's 256 KiB of annotations, whatever the names.
-	maxAilingPeers   = 200
-	maxDownAddresses = 3
+	maxUnhealthyPeers = 200
+	maxDownAddresses  = 3
 )
 
 // Report is what a router process tells people. It rides on the Lease beside the Ack, so that reading it
@@ -23,13 +23,13 @@ type Report struct {
 	Admin string `json:"admin,omitempty"`
 	// InPod says that only the API server may be able to reach them.
 	InPod bool `json:"inPod,omitempty"`
-	// Ailing are the peers with an address that is down. Truncated says that there are more.
-	Ailing    []AilingPeer `json:"ailing,omitempty"`
-	Truncated bool         `json:"truncated,omitempty"`
+	// Unhealthy are the peers with an address that is down. Truncated says that there are more.
+	Unhealthy []UnhealthyPeer `json:"ailing,omitempty"`
+	Truncated bool            `json:"truncated,omitempty"`
 }
 
-// AilingPeer counts a peer's addresses that are up, and names the first few that are not.
-type AilingPeer struct {
+// UnhealthyPeer counts a peer's addresses that are up, and names the first few that are not.
+type UnhealthyPeer struct {
 	Name string   `json:"name"`
 	Up   int      `json:"up"`
 	Down []string `json:"down"`
@@ -40,14 +40,14 @@ type storedReport struct {
 	Report
 }
 
-// AddPeer adds a peer if it is ailing.
+// AddPeer adds a peer if it is unhealthy.
 func (r *Report) AddPeer(name string, up int, down []string) {
 	switch {
 	case len(down) == 0:
-	case len(r.Ailing) == maxAilingPeers:
+	case len(r.Unhealthy) == maxUnhealthyPeers:
 		r.Truncated = true
 	default:
-		r.Ailing = append(r.Ailing, AilingPeer{name, up, down[:min(len(down), maxDownAddresses)]})
+		r.Unhealthy = append(r.Unhealthy, UnhealthyPeer{name, up, down[:min(len(down), maxDownAddresses)]})
 	}
 }
 

@@ -35,17 +35,17 @@ type Address struct {
 func peerAsSeenBy(resource *v1alpha1.SIPPeer, routers []Router) Peer {
 	peer := Peer{Name: nameOf(resource), Type: string(resource.Spec.Type), Probed: resource.Spec.HealthCheck != nil}
 	// Routers say nothing of a peer that they have not been given.
-	state := StandingOf(resource).State
+	state := SummaryOf(resource).State
 	inForce, reached := state == Ready || state == Degraded, false
 	for _, router := range routers {
 		for _, process := range router.Processes {
 			if router.Namespace != peer.Namespace || process.report == nil {
 				continue
 			}
-			ailing := process.report.Ailing
-			if i := slices.IndexFunc(ailing, func(p delivery.AilingPeer) bool { return p.Name == resource.Name }); i >= 0 {
-				peer.addDown(ailing[i].Down, process.Host)
-				reached = reached || ailing[i].Up > 0
+			unhealthy := process.report.Unhealthy
+			if i := slices.IndexFunc(unhealthy, func(p delivery.UnhealthyPeer) bool { return p.Name == resource.Name }); i >= 0 {
+				peer.addDown(unhealthy[i].Down, process.Host)
+				reached = reached || unhealthy[i].Up > 0
 			} else if inForce && !process.report.Truncated {
 				reached = true
 			}

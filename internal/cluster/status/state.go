@@ -15,27 +15,27 @@ const (
 	Stalled     = v1alpha1.ConditionStalled
 )
 
-// Standing is a resource's conditions in a word, and the cause.
-type Standing struct {
+// Summary is a resource's conditions in a word, and the cause.
+type Summary struct {
 	State   string `json:"state"`
 	Reason  string `json:"reason,omitempty"`
 	Message string `json:"message,omitempty"`
 }
 
-// StandingOf believes no status that is about an earlier edit.
-func StandingOf(resource v1alpha1.Resource) Standing {
+// SummaryOf believes no status that is about an earlier edit.
+func SummaryOf(resource v1alpha1.Resource) Summary {
 	status := resource.CommonStatus()
 	ready := meta.FindStatusCondition(status.Conditions, Ready)
 	if ready == nil || status.ObservedGeneration != resource.GetGeneration() {
-		return Standing{Reconciling, "NotObserved", "The operator has not seen the latest edit: if this lasts, check that it runs and serves this namespace"}
+		return Summary{Reconciling, "NotObserved", "The operator has not seen the latest edit: if this lasts, check that it runs and serves this namespace"}
 	}
 	switch degraded := meta.FindStatusCondition(status.Conditions, Degraded); {
 	case meta.IsStatusConditionTrue(status.Conditions, Stalled):
-		return Standing{Stalled, ready.Reason, ready.Message}
+		return Summary{Stalled, ready.Reason, ready.Message}
 	case ready.Status != metav1.ConditionTrue:
-		return Standing{Reconciling, ready.Reason, ready.Message}
+		return Summary{Reconciling, ready.Reason, ready.Message}
 	case degraded != nil && degraded.Status == metav1.ConditionTrue:
-		return Standing{Degraded, degraded.Reason, degraded.Message}
+		return Summary{Degraded, degraded.Reason, degraded.Message}
 	}
-	return Standing{State: Ready}
+	return Summary{State: Ready}
 }

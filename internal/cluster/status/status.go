@@ -43,7 +43,7 @@ type Name struct {
 type Resource struct {
 	Kind string `json:"kind"`
 	Name
-	Standing
+	Summary
 }
 
 // Router is a SIPRouter and its processes.
@@ -80,13 +80,13 @@ func Of(resources []v1alpha1.Resource, leases []coordinationv1.Lease, now time.T
 	report := Report{Format: format, Resources: len(resources), Routers: []Router{}, Peers: []Peer{}, NotReady: []Resource{}}
 	resources = slices.SortedStableFunc(slices.Values(resources), func(a, b v1alpha1.Resource) int { return cmp.Compare(a.GetNamespace(), b.GetNamespace()) })
 	for _, resource := range resources {
-		standing := StandingOf(resource)
-		if standing.State != Ready {
-			report.NotReady = append(report.NotReady, Resource{v1alpha1.KindOf(resource), nameOf(resource), standing})
+		summary := SummaryOf(resource)
+		if summary.State != Ready {
+			report.NotReady = append(report.NotReady, Resource{v1alpha1.KindOf(resource), nameOf(resource), summary})
 		}
 		if router, is := resource.(*v1alpha1.SIPRouter); is {
 			report.Routers = append(report.Routers, Router{
-				nameOf(router), router.Spec.Roles, router.Status.Address, router.Status.Revision, standing.State, processesOf(router, leases, now),
+				nameOf(router), router.Spec.Roles, router.Status.Address, router.Status.Revision, summary.State, processesOf(router, leases, now),
 			})
 		}
 	}

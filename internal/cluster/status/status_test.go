@@ -41,10 +41,10 @@ func peer(name string, conditions ...string) *v1alpha1.SIPPeer {
 	return in(&v1alpha1.SIPPeer{Spec: v1alpha1.SIPPeerSpec{Type: "MGCF", Endpoints: []v1alpha1.Endpoint{{}}}}, name, conditions...)
 }
 
-func lease(t *testing.T, host string, ack delivery.Ack, age time.Duration, ailing ...delivery.AilingPeer) (stored coordinationv1.Lease) {
+func lease(t *testing.T, host string, ack delivery.Ack, age time.Duration, unhealthy ...delivery.UnhealthyPeer) (stored coordinationv1.Lease) {
 	applied, _ := delivery.Process{Namespace: "home", Router: "core", ID: host, Host: host}.Lease(ack, now.Add(-age), time.Second)
 	var report delivery.Report
-	for _, p := range ailing {
+	for _, p := range unhealthy {
 		report.AddPeer(p.Name, p.Up, p.Down)
 	}
 	report.WriteTo(applied)
@@ -58,7 +58,7 @@ func lease(t *testing.T, host string, ack delivery.Ack, age time.Duration, ailin
 func TestTheTablesShowAllThatIsWrong(t *testing.T) {
 	edited := in(&v1alpha1.BreakoutPolicy{}, "edited", Ready)
 	edited.Generation = 2
-	dead, half := delivery.AilingPeer{Name: "dead", Down: []string{"192.0.2.9:5060"}}, delivery.AilingPeer{Name: "half", Down: []string{"gw.example"}}
+	dead, half := delivery.UnhealthyPeer{Name: "dead", Down: []string{"192.0.2.9:5060"}}, delivery.UnhealthyPeer{Name: "half", Down: []string{"gw.example"}}
 	report := Of([]v1alpha1.Resource{
 		router(), peer("dead", Ready), peer("half", Ready), peer("well", Ready), peer("broken", Stalled), edited, in(&v1alpha1.IMSNetwork{}, "home", Ready, Degraded),
 	}, []coordinationv1.Lease{
@@ -104,7 +104,7 @@ func TestAnyOneTroubleIsUnhealthy(t *testing.T) {
 		"no router": {well[1:], lease(t, "a", current, 0)},
 		"resource":  {append(well[:2:2], peer("other", Reconciling)), lease(t, "a", current, 0)},
 		"process":   {well, lease(t, "a", delivery.Ack{Revision: "old"}, 0)},
-		"address":   {well, lease(t, "a", current, 0, delivery.AilingPeer{Name: "mgcf", Up: 1, Down: []string{"x"}})},
+		"address":   {well, lease(t, "a", current, 0, delivery.UnhealthyPeer{Name: "mgcf", Up: 1, Down: []string{"x"}})},
 	} {
 		if report := Of(c.resources, []coordinationv1.Lease{c.lease, elsewhere}, now); report.Healthy != (name == "nothing") {
 			t.Errorf("%s:\n%s", name, report.Text(false))
@@ -113,12 +113,12 @@ func TestAnyOneTroubleIsUnhealthy(t *testing.T) {
 }
 
 func TestAPeerThatALongReportLeavesOutIsNotCalledUp(t *testing.T) {
-	var ailing []delivery.AilingPeer
+	var unhealthy []delivery.UnhealthyPeer
 	for i := range 1000 {
-		ailing = append(ailing, delivery.AilingPeer{Name: fmt.Sprintf("%0253d", i), Down: strings.Fields(strings.Repeat(strings.Repeat("x", 253)+" ", 9))})
+		unhealthy = append(unhealthy, delivery.UnhealthyPeer{Name: fmt.Sprintf("%0253d", i), Down: strings.Fields(strings.Repeat(strings.Repeat("x", 253)+" ", 9))})
 	}
-	stored := lease(t, "a", delivery.Ack{Revision: "new"}, 0, ailing...)
-	report := Of([]v1alpha1.Resource{router(), peer(ailing[999].Name, Ready)}, []coordinationv1.Lease{stored}, now)
+	stored := lease(t, "a", delivery.Ack{Revision: "new"}, 0, unhealthy...)
+	report := Of([]v1alpha1.Resource{router(), peer(unhealthy[999].Name, Ready)}, []coordinationv1.Lease{stored}, now)
 	if report.Peers[0].Health != unknown || stored.Size() > 256<<10 {
 		t.Errorf("the peer is %s, and the Lease has %d bytes", report.Peers[0].Health, stored.Size())
 	}

@@ -10,8 +10,8 @@ import (
 	"unicode"
 )
 
-// truths has the words of spreadsheets in several languages.
-var truths = map[string]bool{
+// booleans has the words of spreadsheets in several languages.
+var booleans = map[string]bool{
 	"yes": true, "y": true, "true": true, "t": true, "1": true, "1.0": true, "x": true, "barred": true, "blocked": true,
 	"ja": true, "wahr": true, "oui": true, "vrai": true, "sí": true, "si": true, "verdadero": true, "vero": true,
 	"": false, "no": false, "n": false, "false": false, "f": false, "0": false, "0.0": false,
@@ -129,7 +129,7 @@ func (t table) readRow(row []string) (s subscriber, err error) {
 		return s, fmt.Errorf("the row has %d cells and the header %d: put quotes around a cell with %q in it", len(row), len(t.header), t.separator)
 	}
 	var known bool
-	s.barred, known = truths[strings.ToLower(t.cell(row, Barred))]
+	s.barred, known = booleans[strings.ToLower(t.cell(row, Barred))]
 	if !known {
 		return s, fmt.Errorf("%.40q does not say whether the subscriber is barred: write yes or no", t.cell(row, Barred))
 	}

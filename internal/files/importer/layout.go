@@ -117,7 +117,7 @@ func isData(row []string, position int) bool {
 	return err == nil || scientific.MatchString(clean(row[position]))
 }
 
-// holdsNumber is true of a number that has been spoilt too.
+// holdsNumber is true of a number that has been mangled too.
 func holdsNumber(row []string, position int) bool {
 	return position < len(row) && len(onlyDigits(clean(row[position]))) >= 5
 }

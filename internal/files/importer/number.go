@@ -35,14 +35,14 @@ var (
 	scientific  = regexp.MustCompile(`^\+?(\d)(?:[.,](\d*))?[eE]\+?(\d{1,3})$`)
 	// formatted is a whole number with a separator of thousands, or with empty decimals.
 	formatted = regexp.MustCompile(`^([1-9]\d{0,2}(?:,\d{3}){2,}|[1-9]\d{0,2}(?:\.\d{3}){2,}|[1-9]\d{0,2}(?:[ '’]\d{3}){2,}|[1-9]\d{6,})(?:[.,]00?)?$`)
-	// spoilt is a number that a spreadsheet has subtracted, has had no room for, or has an error in place of.
-	spoilt = regexp.MustCompile(`^(-[\d.,]+|##+|#[A-Z/0]+[!?]?)$`)
+	// mangled is a number that a spreadsheet has subtracted, has had no room for, or has an error in place of.
+	mangled = regexp.MustCompile(`^(-[\d.,]+|##+|#[A-Z/0]+[!?]?)$`)
 	// zeroAfterCode is a country code that is set off from a national number with its prefix.
 	zeroAfterCode = regexp.MustCompile(`^\(?(?:\+|00) ?([1-9]\d{0,2})[ ./()-]+0[^)]`)
 )
 
-// zeroKeepers are the country codes after which a number can start with a zero.
-var zeroKeepers = []string{"39", "225", "226", "229", "241", "242", "378"}
+// codesWithLeadingZero are the country codes after which a number can start with a zero.
+var codesWithLeadingZero = []string{"39", "225", "226", "229", "241", "242", "378"}
 
 func (p NumberPlan) validate() error {
 	if !countryCode.MatchString(p.CountryCode) || !isDigits(p.NationalPrefix) {
@@ -73,7 +73,7 @@ func (p NumberPlan) read(cell string) (subscriber, error) {
 	}
 	switch code := codeBeforeZero(cell); {
 	case err != nil:
-	case code != "" && !slices.Contains(zeroKeepers, code):
+	case code != "" && !slices.Contains(codesWithLeadingZero, code):
 		err = errors.New("has a 0 after its country code: remove it, or write only the plus and digits if it belongs there")
 	case len(digits) > maxDigits:
 		err = fmt.Errorf("has %d digits, and a number has at most %d", len(digits), maxDigits)
@@ -112,7 +112,7 @@ func digitsOf(cell string) (digits string, hadPlus bool, err error) {
 	if parts := formatted.FindStringSubmatch(cell); parts != nil {
 		return onlyDigits(parts[1]), false, nil
 	}
-	if spoilt.MatchString(cell) {
+	if mangled.MatchString(cell) {
 		return "", false, errors.New("is what a spreadsheet has made of a number: " + keepAsText)
 	}
 	if cell[0] == '#' {

@@ -84,12 +84,12 @@ func checkNames(resources []Resource) error {
 // as long as there are as many. One who moved would be listed twice, or not at all, while it was being applied.
 func (im *Import) split(whole Resource) ([]Resource, error) {
 	text, _ := json.Marshal(whole.criteria) // it is plain data
-	room := clientSideSize - len(text)
+	capacity := clientSideSize - len(text)
 	if im.ServerSide {
-		room = serverSideSize - len(text)
+		capacity = serverSideSize - len(text)
 	}
 	count := max(im.Parts, 1)
-	for ; !fits(whole.subscribers, count, room); count *= 2 {
+	for ; !fits(whole.subscribers, count, capacity); count *= 2 {
 		if im.Parts > 0 || count >= MaxParts {
 			return nil, fmt.Errorf("the profile %q does not fit in %d resources: give more --parts, or --server-side", whole.Name, count)
 		}
@@ -109,16 +109,16 @@ func (im *Import) split(whole Resource) ([]Resource, error) {
 	return parts, nil
 }
 
-func fits(subscribers []*subscriber, count, room int) bool {
+func fits(subscribers []*subscriber, count, capacity int) bool {
 	sizes := make([]int, count)
 	for _, s := range subscribers {
 		part := s.partOf(count)
 		sizes[part] += s.size()
-		if sizes[part] > room {
+		if sizes[part] > capacity {
 			return false
 		}
 	}
-	return room > 0
+	return capacity > 0
 }
 
 // partOf must never change, or an import by a later release would move everybody. It is Fibonacci hashing.

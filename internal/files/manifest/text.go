@@ -44,22 +44,22 @@ func parse(data []byte) ([]*yaml.Node, *lineError) {
 			return documents, syntaxError(err, text)
 		}
 		if otherCodePage {
-			if spoilt := firstSpoilt(&document); spoilt != nil {
-				return documents, &lineError{spoilt.Line, fault.problem, fault.remedy}
+			if invalid := firstNotUTF8(&document); invalid != nil {
+				return documents, &lineError{invalid.Line, fault.problem, fault.remedy}
 			}
 		}
 		documents = append(documents, document.Content...)
 	}
 }
 
-// firstSpoilt returns the first key or value that had bytes which are not UTF-8.
-func firstSpoilt(node *yaml.Node) *yaml.Node {
+// firstNotUTF8 returns the first key or value that had bytes which are not UTF-8.
+func firstNotUTF8(node *yaml.Node) *yaml.Node {
 	if strings.ContainsRune(node.Value, utf8.RuneError) {
 		return node
 	}
 	for _, child := range node.Content {
-		if spoilt := firstSpoilt(child); spoilt != nil {
-			return spoilt
+		if invalid := firstNotUTF8(child); invalid != nil {
+			return invalid
 		}
 	}
 	return nil
