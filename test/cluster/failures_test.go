@@ -31,10 +31,13 @@ func (s *site) loseOperator(t *testing.T) {
 
 func (s *site) loseAPIServer(t *testing.T) {
 	before := podsOf(t, "calls")
-	run(t, "component stop kube-apiserver")
+	// In production the controller manager exits when it cannot renew its leader's Lease, but ours elects no leader. Before
+	// Kubernetes 1.37, one that lives on may judge the node by a stale cache, and take every pod out of its Services.
+	run(t, "component stop kube-apiserver kube-controller-manager")
 	time.Sleep(20 * time.Second) // longer than any Lease lasts
 	run(t, "component start kube-apiserver")
 	await(t, "kubectl get --raw /readyz", "ok")
+	run(t, "component start kube-controller-manager")
 	editPolicy(t, 31)
 	s.restore(t)
 	if after := podsOf(t, "calls"); !slices.Equal(before, after) {
