@@ -40,7 +40,7 @@ test: ## Run the tests, with a real API server: from conda-forge if there is mic
 
 test-interop: ## Test against Kamailio, SIPp, Redis and other real peers, installing them with apt
 	hack/install-peers
-	go test $(RACE) -tags interop -count=1 -timeout 20m ./test/interop/... ./test/hss ./dataplane/...
+	go test $(RACE) -tags interop -count=1 -timeout 20m ./test/interop/... ./test/hss ./dataplane/... ./internal/router/diameter/...
 
 test-valkey: ## Run the store's tests against Valkey in the place of Redis
 	hack/install-peers

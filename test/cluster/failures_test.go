@@ -31,8 +31,8 @@ func (s *site) loseOperator(t *testing.T) {
 
 func (s *site) loseAPIServer(t *testing.T) {
 	before := podsOf(t, "calls")
-	// In production the controller manager exits when it cannot renew its leader's Lease, but ours elects no leader. Before
-	// Kubernetes 1.37, one that lives on may judge the node by a stale cache, and take every pod out of its Services.
+	// In production the controller manager exits when it cannot renew its leader's Lease, but ours elects no leader. On
+	// Kubernetes 1.34, one that lives on may judge the node by a stale cache, and take every pod out of its Services.
 	run(t, "component stop kube-apiserver kube-controller-manager")
 	time.Sleep(20 * time.Second) // longer than any Lease lasts
 	run(t, "component start kube-apiserver")
