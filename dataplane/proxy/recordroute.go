@@ -48,7 +48,6 @@ func entryText(role, host, signature, ends string) string {
 	return "<sip:" + role + "@" + host + ";lr;" + tokenParameter + "=" + signature + ";" + endsParameter + "=" + ends + ">"
 }
 
-
 // record keeps the router in the dialog that a request begins. Where the two sides reach it differently, each
 // gets an entry of its own (RFC 5658).
 func (r *recordRouter) record(call *Call, request *message.Message, out hop, calleeFlow Flow) (made recorded) {
