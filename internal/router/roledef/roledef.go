@@ -2,6 +2,9 @@
 package roledef
 
 import (
+	"fmt"
+	"maps"
+	"slices"
 	"strings"
 
 	"github.com/tandem-ims/tandem/dataplane/outside"
@@ -42,6 +45,29 @@ type Definition struct {
 
 // Label returns the role's name in URIs, metrics and call records.
 func (d *Definition) Label() string { return strings.ToLower(string(d.Name)) }
+
+// Table returns its roles. It panics at a mistake in one, which would otherwise show only when a call met it.
+func Table(roles ...*Definition) []*Definition {
+	labels := map[string]bool{}
+	for i, role := range roles {
+		required := [...]struct {
+			field string
+			given bool
+		}{{"Name", role.Name != ""}, {"Title", role.Title != ""}, {"New", role.New != nil}, {"Decisions", role.Decisions != nil}}
+		for _, each := range required {
+			if !each.given {
+				panic(fmt.Sprintf("role %d of the table, %q, has no %s in its Definition", i+1, role.Name, each.field))
+			}
+		}
+		for _, label := range slices.AppendSeq([]string{role.Label()}, maps.Keys(role.Aliases)) {
+			if labels[label] {
+				panic(fmt.Sprintf("role %d of the table, %q, has an earlier role's label %q", i+1, role.Name, label))
+			}
+			labels[label] = true
+		}
+	}
+	return roles
+}
 
 // Always is a NeedsHSS.
 func Always(*snapshot.Snapshot) bool { return true }

@@ -14,7 +14,7 @@ import (
 
 // All is the order in which roles are made and shown, in which equal claims are tried, and in which a simulated
 // S-CSCF invokes application servers.
-var All = []*roledef.Definition{
+var All = roledef.Table(
 	pcscf.Definition,
 	scscf.Definition,
 	vcscf.Definition,
@@ -22,4 +22,4 @@ var All = []*roledef.Definition{
 	neds.Definition,
 	hlr.Definition(scscf.Registered),
 	gmsc.Definition, // after the HLR, which it asks
-}
+)
