@@ -20,27 +20,31 @@ func screen(routing *snapshot.Snapshot, sender *snapshot.Peer, m *message.Messag
 	if !isPartner && len(routing.LocalServicesOf(sender)) == 0 {
 		return
 	}
-	entry, _ := message.ParseAddress(m.First(message.Route))
-	if !isPartner && strings.EqualFold(entry.URI.User, "scscf") && scscf.Resumes(m) {
+	if !isPartner && strings.EqualFold(topRoute(m).User, "scscf") && scscf.Resumes(m) {
 		return // the server is in a service chain too, and hands back what we gave it
 	}
 	ims.RemoveOwnMarks(m)
 	if !isPartner {
 		ims.RemoveLoopbackMarks(m, routing)
 	}
-	if !sender.Emergency && (!isPartner || !isTerminating(routing, sender, m, entry.URI)) {
+	if !sender.Emergency && (!isPartner || !isTerminating(routing, sender, m)) {
 		ims.RemovePriority(m)
 	}
 }
 
 // isTerminating reports whether a partner's message is a new request for somebody here, as an emergency centre's
 // callback is, and not one that a roamer has made.
-func isTerminating(routing *snapshot.Snapshot, sender *snapshot.Peer, m *message.Message, entry message.URI) bool {
+func isTerminating(routing *snapshot.Snapshot, sender *snapshot.Peer, m *message.Message) bool {
 	if !m.IsRequest() || m.ToTag != "" || m.Method == message.Register || sender.Type == snapshot.PCSCF {
 		return false
 	}
 	// Either URI may be the one that addresses us.
 	target, _ := message.ParseURI(m.URI)
 	isRoamers := func(uri message.URI) bool { return scscf.IsOriginating(uri) || ims.IsMarkedLoopback(m, uri) }
-	return !isRoamers(entry) && !isRoamers(target) && !slices.ContainsFunc(routing.SwapHeaders(), m.Has)
+	return !isRoamers(topRoute(m)) && !isRoamers(target) && !slices.ContainsFunc(routing.SwapHeaders(), m.Has)
+}
+
+func topRoute(m *message.Message) message.URI {
+	entry, _ := message.ParseAddress(m.First(message.Route))
+	return entry.URI
 }

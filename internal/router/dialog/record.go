@@ -130,23 +130,37 @@ func (r *Records) tidy(records store.Store, change store.Change, failed func(sto
 
 // removalsFor leaves other roles' entries, since the BYE comes to each of them too. The record's own removal is the last.
 func (r *Records) removalsFor(key string, record []store.Entry, also ...string) (removals []store.Change) {
-	isNote := func(entry store.Entry) bool {
-		return r.use.Release != nil && strings.HasPrefix(entry.Name, r.use.NotePrefix)
-	}
-	isOurs := func(entry store.Entry) bool { return isNote(entry) || r.isLegs(entry) }
-	if !slices.ContainsFunc(record, isOurs) {
+	notes := r.notesIn(record)
+	if len(notes) == 0 && !slices.ContainsFunc(record, r.isLegs) {
 		return nil
 	}
 	names := append(make([]string, 0, len(record)+len(also)), also...)
 	for _, entry := range record {
-		if isOurs(entry) || strings.HasPrefix(entry.Name, targetEntry) {
+		if r.isNote(entry) || r.isLegs(entry) || strings.HasPrefix(entry.Name, targetEntry) {
 			names = append(names, entry.Name)
 		}
 	}
-	if notes := slices.DeleteFunc(slices.Clone(record), func(entry store.Entry) bool { return !isNote(entry) }); len(notes) > 0 {
+	if len(notes) > 0 {
 		removals = r.use.Release(notes)
 	}
 	return append(removals, store.Change{Key: key, Delete: names})
+}
+
+// notesIn relies on the notes being next to each other, as entries in order of name are.
+func (r *Records) notesIn(record []store.Entry) []store.Entry {
+	first := slices.IndexFunc(record, r.isNote)
+	if first < 0 {
+		return nil
+	}
+	end := first
+	for end < len(record) && r.isNote(record[end]) {
+		end++
+	}
+	return record[first:end]
+}
+
+func (r *Records) isNote(entry store.Entry) bool {
+	return r.use.Release != nil && strings.HasPrefix(entry.Name, r.use.NotePrefix)
 }
 
 func (r *Records) isLegs(entry store.Entry) bool { return entry.Name == r.legsName }
