@@ -88,7 +88,7 @@ func callerEnd(call *Call) (e end) {
 	case call.callerFlow != nil:
 		e.flow = *call.callerFlow
 	case call.link.userAgent:
-		e.flow = call.Source().Flow()
+		e.flow = call.Flow()
 	case !call.link.internal && len(call.Senders) > 0:
 		e.peer = digestOfPeer(call.Senders[0])
 	}

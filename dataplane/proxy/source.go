@@ -9,7 +9,7 @@ type Source struct{ call *Call }
 func (call *Call) Source() Source { return Source{call} }
 
 // Flow returns the flow that the request came on.
-func (s Source) Flow() Flow { return s.call.core.self.flowOf(s.call.link) }
+func (call *Call) Flow() Flow { return call.core.self.flowOf(call.link) }
 
 // RespondOn sends the rest of the responses on another flow, which the role knows to be the same user agent's.
 func (s Source) RespondOn(f Flow) {

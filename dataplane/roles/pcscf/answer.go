@@ -8,7 +8,7 @@ import (
 // comesFrom names the flow of a caller's registration. A large request's own connection may close before it is answered.
 func comesFrom(call *proxy.Call, flow proxy.Flow) {
 	call.Source().ComesFrom(flow)
-	if flow.Protocol != call.Source().Flow().Protocol {
+	if flow.Protocol != call.Flow().Protocol {
 		call.Source().FallBackTo(flow)
 	}
 }

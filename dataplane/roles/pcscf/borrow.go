@@ -36,7 +36,7 @@ func (r *role) borrow(call *proxy.Call, service *snapshot.LocalService) {
 }
 
 func (r *role) lend(call *proxy.Call, service *snapshot.LocalService, owner *registration) {
-	g := &registering{role: r, call: call, flow: call.Source().Flow(), owner: owner, lender: service}
+	g := &registering{role: r, call: call, flow: call.Flow(), owner: owner, lender: service}
 	if service.Lender == snapshot.LentByService {
 		request := fromHandset(call)
 		request.Append(ims.AssertedIdentity, "<"+owner.Identities[0]+">")

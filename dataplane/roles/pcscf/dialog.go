@@ -84,7 +84,7 @@ func (r *role) RouteInDialog(call *proxy.Call, dialog proxy.Dialog) {
 	if call.Request.Method == message.Bye {
 		r.callEnded(first)
 	}
-	if !dialog.ToFlow && call.Source().Flow().Key() == first.Key() {
+	if !dialog.ToFlow && call.Flow().Key() == first.Key() {
 		return
 	}
 	d := &inDialog{role: r, owner: unpackOwner(first.Owner()), call: call, first: first, move: "dialog " + shortDigest(call.Request.CallID, 10)}
@@ -123,7 +123,7 @@ func (d *inDialog) toHolder() {
 // fromAnotherFlow lets in a handset that has registered on this flow. So it does one on UDP whose NAT has given it another port,
 // or whose request was too large for UDP.
 func (d *inDialog) fromAnotherFlow(err error) {
-	flow, contacts := d.call.Source().Flow(), contactsIn(d.entries)
+	flow, contacts := d.call.Flow(), contactsIn(d.entries)
 	if i := slices.IndexFunc(contacts, func(c listed) bool { return c.isOn(flow) }); i >= 0 {
 		d.noteMove(contacts[i].contact)
 		return

@@ -32,7 +32,7 @@ func (r *role) emergency(call *proxy.Call) {
 		call.Respond(ims.RedialAsEmergency(call.Response(380, "Alternative Service"), call.Host().URI(name)))
 		return
 	}
-	e := &emergencyCall{role: r, call: call, flow: call.Source().Flow()}
+	e := &emergencyCall{role: r, call: call, flow: call.Flow()}
 	call.AddHooks(e)
 	e.SetTimer(emergencyPatience)
 	sender{role: r, call: call, emergency: true, found: func(registrations []registration, _ error) { e.send(registrations) }}.find()

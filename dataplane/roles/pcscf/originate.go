@@ -29,7 +29,7 @@ func (r *role) originate(call *proxy.Call, target message.URI) {
 		}
 		who, honest := identify(call.Request, registrations, call.Routing)
 		if !honest {
-			call.Host().Log().Info("refused a handset that used another's identity", "user", ims.Masked(who.Registered), "remote", call.Source().Flow().Remote)
+			call.Host().Log().Info("refused a handset that used another's identity", "user", ims.Masked(who.Registered), "remote", call.Flow().Remote)
 			reject(call, forgedIdentity, 403, "Identity Is Not Registered")
 			return
 		}

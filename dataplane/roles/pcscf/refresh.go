@@ -28,7 +28,7 @@ type refresh struct {
 var answerHeaders = [...]string{message.ServiceRoute, ims.AssociatedURI, message.Path, "Require", "Supported", "Flow-Timer", "Feature-Caps"}
 
 func (r *role) needsShortExpiry(call *proxy.Call) bool {
-	flow := call.Source().Flow()
+	flow := call.Flow()
 	if flow.Protocol != snapshot.UDP || call.Routing.Router.HandsetRefresh() == 0 {
 		return false
 	}
@@ -122,7 +122,7 @@ func (r *role) HandOver(limit time.Duration) time.Duration {
 }
 
 func (g *registering) absorbOrForward() {
-	call, flow := g.call, g.call.Source().Flow()
+	call, flow := g.call, g.call.Flow()
 	g.lookUp(flow, proxy.Await(call, func(registrations []registration, err error) {
 		if err != nil {
 			// The registration outlasts a failure of the store, so the handset must not be told that it has ended.
@@ -130,7 +130,7 @@ func (g *registering) absorbOrForward() {
 		}
 		if g.hasRewrittenPort(registrations) {
 			call.Source().UseSourcePort()
-			g.flow = call.Source().Flow()
+			g.flow = call.Flow()
 			g.forward()
 			return
 		}

@@ -46,7 +46,7 @@ func (r *role) register(call *proxy.Call, target message.URI) {
 		reject(call, noAgreement, 403, "No Roaming Agreement")
 		return
 	}
-	g := &registering{role: r, call: call, home: h, flow: call.Source().Flow()}
+	g := &registering{role: r, call: call, home: h, flow: call.Flow()}
 	switch {
 	case r.needsShortExpiry(call):
 		g.absorbOrForward()
@@ -74,7 +74,7 @@ func (g *registering) forwardFromStream() {
 	registered := g.registered()
 	g.lookUpContacts(g.userKey(registered), proxy.Await(call, func(contacts []listed, _ error) {
 		for _, c := range contacts {
-			if c.name == entryName(registered, asked) && c.URI == asked.Text && c.Device == deviceOf(call.Request, asked) && isUDPBeside(c.flow(), call.Source().Flow()) {
+			if c.name == entryName(registered, asked) && c.URI == asked.Text && c.Device == deviceOf(call.Request, asked) && isUDPBeside(c.flow(), call.Flow()) {
 				g.flow = c.flow()
 			}
 		}

@@ -33,7 +33,7 @@ type sender struct {
 }
 
 func (s sender) find() {
-	flow := s.call.Source().Flow()
+	flow := s.call.Flow()
 	s.lookUp(flow, proxy.Await(s.call, func(registrations []registration, err error) {
 		if s.call.Source().IsAsymmetric() {
 			// Anybody behind the same NAT could name the handset's port in Via.
@@ -97,7 +97,7 @@ func (s sender) findByToken() {
 		}
 	}
 	flow, named, _ := proxy.CutFlow(token.Peek(text))
-	if !isUDPBeside(flow, s.call.Source().Flow()) {
+	if !isUDPBeside(flow, s.call.Flow()) {
 		s.findByAddress()
 		return
 	}
@@ -118,7 +118,7 @@ func (r *role) only(u user, registrations []registration) []registration {
 }
 
 func (s sender) findByAddress() {
-	s.lookUpContacts(s.addressKey(s.call.Source().Flow()), proxy.Await(s.call, func(contacts []listed, err error) {
+	s.lookUpContacts(s.addressKey(s.call.Flow()), proxy.Await(s.call, func(contacts []listed, err error) {
 		named := slices.IndexFunc(contacts, func(c listed) bool { return c.isNamedIn(s.call.Request) })
 		isAnothers := func(c listed) bool { return c.registered() != contacts[named].registered() }
 		switch {
@@ -190,7 +190,7 @@ func (s sender) findByPassword(namesAContact bool) {
 
 func isOurChallenge(call *proxy.Call, credentials *digest.Credentials) bool {
 	connection, sealed := call.Host().Unseal(challengePurpose, credentials.Nonce)
-	return sealed && string(connection) == call.Source().Flow().Key()
+	return sealed && string(connection) == call.Flow().Key()
 }
 
 func claimedNumber(request *message.Message, routing *snapshot.Snapshot) string {
@@ -202,7 +202,7 @@ func claimedNumber(request *message.Message, routing *snapshot.Snapshot) string 
 
 func (s sender) findFlowOf(u user, proven bool) {
 	s.lookUpContacts(s.userKey(u), proxy.Await(s.call, func(contacts []listed, err error) {
-		contacts = slices.DeleteFunc(contacts, func(c listed) bool { return !isUDPBeside(c.flow(), s.call.Source().Flow()) || c.isForEmergencies() })
+		contacts = slices.DeleteFunc(contacts, func(c listed) bool { return !isUDPBeside(c.flow(), s.call.Flow()) || c.isForEmergencies() })
 		switch {
 		case len(contacts) == 0:
 			s.finish(nil, err)
@@ -219,7 +219,7 @@ func (s sender) findFlowOf(u user, proven bool) {
 
 func (s sender) challenge() {
 	call := s.call
-	nonce := s.host.Seal(challengePurpose, []byte(call.Source().Flow().Key()))
+	nonce := s.host.Seal(challengePurpose, []byte(call.Flow().Key()))
 	response := call.Response(407, "Proxy Authentication Required")
 	response.Append(proxyAuthenticate, digest.Challenge(call.Routing.Network.Domain, nonce, digest.MD5))
 	call.Report(challenged.Because(sharedAddress))
