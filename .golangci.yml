@@ -166,6 +166,7 @@ linters:
           allow:
             - github.com/tandem-ims/tandem/internal/clock$
             - github.com/tandem-ims/tandem/internal/token$
+            - github.com/tandem-ims/tandem/internal/wire/counted$
             - github.com/tandem-ims/tandem/internal/wire/message$
             - github.com/tandem-ims/tandem/internal/wire/sdp$
             - github.com/tandem-ims/tandem/dataplane/snapshot$

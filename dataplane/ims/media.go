@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/sdp"
 )
 
 // Offer is a session description. It is only ever scanned, so that one which a strict parser would refuse
@@ -26,7 +27,7 @@ func OfferIn(m *message.Message) Offer {
 }
 
 func offerIn(contentType string, body []byte, depth int) Offer {
-	if mediaType, _ := message.SplitParams(contentType); strings.EqualFold(mediaType, "application/sdp") {
+	if mediaType, _ := message.SplitParams(contentType); strings.EqualFold(mediaType, sdp.ContentType) {
 		return body
 	}
 	if len(body) == 0 || depth == 0 {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -77,7 +78,7 @@ func (t *aliasTable) announce(to *replica) {
 }
 
 func (a alias) encode(peer string) []byte {
-	note := appendCounted(appendCounted(a.flow.Append(nil), []byte(peer)), []byte(a.sentBy.host))
+	note := counted.Append(counted.Append(a.flow.Append(nil), []byte(peer)), []byte(a.sentBy.host))
 	note = append(note, byte(a.sentBy.port>>8), byte(a.sentBy.port), 0)
 	if a.asked {
 		note[len(note)-1] = 1
@@ -87,8 +88,8 @@ func (a alias) encode(peer string) []byte {
 
 func (t *aliasTable) read(note []byte) {
 	flow, rest, valid := CutFlow(note)
-	peer, rest := cutCounted(rest)
-	host, rest := cutCounted(rest)
+	peer, rest := counted.Cut(rest)
+	host, rest := counted.Cut(rest)
 	if valid && len(rest) >= 3 {
 		t.add(string(peer), alias{flow, hostPort{string(host), uint16(rest[0])<<8 | uint16(rest[1])}, rest[2] == 1})
 	}

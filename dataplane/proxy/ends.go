@@ -9,6 +9,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/token"
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -83,8 +84,8 @@ func digestOfRoute(route []string) digest {
 	for _, value := range route {
 		entry, _ := message.ParseAddress(value)
 		query, _ := queryFor(entry.URI)
-		hosts = binary.BigEndian.AppendUint16(appendCounted(hosts, []byte(query.Host)), query.Port)
-		hosts = appendCounted(hosts, []byte(strings.ToLower(entry.URI.Params.Get(tokenParameter))))
+		hosts = binary.BigEndian.AppendUint16(counted.Append(hosts, []byte(query.Host)), query.Port)
+		hosts = counted.Append(hosts, []byte(strings.ToLower(entry.URI.Params.Get(tokenParameter))))
 	}
 	return digestOf(hosts)
 }
@@ -154,7 +155,7 @@ func (e *end) append(to []byte) []byte {
 	}
 	if e.flow.owner != "" {
 		to[at] |= hasOwner
-		to = appendCounted(to, []byte(e.flow.owner))
+		to = counted.Append(to, []byte(e.flow.owner))
 	}
 	if e.untrusted {
 		to[at] |= isUntrusted
@@ -189,13 +190,13 @@ func (e *end) cut(data []byte) (rest []byte) {
 	for i, field := range [...]*digest{&e.peer, &e.next, &e.route, &e.target, &e.id} {
 		if fields&(hasPeer<<i) != 0 {
 			var number uint64
-			number, rest = cutNumber(rest)
+			number, rest = counted.CutNumber(rest)
 			*field = digest(number)
 		}
 	}
 	if fields&hasOwner != 0 {
 		var owner []byte
-		owner, rest = cutCounted(rest)
+		owner, rest = counted.Cut(rest)
 		e.flow.owner = string(owner)
 	}
 	e.untrusted = fields&isUntrusted != 0

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 )
 
 // Flow is the path on which a user agent reached us, and so the only one on which it can be reached through
@@ -63,12 +64,12 @@ func (f Flow) Append(to []byte) []byte {
 	if f.connection == 0 && len(f.Protocol) == firstProtocolLength {
 		to = append(to, f.Protocol...)
 	} else {
-		to = binary.AppendUvarint(appendCounted(append(to, flowVersion), []byte(f.Protocol)), f.connection)
+		to = binary.AppendUvarint(counted.Append(append(to, flowVersion), []byte(f.Protocol)), f.connection)
 	}
 	to = binary.AppendUvarint(to, uint64(f.listener))
 	for _, address := range [...]netip.AddrPort{f.Remote, f.replica} {
 		packed, _ := address.MarshalBinary()
-		to = appendCounted(to, packed)
+		to = counted.Append(to, packed)
 	}
 	return to
 }
@@ -80,43 +81,21 @@ func CutFlow(data []byte) (f Flow, rest []byte, valid bool) {
 	}
 	protocol, rest := data[:firstProtocolLength], data[firstProtocolLength:]
 	if data[0] == flowVersion {
-		protocol, rest = cutCounted(data[1:])
-		f.connection, rest = cutNumber(rest)
+		protocol, rest = counted.Cut(data[1:])
+		f.connection, rest = counted.CutNumber(rest)
 	}
 	f.Protocol, valid = transport.ParseProtocol(string(protocol))
-	listener, rest := cutNumber(rest)
+	listener, rest := counted.CutNumber(rest)
 	f.listener = int(min(listener, math.MaxUint8))
 	for _, address := range [...]*netip.AddrPort{&f.Remote, &f.replica} {
 		var packed []byte
-		packed, rest = cutCounted(rest)
+		packed, rest = counted.Cut(rest)
 		valid = valid && address.UnmarshalBinary(packed) == nil
 	}
 	if !valid {
 		return Flow{}, nil, false
 	}
 	return f, rest, true
-}
-
-func appendCounted(to, data []byte) []byte {
-	return append(binary.AppendUvarint(to, uint64(len(data))), data...)
-}
-
-// cutCounted returns nothing at all for data that is cut short.
-func cutCounted(data []byte) (counted, rest []byte) {
-	length, data := cutNumber(data)
-	if length > uint64(len(data)) {
-		return nil, nil
-	}
-	return data[:length], data[length:]
-}
-
-// cutNumber returns nothing at all for data that is cut short.
-func cutNumber(data []byte) (number uint64, rest []byte) {
-	number, width := binary.Uvarint(data)
-	if width <= 0 {
-		return 0, nil
-	}
-	return number, data[width:]
 }
 
 // linkTo returns the link on which a flow's user agent is reached, if any listener still can.

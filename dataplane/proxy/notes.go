@@ -5,6 +5,7 @@ import (
 	"net/netip"
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -30,7 +31,7 @@ func (r *replicas) Receive(source transport.Source, datagram []byte) {
 		for len(notes) > 0 {
 			kind := notes[0]
 			var content []byte
-			content, notes = cutCounted(notes[1:])
+			content, notes = counted.Cut(notes[1:])
 			r.read(from, kind, content)
 		}
 	})
@@ -42,7 +43,7 @@ func (r *replicas) read(from *replica, kind byte, content []byte) {
 	case kind <= noteCancel && len(content) >= len(serverKey{}):
 		r.readAboutServer(from, kind, serverKey(content), string(content[len(serverKey{}):]))
 	case kind == noteUserAgentCancel && len(content) > len(serverKey{}):
-		packed, reason := cutCounted(content[len(serverKey{}):])
+		packed, reason := counted.Cut(content[len(serverKey{}):])
 		sender, _ := netip.AddrFromSlice(packed)
 		if s := c.transactions.servers[serverKey(content)]; s != nil && s.call != nil && s.link.Remote.Addr().WithZone("") == sender {
 			s.call.cancel(string(reason))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/clock"
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -142,7 +143,7 @@ func (r *replicas) tell(to *replica, kind byte, content []byte) {
 	if len(to.outbox) > 0 && len(to.outbox)+len(content) > batchSize {
 		r.flush(to)
 	}
-	to.outbox = appendCounted(append(to.outbox, kind), content)
+	to.outbox = counted.Append(append(to.outbox, kind), content)
 	r.urgent = r.urgent || kind != noteHolds && kind != noteMoved
 }
 
@@ -204,7 +205,7 @@ func (r *replicas) passCancel(in arrival, key serverKey) (passed bool) {
 	}
 	kind, note, reason := noteCancel, key[:], in.Get(message.Reason)
 	if in.link.userAgent {
-		kind, note = noteUserAgentCancel, appendCounted(note, in.link.Remote.Addr().AsSlice())
+		kind, note = noteUserAgentCancel, counted.Append(note, in.link.Remote.Addr().AsSlice())
 		if len(reason) > maxReason {
 			reason = ""
 		}

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 
 	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/sdp"
 )
 
 // Leg is an agent's end of a call.
@@ -122,7 +123,7 @@ func (in *Incoming) Respond(status int) {
 		if a.Name != "" {
 			response.Append("Server", a.Name)
 		}
-		response.Append(message.ContentType, "application/sdp")
+		response.Append(message.ContentType, sdp.ContentType)
 		response.Body = AudioOffer(a.Address().Addr())
 	} else {
 		in.close()
@@ -160,7 +161,7 @@ type Outgoing struct {
 func (a *Agent) NewInvite(uri, from string) *message.Message {
 	invite := message.NewRequest(message.Invite, uri, "<"+from+">;tag="+NewID(), "<"+uri+">", NewID(), 1)
 	invite.Append(message.Contact, "<sip:"+a.Address().String()+">")
-	invite.Append(message.ContentType, "application/sdp")
+	invite.Append(message.ContentType, sdp.ContentType)
 	invite.Body = AudioOffer(a.Address().Addr())
 	return invite
 }

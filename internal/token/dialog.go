@@ -3,10 +3,11 @@ package token
 import (
 	"crypto/hmac"
 	"crypto/sha256"
-	"encoding/binary"
 	"encoding/hex"
 	"hash"
 	"strings"
+
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 )
 
 // dialogFormat starts every dialog token. Calls outlive upgrades, so Verify must go on reading each format
@@ -72,7 +73,7 @@ func (s *Signer) signature(mac hash.Hash, parts ...string) []byte {
 	s.scratch = s.scratch[:0]
 	// Lengths keep one field's end from passing as the next one's start.
 	for _, part := range parts {
-		s.scratch = append(binary.AppendUvarint(s.scratch, uint64(len(part))), part...)
+		s.scratch = counted.Append(s.scratch, part)
 	}
 	mac.Reset()
 	mac.Write(s.scratch)

@@ -12,6 +12,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/sim"
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/sdp"
 )
 
 // Anonymous is a caller from outside who shows no number.
@@ -117,17 +118,16 @@ func (c *Call) addHeaders(request *message.Message) {
 }
 
 func bodyFor(service snapshot.Service, address netip.Addr) (contentType string, body []byte) {
-	const sdp = "application/sdp"
 	audio := sim.AudioOffer(address)
 	switch service {
 	case snapshot.Messaging:
 		return "text/plain", []byte("Hello")
 	case snapshot.Video:
-		return sdp, append(audio, "m=video 40002 RTP/AVP 96\r\n"...)
+		return sdp.ContentType, append(audio, "m=video 40002 RTP/AVP 96\r\n"...)
 	case snapshot.Other:
 		session, _, _ := strings.Cut(string(audio), "m=audio")
-		return sdp, []byte(session + "m=application 40000 UDP/DTLS/SCTP webrtc-datachannel\r\n")
+		return sdp.ContentType, []byte(session + "m=application 40000 UDP/DTLS/SCTP webrtc-datachannel\r\n")
 	default:
-		return sdp, audio
+		return sdp.ContentType, audio
 	}
 }

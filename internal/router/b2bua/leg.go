@@ -4,7 +4,6 @@ package b2bua
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
@@ -24,15 +23,11 @@ type Leg struct {
 
 // Request returns a request that has no Via yet.
 func (l Leg) Request(method string, sequence uint32) *message.Message {
-	request := &message.Message{Method: method, URI: l.RemoteTarget, CallID: l.CallID, Sequence: sequence, FromTag: Tag(l.From), ToTag: Tag(l.To)}
-	for _, route := range l.RouteSet {
-		request.Append(message.Route, route)
+	request := message.NewRequest(method, l.RemoteTarget, l.From, l.To, l.CallID, sequence)
+	request.FromTag, request.ToTag = Tag(l.From), Tag(l.To)
+	for _, route := range slices.Backward(l.RouteSet) {
+		request.Prepend(message.Route, route)
 	}
-	request.Append(message.MaxForwards, "70")
-	request.Append(message.From, l.From)
-	request.Append(message.To, l.To)
-	request.Append(message.CallID, l.CallID)
-	request.Append(message.CSeq, strconv.FormatUint(uint64(sequence), 10)+" "+method)
 	return request
 }
 

@@ -7,9 +7,9 @@ var common = &Set{}
 
 // Any role may refuse a request. The proxy reports the other two in a role's name.
 var (
-	Refused    = common.Outcome("refused", "refuses it")
-	Released   = common.Outcome("released", "releases it")
-	LateAnswer = common.Reason("late_answer", "the answer has come too late").With(Released, "hangs up an answer that has come too late")
+	Refused  = common.Outcome("refused", "refuses it")
+	Released = common.Outcome("released", "releases it")
+	_        = common.Reason("late_answer", "the answer has come too late").With(Released, "hangs up an answer that has come too late")
 )
 
 // Proxy is what the proxy decides by itself. Its reasons are each proxy.Refusal and proxy.Failure.

@@ -1,10 +1,10 @@
 package dialog
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/tandem-ims/tandem/internal/router/b2bua"
+	"github.com/tandem-ims/tandem/internal/wire/counted"
 	"github.com/tandem-ims/tandem/internal/wire/message"
 )
 
@@ -44,7 +44,7 @@ func encodeLegs(invite, answer *message.Message, isOwn func(recordRoute string) 
 }
 
 func appendField(to []byte, kind byte, text string) []byte {
-	return append(binary.AppendUvarint(append(to, kind), uint64(len(text))), text...)
+	return counted.Append(append(to, kind), text)
 }
 
 // decodeLegs starts both Route sets with the role's own entries, so that it sees a request of ours as it would an end's.
@@ -54,12 +54,12 @@ func decodeLegs(data []byte) (toCaller, toCallee b2bua.Leg, known bool) {
 	}
 	for rest := data[1:]; len(rest) > 0; {
 		kind := rest[0]
-		length, width := binary.Uvarint(rest[1:])
-		if width <= 0 || length > uint64(len(rest)-1-width) {
+		var field []byte
+		field, rest = counted.Cut(rest[1:])
+		if field == nil {
 			return toCaller, toCallee, false
 		}
-		text := string(rest[1+width:][:length])
-		rest = rest[1+width+len(text):]
+		text := string(field)
 		switch kind {
 		case callIDField:
 			toCaller.CallID, toCallee.CallID = text, text

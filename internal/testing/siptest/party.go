@@ -10,6 +10,7 @@ import (
 	"github.com/tandem-ims/tandem/dataplane/snapshot"
 	"github.com/tandem-ims/tandem/dataplane/transport"
 	"github.com/tandem-ims/tandem/internal/wire/message"
+	"github.com/tandem-ims/tandem/internal/wire/sdp"
 )
 
 // Party is a neighbour that does only what its test tells it to.
@@ -91,7 +92,7 @@ func (p *Party) Build(method, uri string, lines ...string) *message.Message {
 	request := message.NewRequest(method, uri, "<"+p.From+">;tag="+w.newID(), "<"+uri+">", w.newID(), 1)
 	request.Append(message.Contact, "<sip:"+p.address().String()+">")
 	if method == message.Invite {
-		request.Append(message.ContentType, "application/sdp")
+		request.Append(message.ContentType, sdp.ContentType)
 		request.Body = sim.AudioOffer(netip.MustParseAddr("192.0.2.1"))
 	}
 	return p.finish(request, lines)
